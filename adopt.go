@@ -1,0 +1,91 @@
+package cactus
+
+import (
+	"fmt"
+
+	"github.com/cactus-rc/cactus/internal/graph"
+	"github.com/cactus-rc/cactus/internal/track"
+)
+
+// Adopt gives owner one more strong reference to child. It lasts until
+// [Unadopt] or the owner's death. A value may adopt itself, and the same child
+// any number of times. Use Adopt for what a value keeps in a slice or a map, as
+// [Ref]s; for a field, [Link.Set] does it for you.
+//
+// Adopt panics with [ErrNil] if either is nil, and with [ErrDropped] if either
+// is dead.
+func Adopt(owner, child Node) {
+	o, c := headOf(owner), headOf(child)
+	if !o.hasValue() {
+		panic(refusal(owner, "Adopt", "owner"))
+	}
+	if !c.canBeAdopted() {
+		panic(refusal(child, "Adopt", "child"))
+	}
+	o.vertexFor(owner).Adopt(c.vertexFor(child), 1)
+}
+
+// Unadopt ends one of owner's references to child. Before it returns, it drops
+// every value that this leaves unreachable. It returns false, and does nothing,
+// if owner has no such reference or if either is nil.
+func Unadopt(owner, child Node) bool {
+	o, c := headOf(owner), headOf(child)
+	return o.isLinked() && c.isLinked() && o.vertex.Unadopt(c.vertex)
+}
+
+// An anyBox is a *box[T] for some T. It may be a nil pointer.
+type anyBox interface {
+	track.Box
+	linked() *graph.Vertex
+	misuse(call string, cause error) error
+}
+
+func headOf(n Node) *header {
+	if n == nil {
+		return nil
+	}
+	return n.head()
+}
+
+func (h *header) hasValue() bool     { return h != nil && !h.isEmpty() }
+func (h *header) isLinked() bool     { return h != nil && h.vertex != nil }
+func (h *header) canBeAdopted() bool { return h.hasValue() && h.adoptions() < maxCount }
+
+// vertexFor is linked for n, whose header is h. It mostly spares a dynamic call.
+func (h *header) vertexFor(n Node) *graph.Vertex {
+	if h.vertex != nil {
+		return h.vertex
+	}
+	return n.erased().linked()
+}
+
+// linked returns b's link block, which it allocates at b's first adoption.
+func (b *box[T]) linked() *graph.Vertex {
+	if b.vertex == nil {
+		if b.Alive() {
+			b.vertex = graph.New(b)
+		} else {
+			b.vertex = graph.NewDying(b)
+		}
+	}
+	return b.vertex
+}
+
+// refusal returns the error for n, which cannot take its role in a link.
+func refusal(n Node, call, role string) error {
+	if n == nil {
+		return fmt.Errorf("cactus: %s: %s: %w", call, role, ErrNil)
+	}
+	return n.erased().misuse(call, fmt.Errorf("%s: %w", role, n.head().fault()))
+}
+
+// fault says why a box has been refused.
+func (h *header) fault() error {
+	switch {
+	case h == nil:
+		return ErrNil
+	case h.isEmpty():
+		return ErrDropped
+	}
+	return ErrOverflow
+}

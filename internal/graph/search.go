@@ -1,0 +1,258 @@
+package graph
+
+const (
+	// shortWalk is how many parents are read before the link-cut tree is asked.
+	shortWalk = 8
+	// firstBudget is how many entries a search reads before it also looks down.
+	firstBudget = 64
+	// firstSlice is how many entries of one table are read in its first turn.
+	firstSlice = 8
+)
+
+// An orphan is a vertex with no parent that is not held: the one root that
+// proves nothing. It gets a parent again, or its cycle is unreachable.
+
+// rescueNearby gives the orphan v a parent if its own table shows one. safe,
+// if not nil, is known to be outside v's tree.
+func (v *Vertex) rescueNearby(safe *Vertex) bool {
+	if v.spill != nil {
+		return false
+	}
+	var owner *Vertex
+	leaf := true
+	for i := range v.inline {
+		e := &v.inline[i]
+		u := e.peer
+		if u == nil {
+			continue
+		}
+		if u.parent == v {
+			if u.is(held) {
+				u.cut()
+			} else {
+				leaf = false
+			}
+		}
+		if e.isOwner() && (owner == nil || u.is(held) && owner.parent != nil) {
+			owner = u
+		}
+	}
+	if owner == nil {
+		return false
+	}
+	if !leaf && owner.parent != nil {
+		if !owner.is(held) {
+			return false
+		}
+		if found, _ := owner.walkUp(v, safe); found != outside {
+			owner.cut()
+		}
+	}
+	v.link(owner)
+	return true
+}
+
+// A place is where a vertex lies with respect to an orphan's tree.
+type place uint8
+
+const (
+	unknown place = iota
+	inside
+	outside
+)
+
+// walkUp reads a few of v's ancestors. It returns v's place, if they show it,
+// and the first held vertex that it passed.
+func (v *Vertex) walkUp(orphan, safe *Vertex) (_ place, firstHeld *Vertex) {
+	for range shortWalk {
+		switch {
+		case v == orphan || v.is(seen):
+			return inside, firstHeld
+		case v == safe || v.parent == nil:
+			return outside, firstHeld
+		case firstHeld == nil && v.is(held):
+			firstHeld = v
+		}
+		v = v.parent
+	}
+	return unknown, firstHeld
+}
+
+// A visit is one turn at reading a vertex's table. A long table is read in
+// slices that double, each queued anew, so that a hub cannot hold up the rest.
+type visit struct {
+	vertex *Vertex
+	from   int32 // the visit that found vertex, or -1
+	start  int32 // the entries read in earlier turns
+}
+
+// end returns where this turn stops in a table of n entries.
+func (t visit) end(n int) int { return min(n, int(t.start)+max(firstSlice, int(t.start))) }
+
+// A search goes breadth-first from an orphan along back links, to find an
+// owner outside the orphan's tree. All that it has queued is in that tree, so
+// the orphan reaches it, and it reaches the orphan: if the queue runs out, it
+// holds exactly the orphan's cycle, and nothing else owns any of it.
+type search struct {
+	orphan, safe *Vertex
+	queue        list[visit]
+	next         int  // the first visit not yet made
+	cutHeld      bool // a held vertex was cut from the orphan's tree
+}
+
+// rescue gives orphan a parent, or returns false with its cycle in s.queue,
+// still marked as seen.
+func (s *search) rescue(orphan, safe *Vertex) bool {
+	s.orphan, s.safe, s.cutHeld = orphan, safe, false
+	s.begin()
+	if orphan.adoptions == 0 {
+		return false
+	}
+	for budget := firstBudget; ; budget *= 2 {
+		if s.lookBack(budget) {
+			s.unmark(s.cutHeld && budget > firstBudget)
+			return true
+		}
+		if s.next == s.queue.len {
+			return false
+		}
+		if orphan.cutHeldBelow(budget / 2) {
+			// Some of what was seen may have left the tree with the cut.
+			s.unmark(true)
+			s.begin()
+		}
+	}
+}
+
+func (s *search) begin() {
+	s.queue.len, s.next = 0, 0
+	s.orphan.state |= seen
+	s.queue.push(visit{vertex: s.orphan, from: -1})
+}
+
+// unmark clears the marks of the search. If it had to hunt for a handle inside
+// the orphan's own tree, all that it passed becomes eager, so that a handle
+// that lands there later needs no hunt.
+func (s *search) unmark(hunted bool) {
+	for i := range s.queue.len {
+		v := s.queue.at(i).vertex
+		if v.state &^= seen; hunted {
+			v.state |= eager
+		}
+	}
+}
+
+// lookBack reads about budget entries, and reports whether it has rescued the orphan.
+func (s *search) lookBack(budget int) bool {
+	for ; budget > 0 && s.next < s.queue.len; s.next++ {
+		t := *s.queue.at(s.next)
+		owners, first := t.vertex.inline[:], 0
+		if sp := t.vertex.spill; sp != nil {
+			owners, first = sp.entries[sp.firstOwner:], int(sp.cursor-sp.firstOwner)
+		}
+		end := t.end(len(owners))
+		budget -= end - int(t.start)
+		countSteps(end - int(t.start))
+		for k := int(t.start); k < end; k++ {
+			i := first + k
+			if i >= len(owners) {
+				i -= len(owners)
+			}
+			u := owners[i].peer
+			if !owners[i].isOwner() || u.is(seen) {
+				continue
+			}
+			if s.provesLife(u) {
+				s.hangUnder(u)
+				return true
+			}
+			u.state |= seen
+			s.queue.push(visit{vertex: u, from: int32(s.next)})
+		}
+		if end < len(owners) {
+			s.queue.push(visit{t.vertex, t.from, int32(end)})
+		}
+	}
+	return false
+}
+
+// provesLife reports whether u is outside the orphan's tree, which it brings
+// about if u or a near ancestor is held.
+func (s *search) provesLife(u *Vertex) bool {
+	found, firstHeld := u.walkUp(s.orphan, s.safe)
+	switch {
+	case found == outside:
+		return true
+	case firstHeld != nil:
+		firstHeld.cut()
+		s.cutHeld = true
+		return true
+	}
+	return found == unknown && u.root() != s.orphan
+}
+
+// hangUnder hangs the path from the current visit to the orphan under parent.
+func (s *search) hangUnder(parent *Vertex) {
+	for i := s.next; i >= 0; {
+		t := s.queue.at(i)
+		v := t.vertex
+		if v.parent != nil {
+			v.cut()
+		}
+		v.link(parent)
+		if v.spill != nil {
+			v.spill.cursor = v.find(parent)
+		}
+		parent, i = v, int(t.from)
+	}
+}
+
+// cutHeldBelow reads about budget entries down v's tree, cuts off the held
+// vertices that it meets, and reports whether there were any. A handle just
+// below an orphan can be a whole ring away along back links.
+func (v *Vertex) cutHeldBelow(budget int) (cut bool) {
+	var queue list[visit]
+	queue.push(visit{vertex: v})
+	for i := 0; budget > 0 && i < queue.len; i++ {
+		t := *queue.at(i)
+		entries := t.vertex.entries()
+		end := t.end(len(entries))
+		budget -= end - int(t.start)
+		countSteps(end - int(t.start))
+		for _, e := range entries[t.start:end] {
+			if e.count() == 0 || e.peer.parent != t.vertex {
+				continue
+			}
+			if e.peer.is(held) {
+				e.peer.leaveParent()
+				cut = true
+			}
+			queue.push(visit{vertex: e.peer})
+		}
+		if end < len(entries) {
+			queue.push(visit{vertex: t.vertex, start: int32(end)})
+		}
+	}
+	for i := 0; cut && i < queue.len; i++ {
+		queue.at(i).vertex.state |= eager
+	}
+	return cut
+}
+
+// leaveParent makes v, which is held, a root. The nearest hubs above it that
+// it can reach by links to parents are told to try that way first.
+func (v *Vertex) leaveParent() {
+	if v.parent == nil {
+		return
+	}
+	for u, i := v, 0; u.parent != nil && i < shortWalk; u, i = u.parent, i+1 {
+		e := u.entry(u.find(u.parent))
+		if e.count() == 0 {
+			break
+		}
+		if sp := u.parent.spill; sp != nil {
+			sp.tryFirst(e.twin)
+		}
+	}
+	v.cut()
+}

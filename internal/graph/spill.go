@@ -1,0 +1,147 @@
+package graph
+
+// A spill is the table of a vertex with many neighbours. It has no vacant
+// slots, and keeps its entries in three runs:
+//
+//	[0, firstOwner)       peers that do not own the vertex
+//	[firstOwner, cursor)  owners that a search has passed over
+//	[cursor, len)         owners to try first, the newest among them
+//
+// So a search never reads a plain child, and passes over each useless owner
+// once before it meets any of them again.
+type spill struct {
+	entries            []entry
+	firstOwner, cursor int32
+	index              map[*Vertex]int32 // built by the first lookup that needs it
+	room               [2 * inlineLen]entry
+}
+
+// scanLimit is the length up to which a scan beats a hash index.
+const scanLimit = 64
+
+// spillOver moves v's full inline table to a spill.
+func (v *Vertex) spillOver() {
+	s := new(spill)
+	s.entries = s.room[:0]
+	for _, e := range v.inline {
+		s.insert(e)
+	}
+	v.spill, v.inline = s, [inlineLen]entry{}
+}
+
+// removeSpilled is remove for a spill. It gives memory back as v's table shrinks.
+func (v *Vertex) removeSpilled(i int32) {
+	s := v.spill
+	s.remove(i)
+	switch n := len(s.entries); {
+	case n <= inlineLen/2:
+		for i, e := range s.entries {
+			v.inline[i] = e
+			e.tellTwin(int32(i))
+		}
+		v.spill = nil
+	case n < cap(s.entries)/4:
+		s.resize(2 * n)
+		s.index = nil
+	}
+}
+
+func (s *spill) resize(capacity int) {
+	s.entries = append(make([]entry, 0, capacity), s.entries...)
+	clear(s.room[:])
+}
+
+// findCost ranks tables by the work that find would do.
+func (s *spill) findCost() int {
+	if s.index != nil {
+		return scanLimit
+	}
+	return len(s.entries)
+}
+
+func (s *spill) find(peer *Vertex) int32 {
+	if s.index == nil {
+		countSteps(len(s.entries))
+		if len(s.entries) <= scanLimit {
+			for i := range s.entries {
+				if s.entries[i].peer == peer {
+					return int32(i)
+				}
+			}
+			return -1
+		}
+		s.index = make(map[*Vertex]int32, len(s.entries))
+		for i, e := range s.entries {
+			s.index[e.peer] = int32(i)
+		}
+	}
+	if i, ok := s.index[peer]; ok {
+		return i
+	}
+	return -1
+}
+
+func (s *spill) put(i int32, e entry) {
+	s.entries[i] = e
+	e.tellTwin(i)
+	if s.index != nil {
+		s.index[e.peer] = i
+	}
+}
+
+// fill moves entry i into the hole, and returns the new hole.
+func (s *spill) fill(hole, i int32) int32 {
+	if i != hole {
+		s.put(hole, s.entries[i])
+	}
+	return i
+}
+
+func (s *spill) insert(e entry) int32 {
+	n := len(s.entries)
+	if n == cap(s.entries) {
+		s.resize(2 * n)
+	}
+	s.entries = s.entries[:n+1]
+	hole := int32(n)
+	if !e.isOwner() {
+		hole = s.fill(s.fill(hole, s.cursor), s.firstOwner)
+		s.cursor++
+		s.firstOwner++
+	}
+	s.put(hole, e)
+	return hole
+}
+
+func (s *spill) remove(hole int32) {
+	if s.index != nil {
+		delete(s.index, s.entries[hole].peer)
+	}
+	if hole < s.firstOwner {
+		s.firstOwner--
+		hole = s.fill(hole, s.firstOwner)
+	}
+	if hole < s.cursor {
+		s.cursor--
+		hole = s.fill(hole, s.cursor)
+	}
+	last := s.fill(hole, int32(len(s.entries)-1))
+	s.entries[last] = entry{}
+	s.entries = s.entries[:last]
+}
+
+// refile moves entry i, whose owner bit has changed, to its proper run.
+func (s *spill) refile(i int32) {
+	e := s.entries[i]
+	s.remove(i)
+	s.insert(e)
+}
+
+// tryFirst makes entry i, an owner, the first that the next search reads.
+func (s *spill) tryFirst(i int32) {
+	if i < s.cursor {
+		s.cursor--
+	}
+	e := s.entries[i]
+	s.put(s.fill(i, s.cursor), e)
+}

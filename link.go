@@ -1,0 +1,89 @@
+package cactus
+
+import "fmt"
+
+// A Link is a field through which one value owns another. It is written only
+// with [Link.Set], and ends by itself when its owner is dropped. Links may form
+// cycles. The zero Link is nil.
+//
+// A Link copied with = owns nothing: it is a borrowed pointer, like a [Ref].
+type Link[T any] struct{ to *box[T] }
+
+// Set points l at target, on behalf of owner, the value that l is part of. It
+// adopts target, stores it, and unadopts the old target; so before it returns,
+// it drops every value that this leaves unreachable, and their Drops see the
+// new target. A nil target clears l.
+//
+// Set panics with [ErrNil] if owner is nil, with [ErrDropped] if owner or target
+// is dead, and with [ErrNotAdopted] if owner does not hold the old target. The
+// old target may be dead.
+func (l *Link[T]) Set(owner Node, target Pointer[T]) {
+	o, old := headOf(owner), l.to
+	var next *box[T]
+	if target != nil {
+		next = target.Ref().b
+	}
+	if !o.hasValue() {
+		if o == nil || next != nil || old.head().hasValue() {
+			panic(ownerRefusal[T](owner))
+		}
+		l.to = nil // a dead link of a dead owner
+		return
+	}
+	if next != nil && !next.canBeAdopted() && (next != old || next.isEmpty()) {
+		panic(refusal(target, "Set", "target"))
+	}
+	holdsOld := old != nil && o.vertex != nil && old.vertex != nil && o.vertex.Owns(old.vertex)
+	if !holdsOld && old != nil && !old.isEmpty() {
+		panic(misuse[T]("Set", ErrNotAdopted))
+	}
+
+	l.to = next
+	switch {
+	case next == old:
+	case next == nil:
+		if holdsOld {
+			o.vertex.Unadopt(old.vertex)
+		}
+	case holdsOld:
+		o.vertex.Replace(old.vertex, next.linked())
+	default:
+		o.vertexFor(owner).Adopt(next.linked(), 1)
+	}
+}
+
+// ownerRefusal returns the error for a nil or dead owner of a Link[T].
+func ownerRefusal[T any](owner Node) error {
+	role := "owner"
+	if owner != nil {
+		role += " " + owner.erased().Type().String()
+	}
+	return misuse[T]("Set", fmt.Errorf("%s: %w", role, headOf(owner).fault()))
+}
+
+// Get is like [Rc.Get].
+func (l Link[T]) Get() *T { return l.to.get() }
+
+// Clone returns a new handle to the target, like [Rc.Clone].
+func (l Link[T]) Clone() Rc[T] { return Rc[T]{l.to.clone("Clone")} }
+
+// Ref returns a borrowed pointer to the target.
+func (l Link[T]) Ref() Ref[T] { return Ref[T]{l.to} }
+
+// Downgrade is like [Rc.Downgrade].
+func (l Link[T]) Downgrade() Weak[T] { return l.to.downgrade("Downgrade") }
+
+// IsNil reports whether l has no target. A link to a dead value is not nil.
+func (l Link[T]) IsNil() bool { return l.to == nil }
+
+// Alive is like [Rc.Alive].
+func (l Link[T]) Alive() bool { return l.head().Alive() }
+
+// StrongCount is like [Rc.StrongCount].
+func (l Link[T]) StrongCount() int { return l.head().strongCount() }
+
+// WeakCount is like [Rc.WeakCount].
+func (l Link[T]) WeakCount() int { return l.head().weakCount() }
+
+func (l Link[T]) head() *header  { return l.to.head() }
+func (l Link[T]) erased() anyBox { return l.to }

@@ -1,0 +1,123 @@
+package cactus
+
+import "github.com/cactus-rc/cactus/internal/track"
+
+// An Rc is a strong handle: it keeps a value alive until it is released.
+// The zero Rc is nil.
+//
+// Copying an Rc with = makes no new handle: it lends the same one, and only one
+// of the copies may be released. [Rc.Clone] makes a new handle, and [Rc.Take]
+// moves one. To ask whether two handles share a value, compare their [Ref]s.
+//
+// An Rc kept in a field of another value is still a handle: that value must
+// release it in its Drop, and a cycle of them leaks. Use a [Link] there.
+type Rc[T any] struct{ h *handle[T] }
+
+// New puts v in a box and returns the only handle to it. If v is a [Dropper],
+// its Drop runs when it becomes unreachable.
+//
+// The links in v must be nil: a link is set once its owner has a box.
+func New[T any](v T) Rc[T] {
+	return (&box[T]{header: header{handles: 1}, value: v}).born("New")
+}
+
+// NewWithDrop is like [New], with drop in the place of the value's Drop method.
+// A nil drop makes it the same as New.
+func NewWithDrop[T any](v T, drop func(T)) Rc[T] {
+	return (&box[T]{header: header{handles: 1}, drop: drop, value: v}).born("NewWithDrop")
+}
+
+// NewCyclic is like [New] for a value that needs a weak handle to itself.
+//
+// self is borrowed: Clone it to keep it. It does not upgrade until NewCyclic
+// returns. If build panics, nothing is dropped and self never upgrades.
+func NewCyclic[T any](build func(self Weak[T]) T) Rc[T] {
+	if build == nil {
+		panic(misuse[T]("NewCyclic", nilFuncError("build")))
+	}
+	b := &box[T]{header: header{handles: flag, weaks: flag}}
+	b.value = build(Weak[T]{b.borrowedHandle()})
+	b.handles = 1
+	b.weaks &^= flag
+	return b.born("NewCyclic")
+}
+
+// Get returns a pointer to the value, which is good until the value is dropped.
+// It panics with [ErrNil] if r is nil, and with [ErrDropped] if r is dead.
+func (r Rc[T]) Get() *T { return r.h.target().get() }
+
+// Clone returns a new handle to the same value, or nil if r is nil.
+// It panics with [ErrDropped] if r is dead.
+func (r Rc[T]) Clone() Rc[T] {
+	if !track.Debug && r.h != nil && uint32(r.h.handles-1) < maxCount-1 {
+		r.h.handles++
+	} else {
+		slowPath(func() { r.h = r.h.target().clone("Clone") })
+	}
+	return r
+}
+
+// Release ends the handle and makes r nil. Before it returns, it drops every
+// value that this leaves unreachable. Releasing nil does nothing, so a second
+// call is safe, as is a deferred one after [Rc.Take].
+//
+// Release panics with [ErrOverRelease] if the value has no handle left, which
+// means that r is a copy of one that was released.
+func (r *Rc[T]) Release() {
+	if !track.Debug && r.h != nil && r.h.handles > 1 {
+		r.h.handles--
+		r.h = nil
+	} else {
+		slowPath(func() { r.releaseSlow() })
+	}
+}
+
+// slowPath calls f. The inliner charges much less for that than for a direct
+// call, which lets Clone and Release inline; the closure then compiles away.
+func slowPath(f func()) { f() }
+
+func (r *Rc[T]) releaseSlow() {
+	if r.h != nil {
+		r.surrender("Release").release()
+	}
+}
+
+// surrender makes r nil and returns its box, whose count the caller must lower.
+func (r *Rc[T]) surrender(call string) *box[T] {
+	b := r.h.target()
+	r.h.end(call)
+	if b.Handles() == 0 {
+		panic(misuse[T](call, ErrOverRelease))
+	}
+	r.h = nil
+	return b
+}
+
+// Take moves the handle out of r, and makes r nil.
+func (r *Rc[T]) Take() Rc[T] {
+	taken := *r
+	r.h = nil
+	return taken
+}
+
+// Ref returns a borrowed pointer to the value.
+func (r Rc[T]) Ref() Ref[T] { return Ref[T]{r.h.target()} }
+
+// Downgrade returns a new weak handle to the value, or nil if r is nil.
+func (r Rc[T]) Downgrade() Weak[T] { return r.h.target().downgrade("Downgrade") }
+
+// IsNil reports whether r is the zero Rc, as it is after Release or Take.
+func (r Rc[T]) IsNil() bool { return r.h == nil }
+
+// Alive reports whether r points at a value that has not been tombstoned.
+func (r Rc[T]) Alive() bool { return r.head().Alive() }
+
+// StrongCount returns the number of handles to the value plus its adoptions.
+// It is 0 for nil, and from the tombstone on.
+func (r Rc[T]) StrongCount() int { return r.head().strongCount() }
+
+// WeakCount returns the number of weak handles to the value.
+func (r Rc[T]) WeakCount() int { return r.head().weakCount() }
+
+func (r Rc[T]) head() *header  { return r.h.target().head() }
+func (r Rc[T]) erased() anyBox { return r.h.target() }

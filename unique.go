@@ -1,0 +1,127 @@
+package cactus
+
+import (
+	"github.com/cactus-rc/cactus/internal/graph"
+	"github.com/cactus-rc/cactus/internal/track"
+)
+
+// GetMut returns a pointer to the value if nothing else can see it: r is its
+// only strong reference, and it has no weak handle. Otherwise, or if r is nil
+// or tombstoned, it returns nil and false.
+func (r Rc[T]) GetMut() (*T, bool) {
+	if h := r.head(); !h.isUnique() || h.Weaks() > 0 {
+		return nil, false
+	}
+	return r.Get(), true
+}
+
+// MakeMut returns a pointer to a value that only r can see: it copies on write.
+//
+// If the value has other strong references, MakeMut calls clone, and r becomes
+// the handle of a new box that holds the result. If it has only weak handles
+// besides r, the value moves to a new box, and they no longer upgrade; nor are
+// Refs to the old box good any more. Otherwise it stays where it is.
+//
+// A new box keeps the drop function, and adopts whatever the old one adopted.
+// So clone copies links with =, but must Clone each Rc and Weak in the value.
+//
+// MakeMut panics with [ErrNil] if r is nil, and with [ErrDropped] if r is dead.
+func (r *Rc[T]) MakeMut(clone func(*T) T) *T {
+	b := r.mustHold("MakeMut")
+	switch {
+	case !b.isUnique():
+		return r.unshare(clone)
+	case b.Weaks() > 0:
+		return r.move()
+	}
+	return &b.value
+}
+
+// mustHold returns r's box, and panics unless r is a true handle to a value.
+func (r *Rc[T]) mustHold(call string) *box[T] {
+	b := r.h.target()
+	switch {
+	case b == nil:
+		panic(misuse[T](call, ErrNil))
+	case b.isEmpty():
+		panic(misuse[T](call, ErrDropped))
+	case b.Handles() == 0 || r.h.isStale():
+		r.surrender(call) // panics, with all that is known
+	}
+	return b
+}
+
+// unshare points r at a clone of its value.
+func (r *Rc[T]) unshare(clone func(*T) T) *T {
+	if clone == nil {
+		panic(misuse[T]("MakeMut", nilFuncError("clone")))
+	}
+	// The links are read twice: once so that an overflow comes before there is
+	// a clone to lose, and again because clone may have changed them.
+	r.h.target().children()
+	value := clone(r.Get())
+	old := r.mustHold("MakeMut")
+	children := old.children()
+
+	b := &box[T]{header: header{handles: 1}, drop: old.drop, value: value}
+	for _, c := range children {
+		b.linked().Adopt(c.vertex, c.links)
+	}
+	r.surrender("MakeMut")
+	*r = b.born("MakeMut")
+	old.release()
+	return &b.value
+}
+
+type child struct {
+	vertex *graph.Vertex
+	links  int
+}
+
+// children returns b's links, and panics if they cannot all be doubled.
+func (b *box[T]) children() (all []child) {
+	if b.vertex == nil {
+		return nil
+	}
+	for v, links := range b.vertex.Children() {
+		if v.Adoptions() > maxCount-links {
+			panic(misuse[T]("MakeMut", ErrOverflow))
+		}
+		all = append(all, child{v, links})
+	}
+	return all
+}
+
+// move gives r's value, and its links, a box that no weak handle knows.
+func (r *Rc[T]) move() *T {
+	old := r.surrender("MakeMut")
+	b := &box[T]{header: header{handles: 1, vertex: old.vertex}, drop: old.drop, value: old.value}
+	if b.vertex != nil {
+		b.vertex.MoveTo(b)
+	}
+	old.handles, old.vertex = 0, nil
+	old.empty()
+	if track.On() {
+		track.Moved(old, b)
+	}
+	r.h = b.strongHandle("MakeMut")
+	return &b.value
+}
+
+// TryUnwrap moves the value out of its box, if r is its only strong reference
+// and it adopts nothing. No Drop runs, r becomes nil, and weak handles no longer
+// upgrade. Otherwise TryUnwrap returns false, and changes nothing.
+func (r *Rc[T]) TryUnwrap() (T, bool) {
+	if h := r.head(); !h.isUnique() || h.vertex != nil && h.vertex.AdoptsAny() {
+		var zero T
+		return zero, false
+	}
+	b := r.surrender("TryUnwrap")
+	value := b.value
+	if b.vertex != nil {
+		b.vertex.Discard()
+	}
+	b.handles = 0
+	b.Clear(false)
+	return value, true
+}
