@@ -1,0 +1,140 @@
+// Package compile turns Lox source into bytecode as it parses, with no tree.
+package compile
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/cactus-rc/cactus/examples/lox/internal/bytecode"
+	"github.com/cactus-rc/cactus/examples/lox/internal/scan"
+	"github.com/cactus-rc/cactus/vmheap"
+)
+
+const (
+	// MaxNesting limits how deep statements, functions and expressions nest,
+	// and with that the compiler's own recursion.
+	MaxNesting = 4096
+
+	maxArguments = 255
+)
+
+// Compile compiles a script for heap, in which it interns names but makes no
+// object. The error has one line for each fault in the source.
+func Compile(source string, heap *vmheap.Heap) (*bytecode.Function, error) {
+	// Whether a variable needs a cell is known only at the end of its scope, when
+	// its code is already out. If the first pass finds any, a second uses them.
+	cells := make(map[int]bool)
+	script, err := pass(source, heap, cells)
+	if err == nil && len(cells) > 0 {
+		return pass(source, heap, cells)
+	}
+	return script, err
+}
+
+type compiler struct {
+	heap *vmheap.Heap
+
+	scanner           *scan.Scanner
+	previous, current scan.Token
+	nesting           int
+
+	errs       []error
+	recovering bool // from an error: report no other before the next statement
+	abandoned  bool // the rest of the source is being ignored
+
+	fn      *function
+	class   classKind         // of the innermost class being compiled
+	visible map[string]*local // the innermost local of each name
+	cells   map[int]bool      // the offsets of the locals that live in cells
+}
+
+func pass(source string, heap *vmheap.Heap, cells map[int]bool) (*bytecode.Function, error) {
+	c := &compiler{heap: heap, scanner: scan.New(source), visible: make(map[string]*local), cells: cells}
+	c.advance()
+	c.beginFunction(scriptBody, scan.Token{Line: 1})
+	for !c.match(scan.EOF) {
+		c.declaration()
+	}
+	script := c.endFunction()
+	if len(c.errs) > 0 {
+		return nil, errors.Join(c.errs...)
+	}
+	return script, nil
+}
+
+func (c *compiler) advance() {
+	c.previous = c.current
+	for !c.abandoned {
+		switch c.current = c.scanner.Next(); c.current.Kind {
+		case scan.BadCharacter:
+			c.errorAt(c.current, "Unexpected character.")
+		case scan.UnterminatedString:
+			c.errorAt(c.current, "Unterminated string.")
+		default:
+			return
+		}
+	}
+}
+
+func (c *compiler) check(kind scan.Kind) bool { return c.current.Kind == kind }
+
+func (c *compiler) match(kind scan.Kind) bool {
+	if !c.check(kind) {
+		return false
+	}
+	c.advance()
+	return true
+}
+
+// expect consumes a token of that kind, or reports message. It returns the last
+// token consumed.
+func (c *compiler) expect(kind scan.Kind, message string) scan.Token {
+	if !c.match(kind) {
+		c.errorAt(c.current, message)
+	}
+	return c.previous
+}
+
+func (c *compiler) errorAt(t scan.Token, message string) {
+	if c.recovering || c.abandoned {
+		return
+	}
+	c.recovering = true
+	where := " at '" + t.Text + "'"
+	switch t.Kind {
+	case scan.EOF:
+		where = " at end"
+	case scan.BadCharacter, scan.UnterminatedString:
+		where = ""
+	}
+	c.errs = append(c.errs, fmt.Errorf("[line %d] Error%s: %s", t.Line, where, message))
+}
+
+// synchronize skips to what is probably the start of a statement.
+func (c *compiler) synchronize() {
+	for c.previous.Kind != scan.Semicolon && !startsStatement(c.current.Kind) {
+		c.advance()
+	}
+	c.recovering = false
+}
+
+func startsStatement(kind scan.Kind) bool {
+	switch kind {
+	case scan.Class, scan.Fun, scan.Var, scan.For, scan.If, scan.While, scan.Print, scan.Return, scan.EOF:
+		return true
+	}
+	return false
+}
+
+// descend must be on every cycle of calls in the parser. Past the limit it fakes
+// the end of the source, which unwinds them all.
+func (c *compiler) descend() {
+	if c.nesting++; c.nesting > MaxNesting {
+		c.recovering = false
+		c.errorAt(c.current, fmt.Sprintf("Can't nest more than %d levels deep.", MaxNesting))
+		c.abandoned = true
+		c.current.Kind = scan.EOF
+	}
+}
+
+func (c *compiler) ascend() { c.nesting-- }

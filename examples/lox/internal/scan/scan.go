@@ -1,0 +1,108 @@
+// Package scan splits Lox source into tokens.
+package scan
+
+import (
+	"strings"
+	"unicode/utf8"
+)
+
+// A Scanner reads tokens from a source, one at a time.
+type Scanner struct {
+	source    string
+	pos, line int
+}
+
+// New returns a scanner at the start of source.
+func New(source string) *Scanner { return &Scanner{source: source, line: 1} }
+
+// Next returns the next token, and EOF for ever after the last.
+func (s *Scanner) Next() Token {
+	s.skipSpace()
+	start := s.pos
+	kind := s.token()
+	return Token{Kind: kind, Text: s.source[start:s.pos], Line: s.line, Offset: start}
+}
+
+// Unfinished reports whether source ends inside a string or brackets, so that a
+// prompt should read more.
+func Unfinished(source string) bool {
+	depth := 0
+	for s := New(source); depth >= 0; {
+		switch s.Next().Kind {
+		case LeftParen, LeftBrace:
+			depth++
+		case RightParen, RightBrace:
+			depth--
+		case UnterminatedString:
+			return true
+		case EOF:
+			return depth > 0
+		}
+	}
+	return false
+}
+
+// peek returns the byte that is n ahead, or 0 past the end.
+func (s *Scanner) peek(n int) byte {
+	if s.pos+n < len(s.source) {
+		return s.source[s.pos+n]
+	}
+	return 0
+}
+
+func (s *Scanner) skipWhile(match func(byte) bool) {
+	for ; s.pos < len(s.source) && match(s.source[s.pos]); s.pos++ {
+		if s.source[s.pos] == '\n' {
+			s.line++
+		}
+	}
+}
+
+func (s *Scanner) skipSpace() {
+	for s.skipWhile(isSpace); strings.HasPrefix(s.source[s.pos:], "//"); s.skipWhile(isSpace) {
+		s.skipWhile(func(c byte) bool { return c != '\n' })
+	}
+}
+
+func (s *Scanner) token() Kind {
+	rest := s.source[s.pos:]
+	switch {
+	case rest == "":
+		return EOF
+	case isDigit(rest[0]):
+		s.skipWhile(isDigit)
+		if s.peek(0) == '.' && isDigit(s.peek(1)) {
+			s.pos++
+			s.skipWhile(isDigit)
+		}
+		return Number
+	case isLetter(rest[0]):
+		start := s.pos
+		s.skipWhile(func(c byte) bool { return isLetter(c) || isDigit(c) })
+		if kind, ok := keywords[s.source[start:s.pos]]; ok {
+			return kind
+		}
+		return Identifier
+	case rest[0] == '"':
+		s.pos++
+		s.skipWhile(func(c byte) bool { return c != '"' })
+		if s.pos == len(s.source) {
+			return UnterminatedString
+		}
+		s.pos++
+		return String
+	}
+	for n := min(2, len(rest)); n > 0; n-- {
+		if kind, ok := signs[rest[:n]]; ok {
+			s.pos += n
+			return kind
+		}
+	}
+	_, size := utf8.DecodeRuneInString(rest)
+	s.pos += size
+	return BadCharacter
+}
+
+func isSpace(c byte) bool  { return c == ' ' || c == '\t' || c == '\r' || c == '\n' }
+func isDigit(c byte) bool  { return '0' <= c && c <= '9' }
+func isLetter(c byte) bool { return 'a' <= c && c <= 'z' || 'A' <= c && c <= 'Z' || c == '_' }

@@ -1,0 +1,49 @@
+package vm
+
+import (
+	"github.com/cactus-rc/cactus/examples/lox/internal/bytecode"
+	"github.com/cactus-rc/cactus/vmheap"
+)
+
+// makeClosure pushes a closure: a host object with fn as its data and a slot for
+// each capture. It is on the stack before it captures, so a local function finds
+// itself there.
+func (vm *VM) makeClosure(fn *bytecode.Function) error {
+	closure, err := vmheap.NewHost(vm.stack, vmheap.Class{}, fn, len(fn.Captures))
+	if err != nil {
+		return err
+	}
+	for i, from := range fn.Captures {
+		var v vmheap.Value
+		if from.Local {
+			v = vm.stack.Get(vm.frame.base + from.Index)
+		} else {
+			v, _ = vm.frame.closure.Slot(from.Index)
+		}
+		if err := closure.SetSlot(i, v); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// makeCell moves the value at stack position i into a new cell there.
+func (vm *VM) makeCell(i int) error {
+	cell, err := vm.stack.NewCell(vm.stack.Get(i))
+	if err != nil {
+		return err
+	}
+	vm.stack.Set(i, cell.Value())
+	vm.stack.Pop()
+	return nil
+}
+
+func (vm *VM) setCell(in bytecode.Instruction) error {
+	cell, _ := vm.stack.Peek(0).AsCell()
+	if err := cell.Set(vm.stack.Peek(1)); err != nil {
+		return err
+	}
+	vm.stack.Pop()
+	vm.endAssignment(in)
+	return nil
+}

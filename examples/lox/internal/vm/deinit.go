@@ -1,0 +1,115 @@
+package vm
+
+import (
+	"errors"
+
+	"github.com/cactus-rc/cactus/examples/lox/internal/bytecode"
+	"github.com/cactus-rc/cactus/vmheap"
+)
+
+// A deinitState keeps deinits from running away. They can in two ways. They nest,
+// when one lets go of an object. And they breed, when one makes an instance that
+// has a deinit: that needs no nesting if the instance dies with its maker.
+//
+// A cascade is the deinits that run while the script itself takes no step. After
+// one of them overflows, the rest still run but may not breed: one that made two
+// instances would take 2^MaxDeinitDepth turns to stop.
+type deinitState struct {
+	depth      int // how many are running
+	generation int // of the innermost: how many deinits bred it
+
+	cascade   int          // counts cascades
+	stepsLeft int64        // when the last deinit ended
+	runaway   map[int]bool // after an overflow, the lines where one was reported
+
+	finalizer func(*vmheap.Object) // shared by generation 0
+}
+
+func (d *deinitState) newCascade() {
+	d.cascade++
+	d.runaway = nil
+}
+
+// spareDepth is how many calls a deinit gets even when the script has none left,
+// and all that it gets in a runaway cascade.
+const spareDepth = 200
+
+// newInstance pushes an instance, with a finalizer if its class has a deinit.
+func (vm *VM) newInstance(class vmheap.Class) (*vmheap.Object, error) {
+	if _, ok := class.Method(vm.deinitName); !ok {
+		return vm.stack.NewInstance(class)
+	}
+	d := &vm.deinits
+	finalizer := d.finalizer
+	if d.depth > 0 {
+		if d.runaway != nil || d.generation+1 >= MaxDeinitDepth {
+			return nil, errOverflow
+		}
+		finalizer = vm.finalizer(d.generation + 1)
+	}
+	instance, err := vm.stack.NewInstance(class)
+	if err != nil {
+		return nil, err
+	}
+	return instance, instance.SetFinalizer(finalizer)
+}
+
+// finalizer returns the finalizer for instances of a generation of this cascade.
+func (vm *VM) finalizer(generation int) func(*vmheap.Object) {
+	d := &vm.deinits
+	born := d.cascade
+	return func(instance *vmheap.Object) {
+		if d.depth == 0 && d.stepsLeft != vm.stepsLeft {
+			d.newCascade()
+		}
+		outerGeneration, outerLimits, bottom := d.generation, vm.limits, vm.stack.Len()
+		d.depth++
+		d.generation = 0
+		if born == d.cascade {
+			d.generation = generation
+		}
+		vm.limits = limits{MaxCallDepth + spareDepth, 2 * MaxStackValues}
+		if d.runaway != nil {
+			vm.limits.depth = min(vm.limits.depth, vm.frame.depth+spareDepth)
+		}
+
+		if err := vm.callDeinit(instance); err != nil && !d.repeats(err) {
+			vm.report(err)
+		}
+		vm.stack.Truncate(bottom)
+
+		d.depth--
+		d.generation, vm.limits, d.stepsLeft = outerGeneration, outerLimits, vm.stepsLeft
+	}
+}
+
+func (vm *VM) callDeinit(instance *vmheap.Object) error {
+	method, _ := instance.Class().Method(vm.deinitName)
+	fn, ok := vmheap.HostData[*bytecode.Function](method)
+	switch {
+	case !ok: // a deinit made the instance from a class that was dying
+		return nil
+	case fn.Arity != 0:
+		return errorIn(fn, arityError(fn.Arity, 0))
+	case vm.deinits.depth > MaxDeinitDepth:
+		return errorIn(fn, errOverflow)
+	}
+	closure, _ := method.AsObject()
+	vm.stack.Push(method)
+	vm.stack.Push(instance.Value())
+	return vm.run(closure, fn, vm.stack.Len()-2)
+}
+
+// repeats notes an overflow, and reports whether this cascade has had it already.
+func (d *deinitState) repeats(err error) bool {
+	traced, ok := errors.AsType[*tracedError](err)
+	if !ok || !errors.Is(err, errOverflow) {
+		return false
+	}
+	if d.runaway == nil {
+		d.runaway = make(map[int]bool)
+	}
+	seen := d.runaway[traced.line]
+	d.runaway[traced.line] = true
+	return seen
+}

@@ -1,0 +1,123 @@
+package vm
+
+import (
+	"bufio"
+	"errors"
+	"io"
+	"io/fs"
+	"os"
+	"strings"
+
+	"github.com/cactus-rc/cactus/examples/lox/internal/source"
+	"github.com/cactus-rc/cactus/vmheap"
+)
+
+// A file is the native value of a resource. It has a reader or a writer.
+type file struct {
+	path   string
+	line   int // of the call to open, for an error that comes when no code runs
+	closer io.Closer
+	reader *bufio.Reader
+	writer *bufio.Writer
+}
+
+var openFlags = map[string]int{"r": os.O_RDONLY, "w": os.O_WRONLY | os.O_CREATE | os.O_TRUNC}
+
+func openFile(vm *VM, args arguments) (vmheap.Value, error) {
+	path, ok := args.get(0).AsString()
+	if !ok {
+		return none, message("File path must be a string.")
+	}
+	mode, _ := args.get(1).AsString()
+	flag, ok := openFlags[mode]
+	if !ok {
+		return none, message(`File mode must be "r" or "w".`)
+	}
+	f := &file{path: path, line: vm.frame.line()}
+	if vm.options.Open == nil {
+		return none, f.failure("open", fs.ErrPermission)
+	}
+	opened, err := vm.options.Open(path, flag)
+	if err != nil {
+		return none, f.failure("open", err)
+	}
+	if f.closer = opened; mode == "r" {
+		f.reader = bufio.NewReader(source.HonorBOM(opened))
+	} else {
+		f.writer = bufio.NewWriter(opened)
+	}
+	resource, err := vmheap.NewResource(vm.stack, vmheap.Class{}, f, (*file).close)
+	return resource.Value(), err
+}
+
+func (f *file) close() error {
+	var err error
+	if f.writer != nil {
+		err = f.writer.Flush()
+	}
+	if closeErr := f.closer.Close(); err == nil {
+		err = closeErr
+	}
+	if err != nil {
+		return &tracedError{f.failure("close", err), f.line, traceLine(f.line, "open")}
+	}
+	return nil
+}
+
+func (f *file) failure(verb string, err error) error {
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		err = pathErr.Err // the path is in the message already
+	}
+	return errorf("Can't %s '%s': %v.", verb, f.path, err)
+}
+
+var fileMethods = map[string]native{
+	"readLine": {0, func(_ *VM, args arguments) (vmheap.Value, error) {
+		f := args.file()
+		if f.reader == nil {
+			return none, errorf("File '%s' is not open for reading.", f.path)
+		}
+		return f.readLine()
+	}},
+	"write": {1, func(_ *VM, args arguments) (vmheap.Value, error) {
+		f := args.file()
+		if f.writer == nil {
+			return none, errorf("File '%s' is not open for writing.", f.path)
+		}
+		text, ok := args.get(1).AsString()
+		if !ok {
+			return none, message("Can only write strings.")
+		}
+		if _, err := f.writer.WriteString(text); err != nil {
+			return none, f.failure("write", err)
+		}
+		return none, nil
+	}},
+}
+
+// readLine returns the next line without its ending, or nil after the last.
+func (f *file) readLine() (vmheap.Value, error) {
+	var line strings.Builder
+	for {
+		part, more, err := f.reader.ReadLine()
+		switch {
+		case errors.Is(err, io.EOF) && line.Len() == 0:
+			return none, nil
+		case err != nil && !errors.Is(err, io.EOF):
+			return none, f.failure("read", err)
+		case line.Len()+len(part) > MaxStringBytes:
+			return none, errLongString
+		}
+		if line.Write(part); !more {
+			return vmheap.String(line.String()), nil
+		}
+	}
+}
+
+// file returns this, for a method of files. A file owns nothing, so it is in no
+// cycle and no deinit can find it closed.
+func (a arguments) file() *file {
+	resource, _ := vmheap.AsResource[*file](a.get(0))
+	f, _ := resource.Get()
+	return f
+}

@@ -1,0 +1,69 @@
+package vm
+
+import (
+	"github.com/cactus-rc/cactus/examples/lox/internal/bytecode"
+	"github.com/cactus-rc/cactus/vmheap"
+)
+
+// binary replaces the operands of a binary operator with its result.
+func (vm *VM) binary(f *frame, in bytecode.Instruction) error {
+	s, n := vm.stack, 2-int(in.Count)
+	a, b := s.Peek(n-1), s.Peek(0)
+	if in.Count == 1 {
+		b = f.fn.Constants[in.Arg]
+	}
+	x, aIsNumber := a.AsFloat()
+	y, bIsNumber := b.AsFloat()
+	if !aIsNumber || !bIsNumber {
+		return vm.binaryOther(in.Op, n, a, b)
+	}
+	var result vmheap.Value
+	switch in.Op {
+	case bytecode.Equal:
+		result = vmheap.Bool(x == y)
+	case bytecode.NotEqual:
+		result = vmheap.Bool(x != y)
+	case bytecode.Less:
+		result = vmheap.Bool(x < y)
+	case bytecode.LessEqual:
+		result = vmheap.Bool(x <= y)
+	case bytecode.Greater:
+		result = vmheap.Bool(x > y)
+	case bytecode.GreaterEqual:
+		result = vmheap.Bool(x >= y)
+	case bytecode.Add:
+		result = vmheap.Float(x + y)
+	case bytecode.Subtract:
+		result = vmheap.Float(x - y)
+	case bytecode.Multiply:
+		result = vmheap.Float(x * y)
+	case bytecode.Divide:
+		result = vmheap.Float(x / y)
+	}
+	s.Replace(n, result)
+	return nil
+}
+
+// binaryOther is binary for operands that are not both numbers.
+func (vm *VM) binaryOther(op bytecode.Op, n int, a, b vmheap.Value) error {
+	if op == bytecode.Equal || op == bytecode.NotEqual {
+		vm.stack.Replace(n, vmheap.Bool(a.Equal(b) == (op == bytecode.Equal)))
+		return nil
+	}
+	if op != bytecode.Add {
+		return errNumbers
+	}
+	x, aIsString := a.AsString()
+	y, bIsString := b.AsString()
+	if !aIsString || !bIsString {
+		return message("Operands must be two numbers or two strings.")
+	}
+	if len(x)+len(y) > MaxStringBytes {
+		return errLongString
+	}
+	if err := vm.spend(len(x) + len(y)); err != nil {
+		return err
+	}
+	vm.stack.Replace(n, vmheap.String(x+y))
+	return nil
+}

@@ -1,0 +1,160 @@
+// Package vm runs Lox bytecode. All of its objects live on a vmheap.Heap, owned in
+// the end by one stack and one table of globals, so it never counts a reference.
+//
+// It keeps two invariants:
+//
+//   - An operand stays on the stack until its instruction is done with it.
+//   - No dead object gets on the stack. A deinit can leave one in a global, a
+//     field, a cell, a capture or a container, so each load from those checks.
+package vm
+
+import (
+	"bufio"
+	"fmt"
+	"io"
+	"math"
+	"time"
+
+	"github.com/cactus-rc/cactus/examples/lox/internal/bytecode"
+	"github.com/cactus-rc/cactus/examples/lox/internal/compile"
+	"github.com/cactus-rc/cactus/vmheap"
+)
+
+// The limits that turn a runaway script into an error.
+const (
+	MaxCallDepth   = 100_000
+	MaxStackValues = 1 << 22
+	MaxDeinitDepth = 10_000
+	MaxStringBytes = 1 << 28
+)
+
+// Options connect a machine to the world.
+type Options struct {
+	Stdout, Stderr io.Writer
+
+	// Unbuffered sends each print on at once, as a terminal needs.
+	Unbuffered bool
+
+	// Open opens files for scripts, with the flags of os.OpenFile. If it is
+	// nil, they can open none.
+	Open func(path string, flag int) (io.ReadWriteCloser, error)
+
+	// MaxSteps, if positive, limits the work of all scripts together. A step is
+	// a call, a turn of a loop or a byte of a new string.
+	MaxSteps int64
+}
+
+// A Status is the outcome of running something, as an exit status.
+type Status int
+
+// The statuses, numbered as in sysexits.h.
+const (
+	OK      Status = 0
+	Refused Status = 65
+	Failed  Status = 70
+)
+
+// A VM runs scripts that share their globals. Close it when done.
+type VM struct {
+	options Options
+	stdout  *bufio.Writer
+	started time.Time
+
+	heap    *vmheap.Heap
+	stack   *vmheap.Stack
+	globals vmheap.Globals
+
+	frame     *frame // the innermost call
+	limits    limits
+	stepsLeft int64
+	deinits   deinitState
+
+	status       Status // of the current Run or Close
+	stdoutFailed bool   // and that has been reported
+
+	// The methods of the built-in types. These classes sit at the bottom of the
+	// stack, so that a list need not own one.
+	builtinClasses       map[vmheap.Kind]vmheap.Class
+	initName, deinitName vmheap.Symbol
+}
+
+// New returns a machine with only the built-in globals.
+func New(options Options) *VM {
+	heap := vmheap.New()
+	vm := &VM{
+		options:    options,
+		stdout:     bufio.NewWriter(options.Stdout),
+		started:    time.Now(),
+		heap:       heap,
+		stack:      heap.NewStack(),
+		frame:      new(frame),
+		limits:     limits{MaxCallDepth, MaxStackValues},
+		stepsLeft:  math.MaxInt64,
+		initName:   heap.Intern("init"),
+		deinitName: heap.Intern("deinit"),
+	}
+	if options.MaxSteps > 0 {
+		vm.stepsLeft = options.MaxSteps
+	}
+	vm.deinits.finalizer = vm.finalizer(0)
+	heap.OnCloseError(vm.report)
+	if err := vm.defineBuiltins(); err != nil {
+		panic(err) // a new heap has no limit and no dead object
+	}
+	return vm
+}
+
+// Run compiles and runs a script, reports its errors and flushes its output. After
+// an error the machine can run another.
+func (vm *VM) Run(source string) Status {
+	script, err := compile.Compile(source, vm.heap)
+	if err != nil {
+		fmt.Fprintln(vm.options.Stderr, err)
+		return Refused
+	}
+	return vm.session(func() {
+		bottom := vm.stack.Len()
+		if err := vm.runScript(script); err != nil {
+			vm.report(err)
+		}
+		vm.stack.Truncate(bottom) // all the unwinding that an error needs
+	})
+}
+
+func (vm *VM) runScript(script *bytecode.Function) error {
+	closure, err := vmheap.NewHost(vm.stack, vmheap.Class{}, script, 0)
+	if err != nil {
+		return err
+	}
+	return vm.run(closure, script, vm.stack.Len()-1)
+}
+
+// Close lets go of the globals, newest first, which runs the remaining deinits.
+func (vm *VM) Close() Status {
+	return vm.session(func() {
+		vm.globals.Clear()
+		vm.stack.Truncate(0)
+	})
+}
+
+// session calls f, which may run script code, and returns how that went.
+func (vm *VM) session(f func()) Status {
+	vm.status = OK
+	vm.deinits.newCascade()
+	f()
+	if err := vm.stdout.Flush(); err != nil && !vm.stdoutFailed {
+		vm.report(vm.outputError(err))
+	}
+	return vm.status
+}
+
+// Live returns the number of objects on the heap.
+func (vm *VM) Live() int { return vm.heap.Live() }
+
+// spend takes n steps from what is left.
+func (vm *VM) spend(n int) error {
+	if vm.stepsLeft -= int64(n); vm.stepsLeft < 0 {
+		return errStepLimit
+	}
+	return nil
+}

@@ -1,0 +1,74 @@
+package vmheap
+
+import "iter"
+
+// An Array is a borrowed view of an object that owns a sequence of values.
+type Array struct{ *Object }
+
+// NewArray pushes a new empty array. class may be the zero Class. The stack owns
+// the array; the result is borrowed.
+func (s *Stack) NewArray(class Class) (Array, error) {
+	o, err := s.newObject(KindArray, class, 0)
+	return Array{o}, err
+}
+
+// AsArray returns the array in v, borrowed, if it is one.
+func (v Value) AsArray() (Array, bool) {
+	o := v.objectOfKind(KindArray)
+	return Array{o}, o != nil
+}
+
+// Len returns the number of items.
+func (a Array) Len() int { return len(a.numbered()) }
+
+// Get returns item i, borrowed, if there is one.
+func (a Array) Get(i int) (Value, bool) { return a.Slot(i) }
+
+// Set overwrites item i. The array comes to own v, and lets go of the old item.
+func (a Array) Set(i int, v Value) error { return a.SetSlot(i, v) }
+
+// Append adds v at the end. The array comes to own it.
+func (a Array) Append(v Value) error { return a.Insert(a.Len(), v) }
+
+// Insert puts v before item i, or at the end if i is Len. The array comes to own
+// it.
+func (a Array) Insert(i int, v Value) error {
+	if err := a.accept(v); err != nil {
+		return err
+	}
+	if i < 0 || i > a.Len() {
+		return indexError(i, a.Len())
+	}
+	a.insert(len(a.shape.names)+i, v)
+	return nil
+}
+
+// Remove takes out item i and lets go of it. To keep the item, push it on a stack
+// first.
+func (a Array) Remove(i int) error {
+	if err := a.checkSlot(i); err != nil {
+		return err
+	}
+	a.remove(len(a.shape.names) + i)
+	return nil
+}
+
+// Clear removes the last item until none is left, so it also removes those that
+// finalizers add meanwhile.
+func (a Array) Clear() {
+	for a.Len() > 0 {
+		a.remove(len(a.slots) - 1)
+	}
+}
+
+// All yields the indexes and the items, borrowed. The loop may change the array:
+// each step reads the next index as the array then is.
+func (a Array) All() iter.Seq2[int, Value] {
+	return func(yield func(int, Value) bool) {
+		for i := 0; i < a.Len(); i++ {
+			if !yield(i, a.numbered()[i]) {
+				return
+			}
+		}
+	}
+}

@@ -1,0 +1,52 @@
+package vmheap
+
+// NewHost pushes a new object of one of the host's own types, such as a closure
+// or a bound method. It carries data, which is any Go value, and n numbered
+// slots, nil at first. class may be the zero Class. The stack owns the object;
+// the result is borrowed.
+//
+// The object owns what is in its slots and fields. A Value inside data is only
+// borrowed.
+func NewHost[T any](s *Stack, class Class, data T, n int) (*Object, error) {
+	o, err := s.newObject(KindHost, class, n)
+	if err == nil {
+		o.data = data
+	}
+	return o, err
+}
+
+// HostData returns the data of v, if v is a host object whose data is a T.
+func HostData[T any](v Value) (data T, ok bool) {
+	if o := v.objectOfKind(KindHost); o != nil {
+		data, ok = o.data.(T)
+	}
+	return data, ok
+}
+
+// Slot returns numbered slot i, borrowed, if there is one. A host object has as
+// many as [NewHost] gave it, a cell has one, and an array has one for each item.
+func (o *Object) Slot(i int) (Value, bool) {
+	if slots := o.numbered(); uint(i) < uint(len(slots)) {
+		return slots[i], true
+	}
+	return Value{}, false
+}
+
+// SetSlot overwrites numbered slot i. o comes to own v, and lets go of the old
+// value.
+func (o *Object) SetSlot(i int, v Value) error {
+	if err := o.checkSlot(i); err != nil {
+		return err
+	}
+	return o.store(&o.numbered()[i], v)
+}
+
+func (o *Object) checkSlot(i int) error {
+	if o.shape == nil {
+		return ErrDead
+	}
+	if n := len(o.numbered()); uint(i) >= uint(n) {
+		return indexError(i, n)
+	}
+	return nil
+}
