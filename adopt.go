@@ -17,10 +17,10 @@ import (
 func Adopt(owner, child Node) {
 	o, c := headOf(owner), headOf(child)
 	if !o.hasValue() {
-		panic(refusal(owner, "Adopt", "owner"))
+		panic(refusal("Adopt", "owner", owner, child))
 	}
 	if !c.canBeAdopted() {
-		panic(refusal(child, "Adopt", "child"))
+		panic(refusal("Adopt", "child", child, owner))
 	}
 	o.vertexFor(owner).Adopt(c.vertexFor(child), 1)
 }
@@ -37,7 +37,6 @@ func Unadopt(owner, child Node) bool {
 type anyBox interface {
 	track.Box
 	linked() *graph.Vertex
-	misuse(call string, cause error) error
 }
 
 func headOf(n Node) *header {
@@ -71,12 +70,15 @@ func (b *box[T]) linked() *graph.Vertex {
 	return b.vertex
 }
 
-// refusal returns the error for n, which cannot take its role in a link.
-func refusal(n Node, call, role string) error {
-	if n == nil {
-		return fmt.Errorf("cactus: %s: %s: %w", call, role, ErrNil)
+// refusal returns the error for n, which cannot take its role in a link with other.
+func refusal(call, role string, n, other Node) error {
+	if other != nil {
+		call += " with " + other.erased().Type().String()
 	}
-	return n.erased().misuse(call, fmt.Errorf("%s: %w", role, n.head().fault()))
+	if n != nil {
+		role += " " + n.erased().Type().String()
+	}
+	return fmt.Errorf("cactus: %s: %s: %w", call, role, headOf(n).fault())
 }
 
 // fault says why a box has been refused.

@@ -1,7 +1,5 @@
 package cactus
 
-import "fmt"
-
 // A Link is a field through which one value owns another. It is written only
 // with [Link.Set], and ends by itself when its owner is dropped. Links may form
 // cycles. The zero Link is nil.
@@ -25,13 +23,13 @@ func (l *Link[T]) Set(owner Node, target Pointer[T]) {
 	}
 	if !o.hasValue() {
 		if o == nil || next != nil || old.head().hasValue() {
-			panic(ownerRefusal[T](owner))
+			panic(refusal("Set", "owner", owner, *l))
 		}
 		l.to = nil // a dead link of a dead owner
 		return
 	}
 	if next != nil && !next.canBeAdopted() && (next != old || next.isEmpty()) {
-		panic(refusal(target, "Set", "target"))
+		panic(refusal("Set", "target", target, owner))
 	}
 	holdsOld := old != nil && o.vertex != nil && old.vertex != nil && o.vertex.Owns(old.vertex)
 	if !holdsOld && old != nil && !old.isEmpty() {
@@ -50,15 +48,6 @@ func (l *Link[T]) Set(owner Node, target Pointer[T]) {
 	default:
 		o.vertexFor(owner).Adopt(next.linked(), 1)
 	}
-}
-
-// ownerRefusal returns the error for a nil or dead owner of a Link[T].
-func ownerRefusal[T any](owner Node) error {
-	role := "owner"
-	if owner != nil {
-		role += " " + owner.erased().Type().String()
-	}
-	return misuse[T]("Set", fmt.Errorf("%s: %w", role, headOf(owner).fault()))
 }
 
 // Get is like [Rc.Get].

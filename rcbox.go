@@ -73,8 +73,6 @@ func (b *box[T]) head() *header {
 	return &b.header
 }
 
-func (b *box[T]) misuse(call string, cause error) error { return misuse[T](call, cause) }
-
 func (b *box[T]) get() *T {
 	if b == nil || b.weaks < 0 {
 		panic(getError[T]{b == nil})

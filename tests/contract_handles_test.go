@@ -1,0 +1,290 @@
+package tests
+
+// Points 8 and 9 of the contract, and the rest of the handles' API.
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/cactus-rc/cactus"
+)
+
+func copyNode(n *node) node { return *n }
+
+func TestUseOfNilPanics(t *testing.T) {
+	var log dropLog
+	var none cactus.Rc[node]
+	a := log.node("a")
+	defer a.Release()
+	requireMisuse(t, cactus.ErrNil, "Get", func() { none.Get() })
+	requireMisuse(t, cactus.ErrNil, "Get", func() { none.Ref().Get() })
+	requireMisuse(t, cactus.ErrNil, "Get", func() { a.Get().next.Get() })
+	requireMisuse(t, cactus.ErrNil, "MakeMut", func() { none.MakeMut(copyNode) })
+	requireMisuse(t, cactus.ErrNil, "NewCyclic", func() { cactus.NewCyclic[node](nil) })
+	for _, n := range []cactus.Node{none, nil} {
+		requireMisuse(t, cactus.ErrNil, "Adopt", func() { cactus.Adopt(a, n) })
+		requireMisuse(t, cactus.ErrNil, "Adopt", func() { cactus.Adopt(n, a) })
+		requireMisuse(t, cactus.ErrNil, "Set", func() { a.Get().next.Set(n, a) })
+		require.False(t, cactus.Unadopt(a, n) || cactus.Unadopt(n, a))
+	}
+	require.ErrorIs(t, panicOf(func() { cactus.Adopt(nil, nil) }).(error), cactus.ErrNil)
+	require.Equal(t, 1, a.StrongCount())
+	require.True(t, a.Get().next.IsNil())
+}
+
+func TestCloneAndDowngradeOfNilGiveNil(t *testing.T) {
+	var (
+		r cactus.Rc[int]
+		l cactus.Link[int]
+		f cactus.Ref[int]
+		w cactus.Weak[int]
+	)
+	require.Zero(t, [...]cactus.Rc[int]{r.Clone(), l.Clone(), f.Clone(), r.Take()})
+	require.Zero(t, [...]cactus.Weak[int]{r.Downgrade(), l.Downgrade(), f.Downgrade(), w.Clone()})
+	require.Zero(t, [...][2]int{counts(r), counts(l), counts(f), counts(w)})
+	require.True(t, r.IsNil() && l.IsNil() && f.IsNil() && w.IsNil())
+	_, upgraded := w.Upgrade()
+	_, mutable := r.GetMut()
+	_, unwrapped := r.TryUnwrap()
+	require.False(t, r.Alive() || l.Alive() || f.Alive() || upgraded || mutable || unwrapped)
+}
+
+func TestReleaseAndTakeEmptyTheHandle(t *testing.T) {
+	var log dropLog
+	a := log.node("a")
+	w, b := a.Downgrade(), a.Take()
+	a.Release()
+	require.Empty(t, log)
+	for range 2 {
+		b.Release()
+		w.Release()
+	}
+	require.True(t, a.IsNil() && b.IsNil() && w.IsNil())
+	require.Equal(t, dropLog{"a"}, log)
+}
+
+func TestOverReleaseNeverTakesAnAdoptionsCount(t *testing.T) {
+	var log dropLog
+	owner, child := log.node("owner"), log.node("child")
+	cactus.Adopt(owner, child)
+	stale := child
+	child.Release()
+	requireMisuse(t, cactus.ErrOverRelease, "Release", stale.Release)
+	requireMisuse(t, cactus.ErrOverRelease, "MakeMut", func() { stale.MakeMut(copyNode) })
+	_, unwrapped := stale.TryUnwrap()
+	require.False(t, unwrapped)
+	require.Equal(t, 1, stale.StrongCount())
+	owner.Release()
+	requireMisuse(t, cactus.ErrOverRelease, "Release", stale.Release)
+	require.Equal(t, dropLog{"owner", "child"}, log)
+}
+
+func TestOverReleaseOfWeakPanics(t *testing.T) {
+	var log dropLog
+	a := cactus.NewCyclic(func(self cactus.Weak[node]) node {
+		requireMisuse(t, cactus.ErrOverRelease, "Release", self.Release)
+		return node{log: &log}
+	})
+	defer a.Release()
+	w := a.Downgrade()
+	stale := w
+	w.Release()
+	requireMisuse(t, cactus.ErrOverRelease, "Release", stale.Release)
+	require.Zero(t, a.WeakCount())
+}
+
+func TestSetWithTheWrongOwnerChangesNothing(t *testing.T) {
+	var log dropLog
+	a, unlinked := log.ring(nil, "a", "b"), log.node("unlinked")
+	defer a.Release()
+	defer unlinked.Release()
+	b := a.Get().next.Ref()
+	for _, owner := range []cactus.Node{unlinked, b} {
+		for _, target := range []cactus.Pointer[node]{nil, unlinked, b} {
+			requireMisuse(t, cactus.ErrNotAdopted, "Set", func() { a.Get().next.Set(owner, target) })
+		}
+	}
+	require.True(t, a.Get().next.Ref() == b)
+	require.Equal(t, [3]int{2, 1, 1}, [3]int{a.StrongCount(), b.StrongCount(), unlinked.StrongCount()})
+}
+
+func TestGetMutNeedsOneStrongAndNoWeakReference(t *testing.T) {
+	r := cactus.New(1)
+	defer r.Release()
+	mutable := func() bool { p, ok := r.GetMut(); return ok && p == r.Get() }
+	require.True(t, mutable())
+	other := r.Clone()
+	require.False(t, mutable())
+	other.Release()
+	w := r.Downgrade()
+	require.False(t, mutable())
+	w.Release()
+	cactus.Adopt(r, r)
+	require.False(t, mutable())
+}
+
+func TestMakeMutClonesWhatIsShared(t *testing.T) {
+	a := cactus.New(1)
+	defer a.Release()
+	b := a.Clone()
+	defer b.Release()
+	require.Equal(t, "no", panicOf(func() { b.MakeMut(func(*int) int { panic("no") }) }))
+	require.ErrorIs(t, panicOf(func() { b.MakeMut(nil) }).(error), cactus.ErrNil)
+	require.Equal(t, 2, b.StrongCount())
+	*b.MakeMut(func(p *int) int { return *p }) += 10
+	require.Equal(t, [4]int{1, 11, 1, 1}, [4]int{*a.Get(), *b.Get(), a.StrongCount(), b.StrongCount()})
+	require.Same(t, b.Get(), b.MakeMut(nil))
+}
+
+func TestMakeMutMovesAwayFromWeakHandles(t *testing.T) {
+	var log dropLog
+	a := log.node("a")
+	defer a.Release()
+	w := a.Downgrade()
+	defer w.Release()
+	require.Equal(t, "a", a.MakeMut(nil).name)
+	_, ok := w.Upgrade()
+	require.False(t, ok)
+	require.Equal(t, [2]int{1, 0}, counts(a))
+	require.Empty(t, log)
+}
+
+func TestMakeMutKeepsDropFunctionAndAdoptions(t *testing.T) {
+	for _, shared := range []bool{false, true} {
+		var log dropLog
+		a := cactus.NewWithDrop("a", func(s string) { log = append(log, s) })
+		child := log.node("child")
+		cactus.Adopt(a, child)
+		cactus.Adopt(a, child)
+		w := a.Downgrade()
+		var other cactus.Rc[string]
+		want := dropLog{"new", "child"}
+		if shared {
+			other, want = a.Clone(), dropLog{"a", "new", "child"}
+		}
+		*a.MakeMut(func(s *string) string { return *s }) = "new"
+		other.Release()
+		require.Equal(t, 3, child.StrongCount())
+		child.Release()
+		a.Release()
+		w.Release()
+		require.Equal(t, want, log)
+	}
+}
+
+func TestMakeMutWhoseCloneReleasesTheOtherHandle(t *testing.T) {
+	var log dropLog
+	a := log.node("old")
+	defer a.Release()
+	other := a.Clone()
+	a.MakeMut(func(*node) node {
+		other.Release()
+		return node{name: "new", log: &log}
+	})
+	require.Equal(t, dropLog{"old"}, log)
+	require.Equal(t, "new", a.Get().name)
+}
+
+func TestTryUnwrapNeedsOneReferenceAndNoChild(t *testing.T) {
+	var log dropLog
+	a, b := log.node("a"), log.node("b")
+	defer b.Release()
+	w := a.Downgrade()
+	defer w.Release()
+	for _, link := range [][2]cactus.Node{{a, b}, {b, a}, {a, a}} {
+		cactus.Adopt(link[0], link[1])
+		_, ok := a.TryUnwrap()
+		require.False(t, ok || a.IsNil())
+		cactus.Unadopt(link[0], link[1])
+	}
+	v, ok := a.TryUnwrap()
+	require.True(t, ok && a.IsNil())
+	require.Equal(t, "a", v.name)
+	require.Zero(t, w.StrongCount())
+	require.Empty(t, log)
+}
+
+func TestAsDowncastsToTheExactType(t *testing.T) {
+	r := cactus.New(1)
+	defer r.Release()
+	ref, ok := cactus.As[int](r)
+	require.True(t, ok && ref == r.Ref())
+	for _, n := range []cactus.Node{r, nil, cactus.Rc[uint]{}} {
+		ref, ok := cactus.As[uint](n)
+		require.True(t, !ok && ref.IsNil())
+	}
+}
+
+type zeroSize struct{}
+
+// dropsOfZeroSize is global because a zero-size value has nowhere to count.
+var dropsOfZeroSize int
+
+func (zeroSize) Drop() { dropsOfZeroSize++ }
+
+func TestZeroSizeValuesHaveIdentityAndDrop(t *testing.T) {
+	dropsOfZeroSize = 0
+	a, b := cactus.New(zeroSize{}), cactus.New(zeroSize{})
+	require.False(t, a.Ref() == b.Ref())
+	cactus.Adopt(a, b)
+	cactus.Adopt(b, a)
+	a.Release()
+	b.Release()
+	require.Equal(t, 2, dropsOfZeroSize)
+}
+
+func newAndRelease[T any](v T) {
+	r := cactus.New(v)
+	r.Release()
+}
+
+func TestDropIsFoundOnPointerAndInterfaceValues(t *testing.T) {
+	var log dropLog
+	newAndRelease(&node{name: "pointer", log: &log})
+	newAndRelease[cactus.Dropper](&node{name: "interface", log: &log})
+	newAndRelease[any](&node{name: "any", log: &log})
+	newAndRelease[*node](nil)
+	newAndRelease[cactus.Dropper](nil)
+	newAndRelease[cactus.Dropper]((*node)(nil))
+	newAndRelease[any](1)
+	require.Equal(t, dropLog{"pointer", "interface", "any"}, log)
+}
+
+func TestDropFunctionTakesThePlaceOfDropper(t *testing.T) {
+	var log dropLog
+	r := cactus.NewWithDrop(node{name: "method", log: &log}, func(n node) { log = append(log, "not "+n.name) })
+	r.Release()
+	require.Equal(t, dropLog{"not method"}, log)
+}
+
+type printed struct {
+	Name string
+	Next cactus.Link[printed]
+}
+
+// stringer prints its link from inside String, where fmt cannot see the cycle.
+type stringer struct{ next cactus.Link[stringer] }
+
+func (s *stringer) String() string { return fmt.Sprint("to ", s.next) }
+
+func TestHandlesPrint(t *testing.T) {
+	a, s, n := cactus.New(printed{Name: "a"}), cactus.New(stringer{}), cactus.New(255)
+	defer a.Release()
+	defer s.Release()
+	a.Get().Next.Set(a, a)
+	s.Get().next.Set(s, s)
+	w, ref := n.Downgrade(), n.Ref()
+	sprintf := func(format string, args ...any) string {
+		return strings.ReplaceAll(fmt.Sprintf(format, args...), "tests.", "")
+	}
+	require.Equal(t, "Rc[printed]({Name:a Next:Link[printed](...)})", sprintf("%+v", a))
+	require.Equal(t, "Rc[stringer](to Link[stringer](...))", sprintf("%v", s))
+	require.Equal(t, "Rc[int](255) Ref[int](0ff) Weak[int](alive)", sprintf("%v %03x %v", n, ref, w))
+	n.Release()
+	require.Equal(t, "Rc[int](nil) Ref[int](dead) Weak[int](dead)", sprintf("%v %v %v", n, ref, w))
+	w.Release()
+	require.Equal(t, "Weak[int](nil)", sprintf("%v", w))
+}

@@ -1,0 +1,3 @@
+// Package tests holds the black-box, model-based and regression tests of
+// package cactus.
+package tests

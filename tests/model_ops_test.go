@@ -1,0 +1,141 @@
+package tests
+
+import (
+	"errors"
+	"slices"
+
+	"github.com/cactus-rc/cactus"
+)
+
+func pop[T any](s *[]T) T {
+	last := (*s)[len(*s)-1]
+	*s = (*s)[:len(*s)-1]
+	return last
+}
+
+func (m *model) newObject() *object {
+	m.made++
+	o := &object{id: m.made}
+	m.objects = append(m.objects, o)
+	return o
+}
+
+func (o *object) hold(r cactus.Rc[value]) { o.ref, o.handles = r.Ref(), append(o.handles, r) }
+
+func (m *model) create() *object {
+	o := m.newObject()
+	o.hold(cactus.New(value{model: m, object: o}))
+	return o
+}
+
+// refused reports whether any of the objects is dead, and if so requires that f
+// panics with ErrDropped.
+func (m *model) refused(f func(), objects ...*object) bool {
+	if !slices.ContainsFunc(objects, func(o *object) bool { return o != nil && o.stage == dead }) {
+		return false
+	}
+	err, _ := panicOf(f).(error)
+	m.expect(errors.Is(err, cactus.ErrDropped), "use of a dead value gives %v", err)
+	return true
+}
+
+func (m *model) clone(o *object) {
+	if do := func() { o.hold(o.ref.Clone()) }; !m.refused(do, o) {
+		do()
+	}
+}
+
+func (m *model) release(o *object) {
+	r := pop(&o.handles)
+	m.mayDrop(r.Release)
+}
+
+func (m *model) adopt(owner, child *object) {
+	if do := func() { cactus.Adopt(owner.ref, child.ref) }; !m.refused(do, owner, child) {
+		owner.adopted = append(owner.adopted, child)
+		do()
+	}
+}
+
+func (m *model) unadopt(owner, child *object) {
+	i := slices.Index(owner.adopted, child)
+	if i >= 0 {
+		owner.adopted = slices.Delete(owner.adopted, i, i+1)
+	} else if slices.Contains(owner.links[:], child) {
+		return // that would take a Link's adoption from under it
+	}
+	m.mayDrop(func() {
+		m.expect(cactus.Unadopt(owner.ref, child.ref) == (i >= 0), "Unadopt(%d, %d) is wrong", owner.id, child.id)
+	})
+}
+
+func (m *model) set(owner *object, slot int, target *object) {
+	if do := func() { owner.ref.Get().links[slot].Set(owner.ref, refOf(target)) }; !m.refused(do, owner, target) {
+		owner.links[slot] = target
+		m.mayDrop(do)
+	}
+}
+
+func (m *model) upgrade(o *object) {
+	if len(o.weaks) == 0 {
+		o.weaks = append(o.weaks, o.ref.Downgrade())
+	}
+	r, ok := o.weaks[0].Upgrade()
+	m.expect(ok == (o.stage == alive) && r.IsNil() != ok, "Upgrade of %d is wrong", o.id)
+	if ok {
+		o.hold(r)
+	}
+}
+
+func (m *model) isUnique(o *object) bool {
+	return o.stage == alive && len(o.handles) == 1 && len(m.owners()[o]) == 0
+}
+
+func (m *model) makeMut(o *object) {
+	unique := m.isUnique(o)
+	r := pop(&o.handles)
+	_, exclusive := r.GetMut()
+	m.expect(exclusive == (unique && len(o.weaks) == 0), "GetMut of %d is wrong", o.id)
+
+	var v *value
+	cloned := false
+	do := func() { v = r.MakeMut(func(v *value) value { cloned = true; return *v }) }
+	if m.refused(do, o) {
+		o.hold(r)
+		return
+	}
+	do()
+	m.expect(cloned != unique && (r.Ref() == o.ref) == exclusive && v == r.Get(), "MakeMut of %d is wrong", o.id)
+	if !exclusive {
+		old := o
+		o = m.newObject()
+		o.adopted, o.links, v.object = slices.Clone(old.adopted), old.links, o
+		if unique {
+			old.die()
+		}
+	}
+	o.hold(r)
+}
+
+func (m *model) tryUnwrap(o *object) {
+	want := m.isUnique(o) && len(o.children()) == 0
+	r := pop(&o.handles)
+	v, ok := r.TryUnwrap()
+	m.expect(ok == want && r.IsNil() == ok && (v.object == o) == ok, "TryUnwrap of %d is wrong", o.id)
+	if ok {
+		o.die()
+	} else {
+		o.hold(r)
+	}
+}
+
+// releaseAll ends every handle, after which everything must be dead.
+func (m *model) releaseAll() {
+	m.onDrop = nil
+	for _, o := range m.objects {
+		for len(o.handles) > 0 {
+			m.release(o)
+		}
+	}
+	m.judge()
+}

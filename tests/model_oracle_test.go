@@ -1,0 +1,214 @@
+package tests
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/cactus-rc/cactus"
+	"github.com/cactus-rc/cactus/internal/graph"
+	"github.com/cactus-rc/cactus/internal/track"
+)
+
+// A model mirrors a graph in plain slices, and judges cactus by brute force.
+// Each operation changes the mirror first, since Drops run inside the real call.
+type model struct {
+	objects []*object
+	calls   []*call // the operations under way, innermost last
+	made    int
+	order   []int  // the ids, as they were dropped
+	onDrop  func() // what a Drop does besides being judged
+	fault   error  // the first disagreement
+}
+
+type stage int
+
+const (
+	alive stage = iota
+	dying
+	dead
+)
+
+type object struct {
+	id      int
+	stage   stage
+	dropped bool
+	ref     cactus.Ref[value]
+	handles []cactus.Rc[value]
+	weaks   []cactus.Weak[value]
+	adopted []*object
+	links   [2]*object
+}
+
+type value struct {
+	model  *model
+	object *object
+	links  [2]cactus.Link[value]
+}
+
+// A call is one operation that may drop values.
+type call struct {
+	cycle   []*object // tombstoned by this call, and not yet dead
+	waiting []*object // unreachable at some point while its Drops ran
+}
+
+func (m *model) expect(ok bool, format string, args ...any) {
+	if !ok && m.fault == nil {
+		m.fault = fmt.Errorf(format, args...)
+	}
+}
+
+func (o *object) children() []*object {
+	all := slices.Clone(o.adopted)
+	for _, c := range o.links {
+		if c != nil {
+			all = append(all, c)
+		}
+	}
+	return all
+}
+
+func (o *object) die() { o.stage, o.adopted, o.links = dead, nil, [2]*object{} }
+
+// owners lists each object's owners, once for every link.
+func (m *model) owners() map[*object][]*object {
+	owners := map[*object][]*object{}
+	for _, o := range m.objects {
+		for _, c := range o.children() {
+			owners[c] = append(owners[c], o)
+		}
+	}
+	return owners
+}
+
+func closure(start []*object, next func(*object) []*object) map[*object]bool {
+	found := map[*object]bool{}
+	for todo := slices.Clone(start); len(todo) > 0; {
+		o := todo[len(todo)-1]
+		if todo = todo[:len(todo)-1]; !found[o] {
+			found[o] = true
+			todo = append(todo, next(o)...)
+		}
+	}
+	return found
+}
+
+// unreachable returns the live objects that nothing held, dying or waiting reaches.
+func (m *model) unreachable() (lost []*object) {
+	var roots []*object
+	for _, c := range m.calls {
+		roots = append(roots, c.waiting...)
+	}
+	for _, o := range m.objects {
+		if len(o.handles) > 0 || o.stage == dying {
+			roots = append(roots, o)
+		}
+	}
+	reached := closure(roots, (*object).children)
+	for _, o := range m.objects {
+		if o.stage == alive && !reached[o] {
+			lost = append(lost, o)
+		}
+	}
+	return lost
+}
+
+// Drop judges the dropped set and the order.
+func (v *value) Drop() {
+	m, o := v.model, v.object
+	if m.expect(len(m.calls) > 0, "%d is dropped by a call that cannot drop", o.id); m.fault != nil {
+		return
+	}
+	c := m.calls[len(m.calls)-1]
+	if !slices.Contains(c.cycle, o) {
+		m.endCycle(c)
+		m.beginCycle(c, o)
+	}
+	m.expect(!o.dropped, "%d is dropped twice", o.id)
+	o.dropped = true
+	m.order = append(m.order, o.id)
+	if m.onDrop != nil && m.fault == nil {
+		m.onDrop()
+	}
+}
+
+// beginCycle requires that all that reaches o is in o's cycle, and not held.
+func (m *model) beginCycle(c *call, o *object) {
+	owners := m.owners()
+	above := closure([]*object{o}, func(o *object) []*object { return owners[o] })
+	below := closure([]*object{o}, (*object).children)
+	for _, u := range m.objects {
+		if above[u] {
+			m.expect(len(u.handles) == 0, "%d is dropped while held %d reaches it", o.id, u.id)
+			m.expect(below[u] && u.stage == alive, "%d is dropped before its owner %d", o.id, u.id)
+			u.stage = dying
+			c.cycle = append(c.cycle, u)
+		}
+	}
+	c.waiting = append(c.waiting, m.unreachable()...)
+	m.compare()
+}
+
+func (m *model) endCycle(c *call) {
+	for _, o := range c.cycle {
+		m.expect(o.dropped, "%d is left out of its cycle", o.id)
+		o.die()
+	}
+	c.cycle = nil
+}
+
+// mayDrop runs a real call that can drop values.
+func (m *model) mayDrop(f func()) {
+	c := new(call)
+	m.calls = append(m.calls, c)
+	defer func() {
+		m.endCycle(c)
+		m.calls = m.calls[:len(m.calls)-1]
+	}()
+	f()
+}
+
+// judge is run after every step, inside Drop too.
+func (m *model) judge() {
+	for _, o := range m.unreachable() {
+		m.expect(false, "%d is unreachable, but not dropped", o.id)
+	}
+	m.compare()
+}
+
+// compare checks every count, every value, and the structure behind them.
+func (m *model) compare() {
+	owners := m.owners()
+	var vertices []*graph.Vertex
+	for _, o := range m.objects {
+		strong := 0
+		if o.stage == alive {
+			strong = len(o.handles) + len(owners[o])
+		}
+		got := [3]any{o.ref.Alive(), o.ref.StrongCount(), o.ref.WeakCount()}
+		want := [3]any{o.stage == alive, strong, len(o.weaks)}
+		if got != want {
+			m.expect(false, "%d: alive, strong and weak are %v, want %v", o.id, got, want)
+			return
+		}
+		box := track.BoxOf(o.ref)
+		vertices = append(vertices, box.Vertex())
+		v := box.Value().(*value)
+		if o.stage == dead {
+			m.expect(*v == value{}, "%d is dead, but not zeroed", o.id)
+			continue
+		}
+		m.expect(v.object == o, "%d has lost its data", o.id)
+		for i, target := range o.links {
+			m.expect(v.links[i].Ref() == refOf(target), "%d: link %d is wrong", o.id, i)
+		}
+	}
+	err := graph.Check(vertices, func(b graph.Box) bool { return b.(track.Box).Handles() > 0 })
+	m.expect(err == nil, "structure: %v", err)
+}
+
+func refOf(o *object) cactus.Ref[value] {
+	if o == nil {
+		return cactus.Ref[value]{}
+	}
+	return o.ref
+}
