@@ -208,7 +208,7 @@ func TestModel(t *testing.T) {
 	// over and over; so it draws the seeds of short, even stretches instead.
 	rapid.Check(t, func(t *rapid.T) {
 		var script []byte
-		for i, seed := range rapid.SliceOfN(rapid.Uint64(), 30, 200).Draw(t, "stretches") {
+		for i, seed := range rapid.SliceOfN(rapid.Uint64(), 12, 200).Draw(t, "stretches") {
 			script = append(script, randomScript(seed*31+uint64(i), 128)...)
 		}
 		require.NoError(t, play(script).fault)

@@ -33,7 +33,7 @@ func (v *Vertex) Adopt(child *Vertex, n int) {
 		v.entry(i).twin = twin
 	}
 	// A lone vertex can take any parent now, which spares its release a search.
-	if child.parent == nil && child.state == handled && child != v && child.isSmallLeaf() {
+	if child.parent == nil && child.state&^relied == handled && child != v && child.isSmallLeaf() {
 		child.link(v)
 	}
 }

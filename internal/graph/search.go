@@ -44,7 +44,7 @@ func (v *Vertex) rescueNearby(safe *Vertex) bool {
 		if !owner.is(held) {
 			return false
 		}
-		if found, _ := owner.walkUp(v, safe); found != outside {
+		if end, _ := owner.walkUp(safe); !end.isOutside(v, safe) {
 			owner.cut()
 		}
 	}
@@ -52,30 +52,21 @@ func (v *Vertex) rescueNearby(safe *Vertex) bool {
 	return true
 }
 
-// A place is where a vertex lies with respect to an orphan's tree.
-type place uint8
-
-const (
-	unknown place = iota
-	inside
-	outside
-)
-
-// walkUp reads a few of v's ancestors. It returns v's place, if they show it,
-// and the first held vertex that it passed.
-func (v *Vertex) walkUp(orphan, safe *Vertex) (_ place, firstHeld *Vertex) {
-	for range shortWalk {
-		switch {
-		case v == orphan || v.is(seen):
-			return inside, firstHeld
-		case v == safe || v.parent == nil:
-			return outside, firstHeld
-		case firstHeld == nil && v.is(held):
+// walkUp reads a few of v's ancestors, and stops early at one that is plainly
+// inside or outside the orphan's tree. It also returns the first held vertex
+// before that.
+func (v *Vertex) walkUp(safe *Vertex) (end, firstHeld *Vertex) {
+	for i := 0; i < shortWalk && v.parent != nil && v != safe && !v.is(seen); i++ {
+		if firstHeld == nil && v.is(held) {
 			firstHeld = v
 		}
 		v = v.parent
 	}
-	return unknown, firstHeld
+	return v, firstHeld
+}
+
+func (v *Vertex) isOutside(orphan, safe *Vertex) bool {
+	return v == safe || v.parent == nil && v != orphan
 }
 
 // A visit is one turn at reading a vertex's table. A long table is read in
@@ -108,6 +99,10 @@ func (s *search) rescue(orphan, safe *Vertex) bool {
 	if orphan.adoptions == 0 {
 		return false
 	}
+	if orphan.is(eager) && s.followTrail() {
+		s.unmark(false)
+		return true
+	}
 	for budget := firstBudget; ; budget *= 2 {
 		if s.lookBack(budget) {
 			s.unmark(s.cutHeld && budget > firstBudget)
@@ -131,8 +126,7 @@ func (s *search) begin() {
 }
 
 // unmark clears the marks of the search. If it had to hunt for a handle inside
-// the orphan's own tree, all that it passed becomes eager, so that a handle
-// that lands there later needs no hunt.
+// the orphan's own tree, all that it passed becomes eager.
 func (s *search) unmark(hunted bool) {
 	for i := range s.queue.len {
 		v := s.queue.at(i).vertex
@@ -158,16 +152,9 @@ func (s *search) lookBack(budget int) bool {
 			if i >= len(owners) {
 				i -= len(owners)
 			}
-			u := owners[i].peer
-			if !owners[i].isOwner() || u.is(seen) {
-				continue
-			}
-			if s.provesLife(u) {
-				s.hangUnder(u)
+			if e := owners[i]; e.isOwner() && !e.peer.is(seen) && s.reach(e.peer, s.next) {
 				return true
 			}
-			u.state |= seen
-			s.queue.push(visit{vertex: u, from: int32(s.next)})
 		}
 		if end < len(owners) {
 			s.queue.push(visit{t.vertex, t.from, int32(end)})
@@ -179,21 +166,38 @@ func (s *search) lookBack(budget int) bool {
 // provesLife reports whether u is outside the orphan's tree, which it brings
 // about if u or a near ancestor is held.
 func (s *search) provesLife(u *Vertex) bool {
-	found, firstHeld := u.walkUp(s.orphan, s.safe)
+	top, firstHeld := u.walkUp(s.safe)
 	switch {
-	case found == outside:
-		return true
+	case top.isOutside(s.orphan, s.safe):
 	case firstHeld != nil:
-		firstHeld.cut()
-		s.cutHeld = true
-		return true
+		top, s.cutHeld = firstHeld, true
+		top.cut()
+	case top.is(seen):
+		return false
+	default:
+		if top = top.root(); top == s.orphan {
+			return false
+		}
 	}
-	return found == unknown && u.root() != s.orphan
+	top.state |= relied
+	return true
 }
 
-// hangUnder hangs the path from the current visit to the orphan under parent.
-func (s *search) hangUnder(parent *Vertex) {
-	for i := s.next; i >= 0; {
+// reach offers the search u, an owner of visit from. It reports whether that has
+// rescued the orphan.
+func (s *search) reach(u *Vertex, from int) bool {
+	if s.provesLife(u) {
+		s.hang(from, u)
+		return true
+	}
+	u.state |= seen
+	s.queue.push(visit{vertex: u, from: int32(from)})
+	return false
+}
+
+// hang puts the path from visit i to the orphan under parent.
+func (s *search) hang(i int, parent *Vertex) {
+	for i >= 0 {
 		t := s.queue.at(i)
 		v := t.vertex
 		if v.parent != nil {
@@ -237,22 +241,4 @@ func (v *Vertex) cutHeldBelow(budget int) (cut bool) {
 		queue.at(i).vertex.state |= eager
 	}
 	return cut
-}
-
-// leaveParent makes v, which is held, a root. The nearest hubs above it that
-// it can reach by links to parents are told to try that way first.
-func (v *Vertex) leaveParent() {
-	if v.parent == nil {
-		return
-	}
-	for u, i := v, 0; u.parent != nil && i < shortWalk; u, i = u.parent, i+1 {
-		e := u.entry(u.find(u.parent))
-		if e.count() == 0 {
-			break
-		}
-		if sp := u.parent.spill; sp != nil {
-			sp.tryFirst(e.twin)
-		}
-	}
-	v.cut()
 }

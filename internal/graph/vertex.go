@@ -30,6 +30,7 @@ type Box interface {
 type Vertex struct {
 	parent    *Vertex
 	state     state
+	trail     uint8 // the inline entry that last led to a handle; see eager.go
 	adoptions int32 // links to this vertex, counted with their multiplicity
 
 	// The link table: inline until it is full, then spill alone.
@@ -51,7 +52,8 @@ const (
 	dead                      // it has been dropped, and links to nothing
 	escaped                   // it is dead, yet a destructor gave it an owner
 	seen                      // the running search has reached it
-	eager                     // it leaves its parent when it gains a handle
+	eager                     // it leaves its parent when it gains a handle; see eager.go
+	relied                    // a search has ended in its tree since it did so
 
 	held = handled | pinned | dying
 )
@@ -75,6 +77,7 @@ func (v *Vertex) Adoptions() int { return int(v.adoptions) }
 func (v *Vertex) Hold() {
 	v.state |= handled
 	if v.is(eager) {
+		v.state &^= relied
 		v.leaveParent()
 	}
 }
@@ -83,6 +86,9 @@ func (v *Vertex) Hold() {
 // leaves unreachable.
 func (v *Vertex) Unhold() {
 	v.state &^= handled
+	if v.state&(eager|relied) == eager {
+		v.state &^= eager
+	}
 	if v.parent == nil {
 		v.collect(nil)
 	}

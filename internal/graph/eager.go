@@ -1,0 +1,57 @@
+package graph
+
+// A vertex that gains a handle normally keeps its parent, so that Clone and
+// Release touch nothing else. But if the root then loses its own handle, the
+// search must hunt through the tree for the new one; and where the only handle
+// jumps about, it would do so every time.
+//
+// So a long hunt makes the vertices that it passes eager. An eager vertex that
+// gains a handle leaves its parent at once, and lays a trail to itself. It
+// stops being eager if it loses the handle before any search has relied on it.
+// All of this is a hint: no mark can make a result wrong.
+
+// maxTrail covers the way between two leaves of any fairly balanced tree.
+const maxTrail = 128
+
+// leaveParent makes v, which is held, a root. As far up as each child also owns
+// its parent, it tells the parent which owner leads to v.
+func (v *Vertex) leaveParent() {
+	if v.parent == nil {
+		return
+	}
+	steps := 0
+	for u := v; u.parent != nil && steps < maxTrail; u = u.parent {
+		steps++
+		e := u.entry(u.find(u.parent))
+		if e.count() == 0 {
+			break
+		}
+		if s := u.parent.spill; s != nil {
+			s.tryFirst(e.twin)
+		} else {
+			u.parent.trail = uint8(e.twin)
+		}
+	}
+	countSteps(steps)
+	v.cut()
+}
+
+// followTrail goes depth-first along the trail, which may be stale, and reports
+// whether it has rescued the orphan. What it passes joins the queue.
+func (s *search) followTrail() bool {
+	for v, i := s.orphan, 0; i < maxTrail; i++ {
+		countSteps(1)
+		e := v.inline[v.trail]
+		if sp := v.spill; sp != nil && int(sp.cursor) < len(sp.entries) {
+			e = sp.entries[sp.cursor]
+		}
+		if !e.isOwner() || e.peer.is(seen) {
+			break
+		}
+		if s.reach(e.peer, i) {
+			return true
+		}
+		v = e.peer
+	}
+	return false
+}

@@ -1,0 +1,173 @@
+package shapes
+
+import "math/rand/v2"
+
+// A scene is a graph that lasts, with its one handle.
+type scene[H, N comparable] struct {
+	builder[H, N]
+	*rand.Rand
+	nodes  []N
+	handle H
+	turn   int // the operations so far
+	cursor H   // a second handle, for the shapes that use one
+}
+
+// changes returns the shapes whose operation changes a graph of constant size.
+func (b builder[H, N]) changes() []Shape {
+	type S = scene[H, N]
+	listJump := b.change("jump/double_list", b.list, (*S).jump)
+	listJump.Linear = true
+	return []Shape{
+		b.change("step/ring", b.ring, func(s *S) { s.step(next) }),
+		b.change("step/double_ring", b.doubleRing, func(s *S) { s.step(next) }),
+		b.change("step/double_ring_backwards", b.doubleRing, func(s *S) { s.step(prev) }),
+		b.change("step/cursor_with_head_held", b.doubleRing, (*S).stepCursor),
+		b.change("list/queue", b.doubleRing, (*S).pushPop),
+		b.change("list/insert_and_remove", b.doubleRing, (*S).insertRemove),
+		b.change("list/lru", b.doubleRing, (*S).moveToFront),
+		b.change("tree/replace_subtree", b.tree, (*S).replaceSubtree),
+		b.change("hub/replace_child", b.hub, (*S).replaceChild),
+		b.change("hub/replace_owner", b.hub, (*S).replaceOwner),
+		b.change("graph/rewire", b.permutations, (*S).rewire),
+		b.change("jump/ring", b.ring, (*S).jump),
+		b.change("jump/double_ring", b.doubleRing, (*S).jump),
+		b.change("jump/tree", b.tree, (*S).jump),
+		b.change("jump/hub", b.hub, (*S).jump),
+		listJump,
+	}
+}
+
+func (b builder[H, N]) change(name string, wire wiring[N], change func(*scene[H, N])) Shape {
+	return Shape{Name: name, Start: func(n int) (op, end func()) {
+		s := &scene[H, N]{builder: b, Rand: newRand(), nodes: make([]N, n)}
+		s.handle = b.build(s.nodes, wire)
+		op = func() {
+			change(s)
+			s.turn++
+		}
+		end = func() {
+			var none H
+			if s.cursor != none {
+				b.Release(s.cursor)
+			}
+			b.Release(s.handle)
+			*s = scene[H, N]{}
+		}
+		return op, end
+	}}
+}
+
+// other returns the index of a random node other than the first.
+func (s *scene[H, N]) other() int { return 1 + s.IntN(len(s.nodes)-1) }
+
+func (s *scene[H, N]) move(h *H, to N) {
+	old := *h
+	*h = s.Clone(to)
+	s.Release(old)
+}
+
+func (s *scene[H, N]) step(slot int) { s.move(&s.handle, s.Get(s.Ref(s.handle), slot)) }
+func (s *scene[H, N]) jump()         { s.move(&s.handle, s.nodes[s.IntN(len(s.nodes))]) }
+
+func (s *scene[H, N]) stepCursor() {
+	if s.turn == 0 {
+		s.cursor = s.Clone(s.nodes[0])
+	}
+	s.move(&s.cursor, s.Get(s.Ref(s.cursor), next))
+}
+
+func (s *scene[H, N]) insertAfter(at, x N) {
+	s.join(x, s.Get(at, next))
+	s.join(at, x)
+}
+
+func (s *scene[H, N]) newAfter(at N) N {
+	h := s.New()
+	x := s.Ref(h)
+	s.insertAfter(at, x)
+	s.Release(h)
+	return x
+}
+
+func (s *scene[H, N]) remove(x N) { s.join(s.Get(x, prev), s.Get(x, next)) }
+
+func (s *scene[H, N]) pushPop() {
+	sentinel := s.nodes[0]
+	s.remove(s.Get(sentinel, next))
+	s.nodes[1+s.turn%(len(s.nodes)-1)] = s.newAfter(s.Get(sentinel, prev))
+}
+
+func (s *scene[H, N]) insertRemove() {
+	i := s.other()
+	x := s.newAfter(s.nodes[s.other()])
+	s.remove(s.nodes[i])
+	s.nodes[i] = x
+}
+
+func (s *scene[H, N]) moveToFront() {
+	x := s.nodes[s.other()]
+	h := s.Clone(x)
+	s.remove(x)
+	s.insertAfter(s.nodes[0], x)
+	s.Release(h)
+}
+
+// replaceSubtree builds a subtree of two to seven nodes from the leaves up, and
+// puts it in the place of an old one.
+func (s *scene[H, N]) replaceSubtree() {
+	n := len(s.nodes)
+	i := n/8 + s.IntN(n/4)
+	h := s.subtree(i)
+	s.tree(s.nodes, i)
+	s.Release(h)
+}
+
+func (s *scene[H, N]) subtree(i int) H {
+	h := s.New()
+	s.nodes[i] = s.Ref(h)
+	for c := 2*i + 1; c <= 2*i+2 && c < len(s.nodes); c++ {
+		child := s.subtree(c)
+		s.tree(s.nodes, c)
+		s.Release(child)
+	}
+	return h
+}
+
+func (s *scene[H, N]) replaceChild() {
+	i, h := s.other(), s.New()
+	s.nodes[i] = s.Ref(h)
+	s.hub(s.nodes, i)
+	s.Release(h)
+}
+
+// replaceOwner hands the hub from one held owner to the next, while children
+// come and go and so stir its table.
+func (s *scene[H, N]) replaceOwner() {
+	old := s.handle
+	s.handle = s.New()
+	s.Set(s.Ref(s.handle), 0, s.nodes[0])
+	s.replaceChild()
+	s.Release(old)
+}
+
+// permutations is a ring in which each node has two more random links out, and
+// two more in. Swapping targets keeps that so, and so the graph stays connected.
+func (b builder[H, N]) permutations(nodes []N, i int) {
+	if b.ring(nodes, i); i == len(nodes)-1 {
+		rng := newRand()
+		for slot := 1; slot < 3; slot++ {
+			for from, to := range rng.Perm(len(nodes)) {
+				b.Set(nodes[from], slot, nodes[to])
+			}
+		}
+	}
+}
+
+// rewire swaps the targets of two links.
+func (s *scene[H, N]) rewire() {
+	x, y, slot := s.nodes[s.other()], s.nodes[s.other()], s.IntN(3)
+	h := s.Clone(s.Get(x, slot))
+	s.Set(x, slot, s.Get(y, slot))
+	s.Set(y, slot, s.Ref(h))
+	s.Release(h)
+}

@@ -1,0 +1,135 @@
+package tests
+
+import (
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/cactus-rc/cactus"
+	"github.com/cactus-rc/cactus/internal/graph"
+	"github.com/cactus-rc/cactus/internal/shapes"
+)
+
+// stepsPerUnit returns the search steps for each operation on n nodes or, if an
+// operation is a whole life, for each node or link.
+func stepsPerUnit(t *testing.T, heap *shapes.Cactus, shape shapes.Shape, n int) float64 {
+	op, end := shape.Start(n)
+	ops, units := 2*n, 2*n
+	if shape.Units != nil {
+		ops, units = 1, shape.Units(n)
+	}
+	steps := graph.CountSteps(func() {
+		for range ops {
+			op()
+		}
+		if shape.Units == nil {
+			require.InDelta(t, n, heap.Live, 1, "the graph must keep its size")
+		}
+		end()
+	})
+	require.Zero(t, heap.Live)
+	return float64(steps) / float64(units)
+}
+
+// A linear cost for each operation would grow 32 times, and a square root 5.7.
+func TestNoShapeTurnsQuadratic(t *testing.T) {
+	skipIfDebug(t)
+	heap := new(shapes.Cactus)
+	for _, shape := range shapes.All(heap) {
+		if shape.Linear {
+			continue
+		}
+		t.Run(shape.Name, func(t *testing.T) {
+			small, large := 1000, 32_000
+			if shape.Dense {
+				small, large = 80, 400
+			}
+			few, many := stepsPerUnit(t, heap, shape, small), stepsPerUnit(t, heap, shape, large)
+			t.Logf("%.1f steps at %d nodes, %.1f at %d", few, small, many, large)
+			require.LessOrEqual(t, many, 2.5*few+1)
+		})
+	}
+}
+
+func TestStepAlongARingAllocatesAndSearchesNothing(t *testing.T) {
+	skipIfDebug(t)
+	const n = 10_000
+	for _, doubly := range []bool{false, true} {
+		cursor, last := list(n, doubly, nil)
+		last.Get().next.Set(last, cursor)
+		if doubly {
+			cursor.Get().prev.Set(cursor, last)
+		}
+		lap := func() {
+			for range n {
+				next := cursor.Get().next.Clone()
+				cursor.Release()
+				cursor = next
+			}
+		}
+		require.Zero(t, testing.AllocsPerRun(1, lap))
+		require.Zero(t, graph.CountSteps(lap))
+		cursor.Release()
+	}
+}
+
+func TestSmallCycleAllocatesOnlyBoxesAndLinkBlocks(t *testing.T) {
+	skipIfDebug(t)
+	require.LessOrEqual(t, testing.AllocsPerRun(100, func() {
+		first, _ := list(4, true, nil)
+		first.Release()
+	}), 8.0)
+}
+
+func TestHubWhoseOwnersLeaveOneByOneIsNotRescanned(t *testing.T) {
+	const n = 5000
+	for _, newestFirst := range []bool{false, true} {
+		hub, keeper := cactus.New(0), cactus.New(0)
+		var owners []cactus.Ref[int]
+		for range n {
+			child, owner := cactus.New(0), cactus.New(0)
+			cactus.Adopt(hub, child)
+			cactus.Adopt(child, hub)
+			cactus.Adopt(keeper, owner)
+			owners = append(owners, owner.Ref())
+			child.Release()
+			owner.Release()
+		}
+		for _, owner := range owners {
+			cactus.Adopt(owner, hub)
+		}
+		ref := hub.Ref()
+		steps := graph.CountSteps(func() {
+			hub.Release()
+			for i := range n {
+				if newestFirst {
+					i = n - 1 - i
+				}
+				cactus.Unadopt(owners[i], ref)
+			}
+		})
+		require.False(t, ref.Alive())
+		require.Less(t, steps, 100*n)
+		keeper.Release()
+	}
+}
+
+// A hunt for a far handle makes the vertices that it passes dearer to clone.
+// That must wear off once the head is held again.
+func TestOneHuntDoesNotSlowLaterHandles(t *testing.T) {
+	const n = 2000
+	first, last := list(n, true, nil)
+	head, end := first.Ref(), last.Clone()
+	first.Release()
+	first = head.Clone()
+	defer first.Release()
+	end.Release()
+	visitAll := func() {
+		for c := head; !c.IsNil(); c = c.Get().next.Ref() {
+			h := c.Clone()
+			h.Release()
+		}
+	}
+	require.Positive(t, graph.CountSteps(visitAll))
+	require.Zero(t, graph.CountSteps(visitAll))
+}
