@@ -1,0 +1,93 @@
+// Report runs the benchmarks and prints their tables of ratios, in Markdown.
+// Run it from the bench folder. With -update it also rewrites the tables and the
+// chart of docs/performance.md.
+package main
+
+import (
+	"bytes"
+	"errors"
+	"flag"
+	"fmt"
+	"io"
+	"log"
+	"os"
+	"os/exec"
+	"strings"
+)
+
+const (
+	pagePath  = "../docs/performance.md"
+	chartPath = "../docs/performance.svg"
+	// The generated part of the page lies between these.
+	beginMark, endMark = "<!-- begin tables -->\n", "<!-- end tables -->\n"
+)
+
+var (
+	rounds    = flag.Int("count", 6, "rounds of the whole suite; a confidence interval needs 6")
+	pattern   = flag.String("bench", ".", "run only the benchmarks that match, as for go test")
+	benchtime = flag.String("benchtime", "150ms", "time for each benchmark in each round")
+	rawPath   = flag.String("raw", "", "also save the results in this `file`, for benchstat")
+	fromPath  = flag.String("from", "", "run nothing, and report the results in this `file`")
+	update    = flag.Bool("update", false, "rewrite the tables and the chart under ../docs")
+)
+
+func main() {
+	log.SetFlags(0)
+	log.SetPrefix("report: ")
+	flag.Parse()
+	if err := run(); err != nil {
+		log.Fatal(err)
+	}
+}
+
+func run() error {
+	if *update && *pattern != "." {
+		return errors.New("-update needs the whole suite; leave out -bench")
+	}
+	raw, err := measure()
+	if err != nil {
+		return err
+	}
+	r, err := parse(bytes.NewReader(raw))
+	if err != nil {
+		return err
+	}
+	tables := r.tables()
+	fmt.Print(tables)
+	if !*update {
+		return nil
+	}
+	page, err := os.ReadFile(pagePath)
+	if err != nil {
+		return err
+	}
+	before, rest, _ := strings.Cut(string(page), beginMark)
+	_, after, found := strings.Cut(rest, endMark)
+	if !found {
+		return fmt.Errorf("%s lacks the marks %q and %q", pagePath, beginMark, endMark)
+	}
+	return errors.Join(
+		os.WriteFile(pagePath, []byte(before+beginMark+tables+endMark+after), 0o666),
+		r.chart(chartPath))
+}
+
+// measure runs the suite in rounds, so that a slow minute falls on all peers alike.
+func measure() ([]byte, error) {
+	if *fromPath != "" {
+		return os.ReadFile(*fromPath)
+	}
+	var raw bytes.Buffer
+	for round := range *rounds {
+		log.Printf("round %d of %d", round+1, *rounds)
+		cmd := exec.Command("go", "test", "-run=^$", "-timeout=0", "-bench="+*pattern, "-benchtime="+*benchtime, ".")
+		cmd.Stdout, cmd.Stderr = &raw, os.Stderr
+		if err := cmd.Run(); err != nil {
+			_, _ = io.Copy(os.Stderr, &raw)
+			return nil, fmt.Errorf("go test: %w", err)
+		}
+	}
+	if *rawPath != "" {
+		return raw.Bytes(), os.WriteFile(*rawPath, raw.Bytes(), 0o666)
+	}
+	return raw.Bytes(), nil
+}
