@@ -17,7 +17,7 @@ func NewHost[T any](s *Stack, class Class, data T, n int) (*Object, error) {
 
 // HostData returns the data of v, if v is a host object whose data is a T.
 func HostData[T any](v Value) (data T, ok bool) {
-	if o := v.objectOfKind(KindHost); o != nil {
+	if o, isObject := v.AsObject(); isObject && o.Kind() == KindHost {
 		data, ok = o.data.(T)
 	}
 	return data, ok

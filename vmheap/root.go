@@ -14,6 +14,14 @@ func (r *Root) Get() Value { return r.value }
 
 // Set makes r own v, and lets go of the old value.
 func (r *Root) Set(v Value) {
+	if r.value.maybeObject() || v.maybeObject() {
+		slowPath(func() { r.set(v) })
+	} else {
+		r.value = v
+	}
+}
+
+func (r *Root) set(v Value) {
 	old := r.handle.Take()
 	r.value = v
 	if o, ok := v.AsObject(); ok {
@@ -21,3 +29,13 @@ func (r *Root) Set(v Value) {
 	}
 	old.Release()
 }
+
+// release moves the handle out first, since a finalizer may reuse r's place.
+func (r *Root) release() {
+	handle := r.handle.Take()
+	handle.Release()
+}
+
+// slowPath calls f. The inliner charges less for that than for a direct call, so
+// the scalar paths of Push, Pop and Set inline into an interpreter's loop.
+func slowPath(f func()) { f() }

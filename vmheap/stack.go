@@ -28,10 +28,16 @@ func (s *Stack) Set(i int, v Value) { s.roots[i].Set(v) }
 
 // Push puts v on top. The stack comes to own it.
 func (s *Stack) Push(v Value) {
-	if o, ok := v.AsObject(); ok {
-		s.roots = append(s.roots, Root{v, o.self.Clone()})
-	} else {
-		s.roots = append(s.roots, Root{value: v})
+	s.roots = append(s.roots, Root{value: v})
+	if v.maybeObject() {
+		slowPath(func() { s.holdTop() })
+	}
+}
+
+func (s *Stack) holdTop() {
+	top := &s.roots[len(s.roots)-1]
+	if o, ok := top.value.AsObject(); ok {
+		top.handle = o.self.Clone() // nil if o is dead
 	}
 }
 
@@ -40,15 +46,9 @@ func (s *Stack) Push(v Value) {
 func (s *Stack) Pop() {
 	top := &s.roots[len(s.roots)-1]
 	s.roots = s.roots[:len(s.roots)-1]
-	if !top.handle.IsNil() {
-		top.release()
+	if top.value.maybeObject() {
+		slowPath(func() { top.release() })
 	}
-}
-
-// release moves the handle out first, since a finalizer may reuse r's place.
-func (r *Root) release() {
-	handle := r.handle.Take()
-	handle.Release()
 }
 
 // Truncate pops until at most n values are left. It is all that unwinding after an
@@ -64,21 +64,17 @@ func (s *Stack) Truncate(n int) {
 // its operands, and a call its frame.
 func (s *Stack) Replace(n int, v Value) {
 	bottom := len(s.roots) - n
-	if _, isObject := v.AsObject(); !isObject && n > 0 {
-		i := len(s.roots) - 1
-		for i >= bottom && s.roots[i].handle.IsNil() {
-			i--
-		}
-		if i < bottom { // scalars only: nothing to count
-			s.roots[bottom].value = v
-			s.roots = s.roots[:bottom+1]
-			return
-		}
-	}
 	_ = s.roots[:bottom:len(s.roots)] // panic before any change
-	s.Push(v)
-	for i := bottom + n - 1; i >= bottom; i-- {
-		// v sinks one place at a time, so a finalizer finds a whole stack.
+	if !v.maybeObject() {
+		s.Truncate(bottom)
+		s.Push(v)
+		return
+	}
+	if n == 0 || s.Peek(0).identity() != v.identity() {
+		s.Push(v)
+	}
+	// v sinks one place at a time, so a finalizer finds a whole stack.
+	for i := len(s.roots) - 2; i >= bottom; i-- {
 		s.roots[i], s.roots[i+1] = s.roots[i+1], s.roots[i]
 		s.Pop()
 	}

@@ -109,6 +109,9 @@ func (v Value) AsObject() (*Object, bool) {
 	return (*Object)(v.ptr), true
 }
 
+// maybeObject is true of all objects, and of hardly any scalar.
+func (v Value) maybeObject() bool { return v.bits == objectBits }
+
 func (v Value) isNumber() bool {
 	return v.ptr == unsafe.Pointer(&floatTag) || v.ptr == unsafe.Pointer(&intTag)
 }

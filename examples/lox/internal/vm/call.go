@@ -44,9 +44,12 @@ func (vm *VM) enter(closure *vmheap.Object, fn *bytecode.Function, base int) err
 func (vm *VM) call(n int) error {
 	s := vm.stack
 	callee, base := s.Peek(n), s.Len()-1-n
-	o, ok := callee.AsObject()
-	if ok && o.Kind() == vmheap.KindClass {
-		return vm.instantiate(vmheap.Class{Object: o}, base, n)
+	o, _ := callee.AsObject()
+	if fn, ok := vmheap.HostData[*bytecode.Function](callee); ok && n == fn.Arity {
+		return vm.enter(o, fn, base) // the usual case, ahead of the rest
+	}
+	if class, ok := callee.AsClass(); ok {
+		return vm.instantiate(class, base, n)
 	}
 	if _, ok := vmheap.HostData[boundMethod](callee); ok {
 		method, _ := o.Slot(methodSlot)

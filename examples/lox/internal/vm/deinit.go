@@ -23,6 +23,7 @@ type deinitState struct {
 	runaway   map[int]bool // after an overflow, the lines where one was reported
 
 	finalizer func(*vmheap.Object) // shared by generation 0
+	postponed *vmheap.Stack        // see postponeFields
 }
 
 func (d *deinitState) newCascade() {
@@ -73,13 +74,27 @@ func (vm *VM) finalizer(generation int) func(*vmheap.Object) {
 			vm.limits.depth = min(vm.limits.depth, vm.frame.depth+spareDepth)
 		}
 
+		if d.depth == MaxDeinitDepth {
+			d.postponeFields(instance)
+		}
 		if err := vm.callDeinit(instance); err != nil && !d.repeats(err) {
 			vm.report(err)
 		}
 		vm.stack.Truncate(bottom)
+		if d.depth == 1 {
+			d.postponed.Truncate(0)
+		}
 
 		d.depth--
 		d.generation, vm.limits, d.stepsLeft = outerGeneration, outerLimits, vm.stepsLeft
+	}
+}
+
+// postponeFields keeps what instance owns until the outermost deinit has ended. So
+// a list whose deinits each clear the next node can be longer than they can nest.
+func (d *deinitState) postponeFields(instance *vmheap.Object) {
+	for _, v := range instance.Fields() {
+		d.postponed.Push(v)
 	}
 }
 

@@ -40,7 +40,10 @@ func (vm *VM) binary(f *frame, in bytecode.Instruction) error {
 	case bytecode.Divide:
 		result = vmheap.Float(x / y)
 	}
-	s.Replace(n, result)
+	if n == 2 {
+		s.Pop()
+	}
+	s.Set(s.Len()-1, result)
 	return nil
 }
 

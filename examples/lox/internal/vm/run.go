@@ -42,7 +42,10 @@ func (vm *VM) execute(outer *frame) (err error) {
 			vm.endAssignment(in)
 		case bytecode.GetCapture:
 			v, _ := f.closure.Slot(int(in.Arg))
-			err = vm.load(0, v)
+			if v.Dead() {
+				return errDead
+			}
+			s.Push(v)
 		case bytecode.MakeCell:
 			err = vm.makeCell(f.base + int(in.Arg))
 		case bytecode.GetCell:
@@ -58,7 +61,10 @@ func (vm *VM) execute(outer *frame) (err error) {
 			if !ok {
 				return vm.undefined("variable", in.Name())
 			}
-			err = vm.load(0, v)
+			if v.Dead() {
+				return errDead
+			}
+			s.Push(v)
 		case bytecode.SetGlobal:
 			if !vm.globals.Set(in.Name(), s.Peek(0)) {
 				return vm.undefined("variable", in.Name())

@@ -96,7 +96,7 @@ func New(options Options) *VM {
 	if options.MaxSteps > 0 {
 		vm.stepsLeft = options.MaxSteps
 	}
-	vm.deinits.finalizer = vm.finalizer(0)
+	vm.deinits.finalizer, vm.deinits.postponed = vm.finalizer(0), heap.NewStack()
 	heap.OnCloseError(vm.report)
 	if err := vm.defineBuiltins(); err != nil {
 		panic(err) // a new heap has no limit and no dead object
@@ -142,8 +142,11 @@ func (vm *VM) session(f func()) Status {
 	vm.status = OK
 	vm.deinits.newCascade()
 	f()
-	if err := vm.stdout.Flush(); err != nil && !vm.stdoutFailed {
-		vm.report(vm.outputError(err))
+	if err := vm.stdout.Flush(); err != nil {
+		if !vm.stdoutFailed {
+			vm.report(vm.outputError(err))
+		}
+		return Failed
 	}
 	return vm.status
 }

@@ -1,0 +1,169 @@
+package main
+
+import (
+	"io"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+	"golang.org/x/text/encoding/unicode"
+
+	"github.com/cactus-rc/cactus/examples/lox/internal/vm"
+)
+
+func utf16(t *testing.T, order unicode.Endianness, text string) string {
+	encoded, err := unicode.UTF16(order, unicode.UseBOM).NewEncoder().String(text)
+	require.NoError(t, err)
+	return encoded
+}
+
+func TestEncodings(t *testing.T) {
+	const clean = "// comment\nprint \"é\n🌵\ufffd\";\nnil();\n"
+	crlf := strings.ReplaceAll(clean, "\n", "\r\n")
+	want := outcome{"é\n🌵\ufffd\n", "Can only call functions and classes.\n[line 4] in script\n", vm.Failed}
+	for name, source := range map[string]string{
+		"clean":    clean,
+		"CRLF":     crlf,
+		"CR":       strings.ReplaceAll(clean, "\n", "\r"),
+		"BOM":      "\ufeff" + clean,
+		"UTF-16LE": utf16(t, unicode.LittleEndian, crlf),
+		"UTF-16BE": utf16(t, unicode.BigEndian, clean),
+	} {
+		t.Run(name, func(t *testing.T) { assert.Equal(t, want, loxSource(t, source)) })
+	}
+}
+
+func TestUndecodable(t *testing.T) {
+	for source, cause := range map[string]string{
+		"print 1;\nprint \"caf\xe9\";":  "[line 2] Error: byte 0xE9 is not valid UTF-8",
+		"p\x00r\x00":                    "[line 1] Error: a NUL byte suggests UTF-16 without a byte-order mark",
+		"\xff\xfe\x00\x00p\x00\x00\x00": "[line 1] Error: UTF-32 is not supported",
+		"\xff\xfe\n\x00p":               "[line 2] Error: the UTF-16 text ends in the middle of a character",
+		"\xfe\xff\xd8\x00\x00p":         "[line 1] Error: unpaired surrogate 0xD800 is not valid UTF-16",
+	} {
+		assert.Equal(t, outcome{"", cause + "; save the script as UTF-8\n", vm.Refused}, loxSource(t, source))
+	}
+}
+
+func TestReadLineTakesWindowsText(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "in.txt")
+	for _, text := range []string{"\ufeffé\r\nb\r\n", utf16(t, unicode.LittleEndian, "é\r\nb")} {
+		require.NoError(t, os.WriteFile(path, []byte(text), 0o666))
+		got := lox(t, `var f = open("`+path+`", "r"); print f.readLine() + f.readLine(); print f.readLine();`)
+		assert.Equal(t, outcome{stdout: "éb\nnil\n"}, got)
+	}
+}
+
+func TestMissingFiles(t *testing.T) {
+	t.Chdir(t.TempDir())
+	_, err := os.Open("missing")
+	assert.Equal(t, outcome{"", "lox: " + err.Error() + "\n", noInput}, lox(t, "", "missing"))
+
+	cause := strings.TrimPrefix(err.Error(), "open missing: ")
+	assert.Equal(t, outcome{"", "Can't open 'missing': " + cause + ".\n[line 1] in script\n", vm.Failed},
+		loxSource(t, `open("missing", "r");`))
+}
+
+func TestUsage(t *testing.T) {
+	for args, want := range map[string]vm.Status{"-h": vm.OK, "-unknown": badUsage, "a.lox b.lox": badUsage} {
+		var stderr strings.Builder
+		assert.Equal(t, want, run(strings.Fields(args), nil, io.Discard, &stderr))
+		assert.Contains(t, stderr.String(), "usage: lox [-stats] [FILE]")
+	}
+}
+
+func TestPrompt(t *testing.T) {
+	got := lox(t, "\ufeff"+`class A {
+  deinit() { print "gone"; }
+}
+var a = A();
+print 1
+{ var b = A(); nil(); }
+
+print "two
+lines";
+print a;`)
+	assert.Equal(t, outcome{
+		stdout: "gone\ntwo\nlines\nA instance\ngone\n",
+		stderr: "[line 1] Error at end: Expect ';' after value.\nCan only call functions and classes.\n[line 1] in script\n",
+	}, got)
+}
+
+func TestTrace(t *testing.T) {
+	got := loxSource(t, "fun inner() { nil(); }\nclass A { m() { inner(); } }\nA().m();")
+	assert.Equal(t, "Can only call functions and classes.\n[line 1] in inner()\n[line 2] in m()\n[line 3] in script\n", got.stderr)
+
+	got = loxSource(t, "fun f() { f(); }\nf();")
+	const call = "[line 1] in f()\n"
+	assert.Equal(t, "Stack overflow.\n"+strings.Repeat(call, 10)+"... 99981 more\n"+strings.Repeat(call, 9)+"[line 2] in script\n", got.stderr)
+}
+
+// numbered returns n copies of pattern, with # replaced by 0, 1 and so on.
+func numbered(pattern, separator string, n int) string {
+	parts := make([]string, n)
+	for i := range parts {
+		parts[i] = strings.ReplaceAll(pattern, "#", strconv.Itoa(i))
+	}
+	return strings.Join(parts, separator)
+}
+
+func TestArgumentLimit(t *testing.T) {
+	function := func(n int) string { return "class A { m(" + numbered("a#", ",", n) + ") { print a254; } }" }
+	call := func(n int) string { return "A().m(" + numbered("#", ",", n) + ");" }
+	assert.Equal(t, outcome{stdout: "254\n"}, loxSource(t, function(255)+call(255)))
+	assert.Equal(t, outcome{"", "[line 1] Error at 'a255': Can't have more than 255 parameters.\n", vm.Refused}, loxSource(t, function(256)))
+	assert.Equal(t, outcome{"", "[line 1] Error at '255': Can't have more than 255 arguments.\n", vm.Refused}, loxSource(t, call(256)))
+}
+
+func TestLargeScripts(t *testing.T) {
+	const n = 70_000
+	for name, source := range map[string]string{
+		"constants and jumps": "var x; while (!x) {" + numbered("x = #;", "", n) + "} print x;",
+		"globals":             numbered("var v# = #;", "", n) + "print v69999;",
+		"locals and captures": "{" + numbered("var v# = #;", "", n) + "fun f() {" + numbered("v#;", "", n) + "print v69999; } f(); }",
+		"a late local":        "class A {} {" + numbered("var v#;", "", 256) + "var a = A(); a.x = 69999; print a.x; }",
+		"fields":              "class A {} var a = A();" + numbered("a.f# = #;", "", n) + "print a.f69999;",
+		"else if":             "var x = 69999;" + numbered("if (x == #) print #;", " else ", n),
+		"a long sum":          "print 0" + strings.Repeat("+1", n-1) + ";",
+		"fair nesting":        "print " + strings.Repeat("(", 4000) + "69999" + strings.Repeat(")", 4000) + ";",
+	} {
+		t.Run(name, func(t *testing.T) { assert.Equal(t, outcome{stdout: "69999\n"}, loxSource(t, source)) })
+	}
+}
+
+func TestAbsurdNesting(t *testing.T) {
+	for _, opener := range []string{"(", "{", "-", "a=", "a.b=", "f(", "if(a)", "for(;;)", "fun f(){", "class A{m(){"} {
+		got := loxSource(t, strings.Repeat(opener, 200_000))
+		assert.Equal(t, vm.Refused, got.status, opener)
+		assert.Regexp(t, `^\[line 1\] Error at '.+': Can't nest more than 4096 levels deep.\n$`, got.stderr, opener)
+	}
+}
+
+func TestDeepListPrints(t *testing.T) {
+	got := loxSource(t, `var list = List();
+		for (var i = 1; i < 50000; i = i + 1) { var outer = List(); outer.push(list); list = outer; }
+		print list;`)
+	assert.Equal(t, outcome{stdout: strings.Repeat("[", 50000) + strings.Repeat("]", 50000) + "\n"}, got)
+}
+
+func TestWideFramesOverflow(t *testing.T) {
+	got := loxSource(t, "fun f() {"+numbered("var v#;", "", 5000)+"f(); } f();")
+	assert.Equal(t, "Stack overflow.\n[line 1]\n", withoutCallers(got.stderr))
+	assert.Contains(t, got.stderr, "... 820 more")
+}
+
+func TestChainLongerThanEveryLimit(t *testing.T) {
+	for _, body := range []string{"this.next;", "this.next = nil;"} {
+		got := loxSource(t, `var dropped = 0;
+		class Node { init(next) { this.next = next; } deinit() { `+body+` dropped = dropped + 1; } }
+		var head;
+		for (var i = 0; i < 120000; i = i + 1) head = Node(head);
+		head = nil;
+		print dropped;`)
+		assert.Equal(t, outcome{stdout: "120000\n"}, got, body)
+	}
+}
