@@ -1,0 +1,129 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+)
+
+const store = `package store
+
+import "github.com/cactus-rc/cactus"
+
+var kept []cactus.Rc[int]
+
+func Keep(r cactus.Rc[int]) { kept = append(kept, r) }
+
+func Read(r cactus.Rc[int]) int { return *r.Get() }
+`
+
+// Only facts about package store tell that lent leaks and that kept does not.
+const leaky = `package app
+
+import (
+	"example.com/app/store"
+	"github.com/cactus-rc/cactus"
+)
+
+func F() {
+	kept := cactus.New(1)
+	store.Keep(kept)
+	lent := cactus.New(2)
+	store.Read(lent)
+}
+`
+
+const tagged = `//go:build extra
+
+package app
+
+import "github.com/cactus-rc/cactus"
+
+func G() { cactus.New(3) }
+`
+
+const leak = "app.go:11:10: lent, from New, is not released or handed on before its scope ends at line 13\n"
+
+// newModule writes a user's module that depends on this checkout.
+func newModule(t *testing.T) string {
+	root, err := filepath.Abs("..")
+	require.NoError(t, err)
+	dir := t.TempDir()
+	require.NoError(t, os.Mkdir(filepath.Join(dir, "store"), 0o777))
+	for name, text := range map[string]string{
+		"go.mod": fmt.Sprintf("module example.com/app\ngo 1.26.0\nrequire %[1]s v0.0.0\nreplace %[1]s => %q\n",
+			"github.com/cactus-rc/cactus", root),
+		"app.go":         leaky,
+		"tagged.go":      tagged,
+		"store/store.go": store,
+	} {
+		require.NoError(t, os.WriteFile(filepath.Join(dir, name), []byte(text), 0o666))
+	}
+	return dir
+}
+
+func run(t *testing.T, dir, program string, args ...string) (output string, status int) {
+	t.Helper()
+	cmd := exec.Command(program, args...)
+	cmd.Dir = dir
+	cmd.Env = append(cmd.Environ(), "GOPROXY=off", "GOWORK=off")
+	out, err := cmd.CombinedOutput()
+	require.NotNil(t, cmd.ProcessState, "%s did not start: %v", program, err)
+	return string(out), cmd.ProcessState.ExitCode()
+}
+
+func TestCommand(t *testing.T) {
+	cactus := filepath.Join(t.TempDir(), "cactus.exe")
+	output, status := run(t, ".", "go", "build", "-buildvcs=false", "-o", cactus, ".")
+	require.Zero(t, status, output)
+	module := newModule(t)
+
+	for _, test := range []struct {
+		name    string
+		command []string
+		status  int
+		output  string
+	}{
+		{"findings", []string{cactus, "vet", "./..."}, 1, leak},
+		{"findings from the cache", []string{cactus, "vet"}, 1, leak},
+		{"as go vet's tool", []string{"go", "vet", "-vettool=" + cactus, "./..."}, 1, leak},
+		{"build tags", []string{cactus, "vet", "-tags", "extra", "."}, 1, "tagged.go:7:12: the handle from New is discarded"},
+		{"no such package", []string{cactus, "vet", "./missing"}, 1, "missing"},
+		{"no such flag", []string{cactus, "vet", "-nonsense"}, 2, "-nonsense"},
+		{"no arguments", []string{cactus}, 2, usage},
+		{"no command", []string{cactus, "./..."}, 2, "unknown command \"./...\"\n\n" + usage},
+		{"help", []string{cactus, "vet", "-h"}, 0, usage},
+	} {
+		t.Run(test.name, func(t *testing.T) {
+			output, status := run(t, module, test.command[0], test.command[1:]...)
+			assert.Contains(t, output, test.output)
+			assert.NotContains(t, output, "kept")
+			assert.Equal(t, test.status, status)
+		})
+	}
+
+	t.Run("fix", func(t *testing.T) {
+		app := filepath.Join(module, "app.go")
+		output, _ := run(t, module, cactus, "vet", "-fix", "-diff", ".")
+		assert.Contains(t, output, "+\tdefer lent.Release()\n")
+		source, err := os.ReadFile(app)
+		require.NoError(t, err)
+		assert.Equal(t, leaky, string(source))
+
+		output, status := run(t, module, cactus, "vet", "-fix", "./...")
+		assert.Empty(t, output)
+		assert.Zero(t, status)
+		source, err = os.ReadFile(app)
+		require.NoError(t, err)
+		assert.Contains(t, string(source), "\tlent := cactus.New(2)\n\tdefer lent.Release()\n")
+
+		output, status = run(t, module, cactus, "vet", "-fix", "-tags=extra", ".")
+		assert.Contains(t, output, "discarded", "a finding without a fix is still reported")
+		assert.Equal(t, 1, status)
+	})
+}

@@ -1,0 +1,277 @@
+package flow
+
+import (
+	"go/ast"
+	"go/types"
+	"slices"
+
+	"golang.org/x/tools/go/types/typeutil"
+
+	"github.com/cactus-rc/cactus/vet/internal/api"
+	"github.com/cactus-rc/cactus/vet/internal/syntax"
+)
+
+func (w *walker) declStmt(st *state, decl *ast.GenDecl) []*state {
+	states := []*state{st}
+	for _, spec := range decl.Specs {
+		spec, ok := spec.(*ast.ValueSpec)
+		if !ok {
+			continue
+		}
+		var next []*state
+		for _, st := range states {
+			if spec.Values != nil {
+				next = append(next, w.assignStmt(st, spec, syntax.Names(spec), spec.Values)...)
+				continue
+			}
+			for _, name := range spec.Names {
+				if v := syntax.Var(w.info, name); v != nil {
+					w.declare(st, v)
+				}
+			}
+			next = append(next, st)
+		}
+		states = next
+	}
+	return states
+}
+
+func (w *walker) assignStmt(st *state, s ast.Node, targets, values []ast.Expr) []*state {
+	for _, target := range targets {
+		w.operands(st, target)
+	}
+	if len(targets) != len(values) {
+		return w.assignTuple(st, s, targets, ast.Unparen(values[0]))
+	}
+	if len(targets) == 1 && isBool(w.info.TypeOf(values[0])) {
+		yes, no := w.cond([]*state{st}, values[0])
+		return slices.Concat(w.assignTruth(yes, targets[0], true), w.assignTruth(no, targets[0], false))
+	}
+	handles := make([]*handle, len(values))
+	for i, value := range values {
+		switch {
+		case w.isLocal(targets[i]), syntax.IsBlank(targets[i]):
+			handles[i] = w.copyOf(st, value, anyUse)
+		default:
+			handles[i] = w.escaping(st, value, usualUse, w.destinationOf(targets[i]))
+		}
+	}
+	for i, target := range targets {
+		w.noteRemoval(st, handles, target, w.shrinks(values[i]))
+	}
+	w.assign(st, s, targets, values, handles)
+	for i, target := range targets {
+		w.learnValue(st, w.term(target), w.info.TypeOf(target), values[i])
+		w.noteFields(st, target, values[i])
+	}
+	return []*state{st}
+}
+
+// noteRemoval marks the handles that were loaded from target, which is being
+// overwritten, or from an element of it if it shrinks. This tells a pop from a getter.
+func (w *walker) noteRemoval(st *state, loose []*handle, target ast.Expr, shrinks bool) {
+	if p, ok := w.placeOf(target); !ok || p.local && !shrinks {
+		return
+	}
+	handles := slices.Clone(loose)
+	for _, s := range st.slots {
+		handles = append(handles, s.handle)
+	}
+	for _, h := range handles {
+		if h == nil || h.status != borrowed || h.param != 0 {
+			continue
+		}
+		element, isElement := h.origin.(*ast.IndexExpr)
+		if w.term(h.origin) == w.term(target) || shrinks && isElement && w.term(element.X) == w.term(target) {
+			h.status = movedOut
+		}
+	}
+}
+
+// shrinks reports whether e is s[i:j], append(s[:i], ...) or slices.Delete(...).
+func (w *walker) shrinks(e ast.Expr) bool {
+	switch e := ast.Unparen(e).(type) {
+	case *ast.SliceExpr:
+		return true
+	case *ast.CallExpr:
+		fn := typeutil.StaticCallee(w.info, e)
+		return fn != nil && fn.FullName() == "slices.Delete" || w.builtin(e) == "append" && w.shrinks(e.Args[0])
+	}
+	return false
+}
+
+// noteFields records the handles that target = T{field: r} copies.
+func (w *walker) noteFields(st *state, target, value ast.Expr) {
+	lit := literalOf(value)
+	if lit == nil || !w.isLocal(target) {
+		return
+	}
+	for i := range lit.Elts {
+		field, e := syntax.Element(w.info, lit, i)
+		if h := w.handleIn(st, e); h != nil && field != nil && w.isLocal(e) {
+			t := w.term(target).suffixed(field.Name())
+			s := st.slot(place{root: t.root, key: t.key})
+			s.handle, s.copiedAt = h, e
+		}
+	}
+}
+
+func (w *walker) assignTruth(states []*state, target ast.Expr, holds bool) []*state {
+	for _, st := range states {
+		st.forget(w.term(target).key)
+		st.learn(w.term(target), holds)
+	}
+	return states
+}
+
+// destinationOf says where an assignment to target puts a handle.
+func (w *walker) destinationOf(target ast.Expr) destination {
+	if w.droppedFields[w.field(target)] && api.Receiver(w.info, ast.Unparen(target).(*ast.SelectorExpr).X, "Get") != nil {
+		return intoDroppedField
+	}
+	return elsewhere
+}
+
+// assign stores all handles in their targets, and then looks for those that it overwrote.
+func (w *walker) assign(st *state, s ast.Node, targets, values []ast.Expr, handles []*handle) {
+	before := make([]slot, len(targets))
+	for i, target := range targets {
+		h, value := handles[i], values[min(i, len(values)-1)]
+		if syntax.IsBlank(target) {
+			if st.isLost(h) {
+				h.discarded = true
+				st.slot(w.unnamed(target.Pos(), target)).handle = h
+			}
+			continue
+		}
+		st.forget(w.term(target).key)
+		p, ok := w.placeOf(target)
+		isHandle := api.IsHandle(w.info.TypeOf(target))
+		if !p.local {
+			w.handOn(h)
+			if !isHandle {
+				continue
+			}
+			// The target may be another name for a place that is known to be empty.
+			st.remove(func(s *slot) bool { return !s.local && (s.handle == nil || s.handle.status == ended) })
+		}
+		if !ok || h == nil && !isHandle && st.find(p.key) == nil {
+			continue
+		}
+		to := st.slot(p)
+		before[i] = *to
+		*to = slot{place: p, handle: h, deferred: to.deferred, reach: to.reach}
+		if _, isPlace := w.placeOf(value); isPlace && h != nil {
+			to.copiedAt = value
+			w.copiedOrigins[h.origin] = true
+		}
+		w.expose(to, to.reach)
+	}
+	for i := range before {
+		if old := &before[i]; st.isLost(old.handle) {
+			w.noteOverwrite(s, targets[i], old)
+		} else if old.handle != nil {
+			w.notOwnedAt[site{s, old.root}] = true
+		}
+	}
+}
+
+// assignElement gives target, which may be nil, the next element of a range.
+func (w *walker) assignElement(st *state, s *ast.RangeStmt, target ast.Expr, param int) {
+	if target == nil {
+		return
+	}
+	h := w.loaded(target, w.info.TypeOf(target), param)
+	w.assign(st, s, []ast.Expr{target}, []ast.Expr{nil}, []*handle{h})
+}
+
+// assignTuple is assignStmt for one value with several results. Where an ok or
+// an error comes with a handle, it splits the path into success and failure.
+func (w *walker) assignTuple(st *state, s ast.Node, targets []ast.Expr, value ast.Expr) []*state {
+	if recv := api.Receiver(w.info, value, "TryUnwrap"); recv != nil && w.handleIn(st, recv) != nil && w.term(targets[1]).root != nil {
+		return w.tryUnwrap(st, value.(*ast.CallExpr), recv, targets)
+	}
+	handles := make([]*handle, len(targets))
+	copy(handles, w.values(st, value))
+	values := []ast.Expr{value}
+	first := slices.IndexFunc(handles, st.isLost)
+	call, isCall := value.(*ast.CallExpr)
+	if first < 0 || !isCall {
+		failsOnNil := isCall && w.matchesNilError(st, call)
+		if assert, ok := value.(*ast.TypeAssertExpr); ok {
+			failsOnNil = st.isNil(w.term(assert.X))
+		}
+		w.assign(st, s, targets, values, handles)
+		if failsOnNil {
+			st.learn(w.term(targets[1]), false)
+		}
+		return []*state{st}
+	}
+
+	guards := w.guards(call, targets, first)
+	if len(guards) == 0 {
+		w.assign(st, s, targets, values, handles)
+		return []*state{st}
+	}
+	failed := st.clone()
+	for i, h := range handles {
+		if st.isLost(h) {
+			h.guard = guards[0].variable.key
+			if weak := w.handleIn(st, api.Receiver(w.info, call, "Upgrade")); weak != nil && weak.expired {
+				h.excused = syntax.IsBlank(targets[i]) // it shows that the value is gone
+			}
+		}
+	}
+	w.assign(st, s, targets, values, handles)
+	w.assign(failed, s, targets, values, make([]*handle, len(targets)))
+	for _, g := range guards {
+		st.learn(g.condition, g.success)
+	}
+	if len(guards) == 1 {
+		failed.learn(guards[0].condition, !guards[0].success)
+	}
+	return []*state{st, failed}
+}
+
+// A guard is a result that tells whether a call returned a handle.
+type guard struct {
+	variable  term
+	condition term
+	success   bool // the condition's value when there is a handle
+}
+
+// guards returns those among targets for the i'th result of call.
+func (w *walker) guards(call *ast.CallExpr, targets []ast.Expr, i int) (guards []guard) {
+	var r result
+	if name, _ := api.Callee(w.info, call); name == "" {
+		r = w.summaryOf(call, w.signature(call)).Results[i]
+	}
+	for j, t := range components(w.info.TypeOf(call)) {
+		switch v := w.term(targets[j]); {
+		case v.root == nil:
+		case isBool(t) && (!r.WithTrue || !r.WithFalse):
+			guards = append(guards, guard{v, v, !r.WithFalse})
+		case j == len(targets)-1 && types.Implements(t, errorInterface):
+			guards = append(guards, guard{v, equality(v, nilTerm), true})
+		}
+	}
+	return guards
+}
+
+var errorInterface = types.Universe.Lookup("error").Type().Underlying().(*types.Interface)
+
+// tryUnwrap runs value, ok = recv.TryUnwrap().
+func (w *walker) tryUnwrap(st *state, call *ast.CallExpr, recv ast.Expr, targets []ast.Expr) []*state {
+	w.read(st, recv, usualUse)
+	ok := w.term(targets[1])
+	value := []*handle{w.loaded(call, w.info.TypeOf(targets[0]), 0), nil}
+	w.assign(st, call, targets, []ast.Expr{call}, value)
+	if s := w.slotOf(st, recv); s != nil {
+		s.unwrapOK = ok.key
+	}
+	refused := st.clone()
+	w.release(st, recv, call)
+	st.learn(ok, true)
+	refused.learn(ok, false)
+	return []*state{st, refused}
+}

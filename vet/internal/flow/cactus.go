@@ -1,0 +1,152 @@
+package flow
+
+import (
+	"go/ast"
+
+	"github.com/cactus-rc/cactus/vet/internal/api"
+)
+
+// cactusCall is call for a function or method of package cactus. Apart from
+// those that end a handle or fill a box, they only read their operands, and
+// each handle that they return is new.
+func (w *walker) cactusCall(st *state, call *ast.CallExpr, name string, recv ast.Expr, when timing) []*handle {
+	var source *handle
+	switch {
+	case recv == nil:
+	case !api.IsHandle(w.info.TypeOf(recv)): // a Link, a Ref, a pointer, or a struct that embeds a handle
+		w.read(st, recv, anyUse)
+		if name == "Set" || name == "Release" || name == "Take" {
+			st.forget(w.term(recv).key)
+		}
+	case name == "Release" && when == atExit:
+		w.deferRelease(st, recv, call)
+	case name == "Release" && when == now:
+		w.release(st, recv, call)
+	case name == "Take" && when == now:
+		return []*handle{w.take(st, recv, call)}
+	case name == "Release" || name == "Take" || name == "TryUnwrap":
+		w.handOn(w.copyOf(st, recv, usualUse)) // whether or when it ends is not known
+	default:
+		source = w.read(st, recv, methodUse(name))
+		if source == nil && (name == "Clone" || name == "Downgrade") {
+			return []*handle{nil}
+		}
+		if source != nil && name == "Clone" {
+			source.shared = true
+		}
+	}
+	for _, arg := range call.Args {
+		if name == "NewWithDrop" {
+			w.store(st, arg, elsewhere)
+		} else if name == "New" {
+			w.store(st, arg, intoBox)
+		} else if h := w.read(st, arg, strictUse); h != nil {
+			h.shared = true
+		}
+	}
+	var results []*handle
+	for _, t := range components(w.info.TypeOf(call)) {
+		var h *handle
+		if api.IsHandle(t) {
+			isNew := api.MakesBox(w.info, call)
+			h = &handle{status: owned, origin: call, nonNil: isNew || name == "Upgrade", shared: !isNew}
+			if name == "TryUnwrap" {
+				h.status = borrowed // there is none unless it succeeded
+			}
+			if source != nil && name == "Downgrade" {
+				h.target = source.origin
+			}
+		}
+		results = append(results, h)
+	}
+	return results
+}
+
+func methodUse(name string) use {
+	switch name {
+	case "IsNil", "Alive":
+		return anyUse
+	case "StrongCount", "WeakCount", "Upgrade":
+		return usualUse
+	}
+	return strictUse
+}
+
+func (w *walker) deferRelease(st *state, recv ast.Expr, call *ast.CallExpr) {
+	if p, _ := w.placeOf(recv); p.local {
+		st.slot(p).deferred = call
+	} else {
+		w.handOn(w.value(st, recv))
+	}
+}
+
+// empty evaluates recv, and takes out its handle on behalf of call. It returns
+// the slot as it was, if recv has one.
+func (w *walker) empty(st *state, recv ast.Expr, call *ast.CallExpr) (*handle, *slot) {
+	h := w.copyOf(st, recv, anyUse)
+	s := w.slotOf(st, recv)
+	st.forget(w.term(recv).key)
+	if s == nil {
+		return h, nil
+	}
+	was := *s
+	s = st.slot(s.place)
+	s.handle, s.copiedAt, s.emptiedBy = nil, nil, was.emptiedBy
+	if h != nil {
+		s.emptiedBy = call
+	}
+	return h, &was
+}
+
+func (w *walker) release(st *state, recv ast.Expr, call *ast.CallExpr) {
+	if h, from := w.empty(st, recv, call); h != nil {
+		w.end(st, h, from, call)
+	}
+}
+
+func (w *walker) take(st *state, recv ast.Expr, call *ast.CallExpr) *handle {
+	w.checkUse(st, recv, usualUse)
+	h, from := w.empty(st, recv, call)
+	if h == nil {
+		return nil
+	}
+	w.kept[h.param] = true
+	// If it was only handed on to the place, or to a closure over it, that has it no more.
+	takenBack := from != nil && (from.reach > releasedAtExit || !from.local) && st.firstHolder(h) < 0
+	if h.status != ended && (h.status != handedOn || takenBack) {
+		for _, s := range st.slots {
+			if s.handle != nil && s.handle.target != nil && s.handle.target == h.origin {
+				s.handle.target = call
+			}
+		}
+		h.status, h.origin, h.excused = owned, call, false
+	}
+	return h
+}
+
+// end releases h, out of the slot from, which may be nil.
+func (w *walker) end(st *state, h *handle, from *slot, by *ast.CallExpr) {
+	if h.status == ended {
+		w.noteSecondRelease(h, from, by)
+		return
+	}
+	w.checkSelfKept(h, by)
+	w.kept[h.param] = true
+	st.noteReleased(h)
+	h.status, h.end = ended, by
+	if from != nil && from.copiedAt != nil {
+		w.releasedCopies[by] = from.copiedAt
+	}
+	for _, s := range st.slots {
+		if s.handle != nil && s.handle.target != nil && s.handle.target == h.origin {
+			s.handle.expired = true
+		}
+	}
+}
+
+// noteReleased records that the caller's handle needs no Release, if h is one.
+func (st *state) noteReleased(h *handle) {
+	if h.param > 0 {
+		st.released |= 1 << (h.param - 1)
+	}
+}

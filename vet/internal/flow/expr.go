@@ -1,0 +1,244 @@
+package flow
+
+import (
+	"go/ast"
+	"go/token"
+	"go/types"
+
+	"github.com/cactus-rc/cactus/vet/internal/api"
+	"github.com/cactus-rc/cactus/vet/internal/syntax"
+)
+
+// A use says when it is a fault to use a variable that has been emptied.
+type use uint8
+
+const (
+	anyUse    use = iota // never: the code asks whether it is nil
+	usualUse             // if it is empty on every path: a nil handle would do no harm
+	strictUse            // if it is empty on some path
+)
+
+// A destination says where a stored handle goes.
+type destination uint8
+
+const (
+	elsewhere destination = iota
+	toCaller
+	intoBox
+	intoDroppedField // of a value in a box, whose Drop releases the field
+)
+
+func (w *walker) isLocal(e ast.Expr) bool {
+	v := syntax.Var(w.info, e)
+	return v != nil && syntax.Contains(w.fn.cursor.Node(), v.Pos())
+}
+
+func (w *walker) placeOf(e ast.Expr) (p place, ok bool) {
+	if e == nil {
+		return place{}, false
+	}
+	t := w.term(e)
+	return place{root: t.root, key: t.key, local: w.isLocal(e)}, t.root != nil
+}
+
+// slotOf returns the slot of the place e, or nil if what it holds is not known.
+func (w *walker) slotOf(st *state, e ast.Expr) *slot {
+	if p, ok := w.placeOf(e); ok {
+		if s := st.find(p.key); s != nil && s.reach != assignedAnyTime {
+			return s
+		}
+	}
+	return nil
+}
+
+func (w *walker) handleIn(st *state, e ast.Expr) *handle {
+	if s := w.slotOf(st, e); s != nil {
+		return s.handle
+	}
+	return nil
+}
+
+// loaded returns a borrowed handle for e, if its type t is a handle or it is an
+// element of a variadic parameter.
+func (w *walker) loaded(e ast.Expr, t types.Type, param int) *handle {
+	if !api.IsHandle(t) && param == 0 {
+		return nil
+	}
+	h := &handle{origin: e, param: param, shared: true}
+	if receive, ok := e.(*ast.UnaryExpr); ok && receive.Op == token.ARROW {
+		h.status = movedOut
+	}
+	return h
+}
+
+// value evaluates e and returns its handle: nil for a nil handle, and for what is no handle.
+func (w *walker) value(st *state, e ast.Expr) *handle {
+	if handles := w.values(st, e); len(handles) > 0 {
+		return handles[0]
+	}
+	return nil
+}
+
+// values is value for an expression that may have several results.
+func (w *walker) values(st *state, e ast.Expr) []*handle {
+	if e == nil || w.info.Types[e].IsType() {
+		return nil
+	}
+	e = ast.Unparen(e)
+	switch e := e.(type) {
+	case *ast.CallExpr:
+		return w.call(st, e, now)
+	case *ast.CompositeLit:
+		w.literal(st, e, elsewhere)
+		return nil
+	}
+	param := w.operands(st, e)
+	if s := w.slotOf(st, e); s != nil {
+		return []*handle{s.handle}
+	}
+	return []*handle{w.loaded(e, components(w.info.TypeOf(e))[0], param)}
+}
+
+// operands evaluates the parts of e. If e is a part of a variadic parameter, it
+// returns that parameter as handle.param would.
+func (w *walker) operands(st *state, e ast.Expr) (param int) {
+	var whole *handle
+	switch e := ast.Unparen(e).(type) {
+	case *ast.SelectorExpr:
+		if sel := w.info.Selections[e]; sel != nil && sel.Kind() == types.MethodVal && w.isLocal(e.X) && mayBeHandle(sel.Recv()) {
+			w.capture(st, syntax.Var(w.info, e.X), releasedAnyTime) // as in t.Cleanup(r.Release)
+		} else if sel != nil {
+			w.read(st, e.X, anyUse)
+		}
+	case *ast.IndexExpr:
+		whole = w.value(st, e.X)
+		w.store(st, e.Index, elsewhere)
+	case *ast.SliceExpr:
+		whole = w.value(st, e.X)
+		w.value(st, e.Low)
+		w.value(st, e.High)
+		w.value(st, e.Max)
+	case *ast.StarExpr:
+		w.value(st, e.X)
+	case *ast.TypeAssertExpr:
+		w.store(st, e.X, elsewhere)
+	case *ast.UnaryExpr:
+		w.unary(st, e)
+	case *ast.BinaryExpr:
+		w.binary(st, e)
+	case *ast.FuncLit:
+		w.closure(st, e, now)
+	}
+	if whole == nil {
+		return 0
+	}
+	return whole.param
+}
+
+func (w *walker) unary(st *state, e *ast.UnaryExpr) {
+	h := w.value(st, e.X)
+	if e.Op != token.AND {
+		return
+	}
+	w.handOn(h)
+	st.forget(w.term(e.X).key)
+	if w.isLocal(e.X) {
+		w.capture(st, syntax.Var(w.info, e.X), assignedAnyTime)
+	}
+}
+
+func (w *walker) binary(st *state, e *ast.BinaryExpr) {
+	if e.Op != token.LAND && e.Op != token.LOR {
+		w.read(st, e.X, anyUse)
+		w.read(st, e.Y, anyUse)
+		return
+	}
+	// The left side may guard the right, as in !r.IsNil() && r.Get().ok.
+	yes, no := w.cond([]*state{st.clone()}, e.X)
+	if e.Op == token.LOR {
+		yes = no
+	}
+	w.value(st, e.X)
+	if len(yes) > 0 {
+		w.value(st, e.Y)
+	}
+}
+
+// copyOf evaluates e for a use that may keep its handle.
+func (w *walker) copyOf(st *state, e ast.Expr, use use) *handle {
+	h := w.value(st, e)
+	w.checkUse(st, e, use)
+	if p, ok := w.placeOf(e); ok && h != nil && st.find(p.key) == nil && api.IsHandle(w.info.TypeOf(e)) {
+		st.slot(p).handle = h // to see that the copy and the place are both released
+	}
+	return h
+}
+
+// read evaluates e for a use that keeps no handle.
+func (w *walker) read(st *state, e ast.Expr, use use) *handle {
+	h := w.value(st, e)
+	w.checkUse(st, e, use)
+	if st.isLost(h) {
+		w.noteTemporary(h)
+	}
+	return h
+}
+
+// store evaluates e and hands its handle on.
+func (w *walker) store(st *state, e ast.Expr, to destination) {
+	w.handOn(w.escaping(st, e, usualUse, to))
+}
+
+// escaping evaluates e, whose value is on its way out of the function's variables.
+func (w *walker) escaping(st *state, e ast.Expr, use use, to destination) *handle {
+	if lit := literalOf(e); lit != nil {
+		w.literal(st, lit, to)
+		return nil
+	}
+	h := w.copyOf(st, e, use)
+	if h != nil && to == intoDroppedField && w.isLocal(e) && h.status == owned {
+		w.handOn(h)
+		h.status, h.end, h.shared = ended, e, true
+	}
+	return h
+}
+
+// literalOf returns the literal in e if e is T{...} or &T{...}, or else nil.
+func literalOf(e ast.Expr) *ast.CompositeLit {
+	if address, ok := ast.Unparen(e).(*ast.UnaryExpr); ok && address.Op == token.AND {
+		e = address.X
+	}
+	lit, _ := ast.Unparen(e).(*ast.CompositeLit)
+	return lit
+}
+
+func (w *walker) literal(st *state, lit *ast.CompositeLit, to destination) {
+	for i := range lit.Elts {
+		field, e := syntax.Element(w.info, lit, i)
+		if pair, ok := lit.Elts[i].(*ast.KeyValueExpr); ok && field == nil {
+			w.store(st, pair.Key, elsewhere)
+		}
+		into := to
+		if to == intoBox && field != nil && w.droppedFields[field.Origin()] {
+			into = intoDroppedField
+		}
+		h := w.escaping(st, e, usualUse, into)
+		if to == toCaller {
+			w.checkOutlivesDefer(st, h, e, e)
+			w.checkSelfKept(h, e)
+		}
+		w.handOn(h)
+	}
+}
+
+// handOn notes that something else may now hold h, which may be nil.
+func (w *walker) handOn(h *handle) {
+	if h == nil {
+		return
+	}
+	w.kept[h.param] = true
+	w.copiedOrigins[h.origin] = true
+	if h.status != ended {
+		h.status = handedOn
+	}
+}

@@ -1,0 +1,252 @@
+package flow
+
+import (
+	"cmp"
+	"go/ast"
+	"go/types"
+	"maps"
+	"slices"
+	"strings"
+)
+
+// maxStates bounds the number of paths that are followed at once.
+const maxStates = 96
+
+type status uint8
+
+const (
+	borrowed status = iota // something else must release it
+	movedOut               // it was taken out of a field, element or channel: no duty here, but the caller's if returned
+	owned                  // this function must release it or hand it on
+	handedOn               // something else may now hold it too
+	ended                  // it has been released
+)
+
+// A handle stands for one count on a box. Its copies share a *handle.
+type handle struct {
+	status    status
+	origin    ast.Expr // the call that made it, or the expression that it was loaded from
+	param     int      // one more than the index of the parameter that it came in by
+	end       ast.Node // what released it, or will
+	target    ast.Expr // for a Weak, the origin of the Rc that it was made from
+	guard     string   // the key of the ok or err that came with it
+	nonNil    bool
+	shared    bool // its value may outlive it
+	excused   bool // it is owned, but losing it is no finding
+	discarded bool // it was assigned to _
+	expired   bool // it is a Weak whose Rc has been released
+}
+
+// A place is a variable, or a field or element that is reached from one.
+type place struct {
+	root  *types.Var // the last to be declared of the variables in key
+	key   string
+	local bool // it is a variable of the function being walked
+}
+
+// A reach says what code out of the walker's sight may do to a variable.
+type reach uint8
+
+const (
+	unreached      reach = iota
+	releasedAtExit       // a deferred closure may release it
+	readAnyTime
+	releasedAnyTime
+	assignedAnyTime
+)
+
+// A slot is what a place holds.
+type slot struct {
+	place
+	handle    *handle       // nil if the place is empty
+	emptiedBy *ast.CallExpr // the Release, Take or TryUnwrap that emptied it
+	unwrapOK  string        // the key of the ok of the last TryUnwrap
+	copiedAt  ast.Expr      // the expression that copied the handle here
+	deferred  *ast.CallExpr // its deferred Release
+	reach     reach
+}
+
+// A state is what is known on some paths to a point in a function.
+type state struct {
+	slots    []*slot // sorted by key
+	facts    map[string]fact
+	jump     *ast.BranchStmt // the jump that the paths are in the middle of
+	released uint64          // a bit for each parameter that has been released
+}
+
+func (st *state) clone() *state {
+	c := *st
+	c.facts = maps.Clone(st.facts)
+	c.slots = make([]*slot, len(st.slots))
+	for i, s := range st.slots {
+		dup := *s
+		c.slots[i] = &dup
+		if first := st.firstHolder(s.handle); first >= 0 && first < i {
+			dup.handle = c.slots[first].handle
+		} else if s.handle != nil {
+			h := *s.handle
+			dup.handle = &h
+		}
+	}
+	return &c
+}
+
+// firstHolder returns the index of the first slot that holds h, or else -1.
+func (st *state) firstHolder(h *handle) int {
+	if h == nil {
+		return -1
+	}
+	return slices.IndexFunc(st.slots, func(s *slot) bool { return s.handle == h })
+}
+
+// isLost reports whether h must be released and nothing holds it.
+func (st *state) isLost(h *handle) bool {
+	return h != nil && h.status == owned && !h.excused && st.firstHolder(h) < 0
+}
+
+func (st *state) search(key string) (int, bool) {
+	return slices.BinarySearchFunc(st.slots, key, func(s *slot, key string) int { return cmp.Compare(s.key, key) })
+}
+
+// find returns the slot with key, or else nil.
+func (st *state) find(key string) *slot {
+	if i, ok := st.search(key); ok {
+		return st.slots[i]
+	}
+	return nil
+}
+
+// slot returns p's slot, and adds an empty one if there is none.
+func (st *state) slot(p place) *slot {
+	i, ok := st.search(p.key)
+	if !ok {
+		st.slots = slices.Insert(st.slots, i, &slot{place: p})
+	}
+	return st.slots[i]
+}
+
+// remove takes out the slots that match, and returns them.
+func (st *state) remove(match func(*slot) bool) (removed []*slot) {
+	st.slots = slices.DeleteFunc(st.slots, func(s *slot) bool {
+		if !match(s) {
+			return false
+		}
+		removed = append(removed, s)
+		return true
+	})
+	return removed
+}
+
+// forget drops all that was known through the expression with key.
+func (st *state) forget(key string) {
+	if key == "" {
+		return
+	}
+	maps.DeleteFunc(st.facts, func(k string, _ fact) bool { return strings.Contains(k, key) })
+	st.remove(func(s *slot) bool { return !s.local && strings.Contains(s.key, key) })
+}
+
+// forgetMemory drops what was known about the places that other code can write.
+func (st *state) forgetMemory() { st.remove(func(s *slot) bool { return !s.local }) }
+
+// sameHandles reports whether two states differ in their facts at most.
+func sameHandles(a, b *state) bool {
+	if a.jump != b.jump || a.released != b.released || len(a.slots) != len(b.slots) {
+		return false
+	}
+	for i := range a.slots {
+		x, y := *a.slots[i], *b.slots[i]
+		if a.firstHolder(x.handle) != b.firstHolder(y.handle) || x.handle != nil && *x.handle != *y.handle {
+			return false
+		}
+		if x.handle, y.handle = nil, nil; x != y {
+			return false
+		}
+	}
+	return true
+}
+
+// covers reports whether all that can follow b can follow a.
+func covers(a, b *state) bool {
+	for key, f := range a.facts {
+		if g, ok := b.facts[key]; !ok || f != g {
+			return false
+		}
+	}
+	return sameHandles(a, b)
+}
+
+// opposed returns the key of the one condition on which a and b differ, if
+// they differ in nothing else.
+func opposed(a, b *state) (key string, ok bool) {
+	if len(a.facts) != len(b.facts) {
+		return "", false
+	}
+	for k, f := range a.facts {
+		g, found := b.facts[k]
+		if found && f == g {
+			continue
+		}
+		if !found || key != "" || f.kind != truth || g.kind != truth {
+			return "", false
+		}
+		key = k
+	}
+	return key, key != "" && sameHandles(a, b)
+}
+
+// join returns the union of sets of states, as few as describe the same paths.
+func join(sets ...[]*state) []*state {
+	var all []*state
+	for _, st := range slices.Concat(sets...) {
+		all = add(all, st)
+	}
+	if len(all) <= maxStates {
+		return all
+	}
+	// Keep first the states that differ in their handles.
+	var distinct, rest []*state
+	for _, st := range all {
+		if slices.ContainsFunc(distinct, func(d *state) bool { return sameHandles(d, st) }) {
+			rest = append(rest, st)
+		} else {
+			distinct = append(distinct, st)
+		}
+	}
+	return append(distinct, rest...)[:maxStates]
+}
+
+func add(set []*state, st *state) []*state {
+	for i, other := range set {
+		if covers(other, st) {
+			return set
+		}
+		if key, ok := opposed(other, st); ok {
+			delete(st.facts, key)
+			return add(slices.Delete(set, i, i+1), st)
+		}
+	}
+	return append(slices.DeleteFunc(set, func(other *state) bool { return covers(st, other) }), st)
+}
+
+func cloneAll(states []*state) []*state {
+	clones := make([]*state, len(states))
+	for i, st := range states {
+		clones[i] = st.clone()
+	}
+	return clones
+}
+
+// A history holds the states that have come to a point that a path can return to.
+type history []*state
+
+// fresh records states, and returns those that say something new.
+func (h *history) fresh(states []*state) (news []*state) {
+	for _, st := range states {
+		if len(*h) < 4*maxStates && !slices.ContainsFunc(*h, func(old *state) bool { return covers(old, st) }) {
+			*h = append(*h, st.clone())
+			news = append(news, st)
+		}
+	}
+	return news
+}

@@ -1,0 +1,234 @@
+package flow
+
+import (
+	"fmt"
+	"go/ast"
+	"go/types"
+	"slices"
+	"strings"
+
+	"golang.org/x/tools/go/types/typeutil"
+
+	"github.com/cactus-rc/cactus/vet/internal/api"
+	"github.com/cactus-rc/cactus/vet/internal/syntax"
+)
+
+// A summary says what a function does with handles. It is also the fact that
+// carries this to other packages.
+type summary struct {
+	Params  []paramUse
+	Results []result
+}
+
+func (*summary) AFact() {}
+
+func (s *summary) String() string { return fmt.Sprint(s.Params, s.Results) }
+
+type paramUse uint8
+
+const (
+	borrows  paramUse = iota // only reads it
+	keeps                    // stores or releases it on some path, or may do
+	releases                 // releases it on every path
+)
+
+type resultKind uint8
+
+const (
+	ownedResult    resultKind = iota // the caller must release it
+	borrowedResult                   // on some path, something else still holds it
+	paramResult                      // it is one of the arguments
+)
+
+type result struct {
+	Kind  resultKind
+	Param int // which, for a paramResult
+	// The values of the function's bool result that were seen beside an owned
+	// handle. With neither, the bool is taken to mean "ok".
+	WithTrue, WithFalse bool
+}
+
+func newSummary(sig *types.Signature, use paramUse, kind resultKind) *summary {
+	return &summary{
+		Params:  slices.Repeat([]paramUse{use}, sig.Params().Len()),
+		Results: slices.Repeat([]result{{Kind: kind}}, sig.Results().Len()),
+	}
+}
+
+// mayBeHandle reports whether a variable of type t can hold a handle: any
+// interface or type parameter can, except error.
+func mayBeHandle(t types.Type) bool {
+	return api.IsHandle(t) || t != nil && types.IsInterface(t) && !isError(t)
+}
+
+// paramType returns the type of an argument for sig's i'th parameter.
+func paramType(sig *types.Signature, i int) types.Type {
+	t := sig.Params().At(i).Type()
+	if slice, ok := t.(*types.Slice); ok && isVariadic(sig, i) {
+		return slice.Elem()
+	}
+	return t
+}
+
+func isVariadic(sig *types.Signature, i int) bool {
+	return sig.Variadic() && i == sig.Params().Len()-1
+}
+
+func concernsHandles(sig *types.Signature) bool {
+	for i := range sig.Params().Len() {
+		if mayBeHandle(paramType(sig, i)) {
+			return true
+		}
+	}
+	return holdsHandle(sig.Results())
+}
+
+// summaryOf returns the summary of call's callee, whose signature is sig.
+func (c *checker) summaryOf(call *ast.CallExpr, sig *types.Signature) *summary {
+	callee := typeutil.Callee(c.info, call)
+	if onlyReads(callee) {
+		return newSummary(sig, borrows, borrowedResult)
+	}
+	if fn := c.bodyOf(call); fn != nil && fn.sig.Params().Len() == sig.Params().Len() {
+		return c.summarize(fn)
+	}
+	if static := typeutil.StaticCallee(c.info, call); static != nil {
+		if s := new(summary); c.pass.ImportObjectFact(static.Origin(), s) && len(s.Params) == sig.Params().Len() {
+			return s
+		}
+		return newSummary(sig, keeps, borrowedResult)
+	}
+	if holdsHandle(sig.Results()) && c.mayLend(callee) {
+		return newSummary(sig, keeps, borrowedResult)
+	}
+	return newSummary(sig, keeps, ownedResult)
+}
+
+// bodyOf returns the function of this package that call is sure to run, or else nil.
+func (c *checker) bodyOf(call *ast.CallExpr) *function {
+	if static := typeutil.StaticCallee(c.info, call); static != nil {
+		return c.declared[static.Origin()]
+	}
+	fun := ast.Unparen(call.Fun)
+	if v := syntax.Var(c.info, fun); v != nil {
+		fun = c.soleValues[v]
+	}
+	lit, _ := fun.(*ast.FuncLit)
+	return c.literals[lit]
+}
+
+// mayLend reports whether there is a sign that a function value or interface
+// method returns a handle which is not its caller's to release.
+func (c *checker) mayLend(callee types.Object) bool {
+	switch callee := callee.(type) {
+	case *types.Var:
+		// A method value, or the result of something like sync.OnceValue.
+		return c.soleValues[callee] != nil
+	case *types.Func:
+		if !holdsHandle(callee.Origin().Signature().Results()) {
+			return true // a generic container does not know that it holds handles
+		}
+		for _, fn := range c.functions {
+			decl, ok := fn.cursor.Node().(*ast.FuncDecl)
+			if ok && decl.Recv != nil && decl.Name.Name == callee.Name() && lends(fn.sig, c.summarize(fn)) {
+				return true
+			}
+		}
+		for _, fact := range c.pass.AllObjectFacts() {
+			fn, ok := fact.Object.(*types.Func)
+			if ok && fn.Name() == callee.Name() && lends(fn.Signature(), fact.Fact.(*summary)) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+func lends(sig *types.Signature, s *summary) bool {
+	for i, r := range s.Results {
+		if r.Kind != ownedResult && api.IsHandle(sig.Results().At(i).Type()) {
+			return true
+		}
+	}
+	return false
+}
+
+func packagePath(obj types.Object) string {
+	if obj == nil || obj.Pkg() == nil {
+		return ""
+	}
+	return obj.Pkg().Path()
+}
+
+// onlyReads reports whether callee is in a package that prints or compares its
+// arguments. They pass through reflection, which no summary sees through.
+func onlyReads(callee types.Object) bool {
+	if _, ok := callee.(*types.Func); !ok {
+		return false
+	}
+	switch packagePath(callee) {
+	case "fmt", "log", "log/slog", "testing", api.Path + "/inspect", api.Path + "/cactustest":
+		return true
+	case "runtime":
+		return callee.Name() == "KeepAlive"
+	case "reflect":
+		return callee.Name() == "DeepEqual"
+	case "slices":
+		return callee.Name() == "Contains" || callee.Name() == "Index"
+	}
+	return isAssertion(callee)
+}
+
+func isAssertion(callee types.Object) bool {
+	path := packagePath(callee)
+	return path == "github.com/stretchr/testify/assert" || path == "github.com/stretchr/testify/require"
+}
+
+// neverReturns reports whether call panics, exits or ends a test.
+func (c *checker) neverReturns(call *ast.CallExpr) bool {
+	if c.knownNotToReturn(call) {
+		return true
+	}
+	// ctrlflow misses a closure, and a helper that ends in a call of testing.TB.
+	fn := c.bodyOf(call)
+	if fn == nil || len(fn.body.List) == 0 {
+		return false
+	}
+	last, ok := fn.body.List[len(fn.body.List)-1].(*ast.ExprStmt)
+	if !ok {
+		return false
+	}
+	for range fn.cursor.Preorder((*ast.ReturnStmt)(nil), (*ast.DeferStmt)(nil)) {
+		return false
+	}
+	inner, ok := last.X.(*ast.CallExpr)
+	return ok && c.knownNotToReturn(inner)
+}
+
+func (c *checker) knownNotToReturn(call *ast.CallExpr) bool {
+	switch callee := typeutil.Callee(c.info, call).(type) {
+	case *types.Builtin:
+		return callee.Name() == "panic"
+	case *types.Func:
+		name := strings.TrimSuffix(callee.Name(), "f")
+		if isAssertion(callee) {
+			return name == "FailNow" || name == "Fail" && callee.Pkg().Name() == "require"
+		}
+		if typeutil.StaticCallee(c.info, call) != nil {
+			return c.cfgs.NoReturn(callee)
+		}
+		return name == "Fatal" || name == "Fatalln" || name == "FailNow" ||
+			packagePath(callee) == "testing" && (name == "Skip" || name == "SkipNow")
+	}
+	return false
+}
+
+func isError(t types.Type) bool { return types.Identical(t, types.Universe.Lookup("error").Type()) }
+
+func isBool(t types.Type) bool {
+	if t == nil {
+		return false
+	}
+	basic, ok := t.Underlying().(*types.Basic)
+	return ok && basic.Info()&types.IsBoolean != 0
+}

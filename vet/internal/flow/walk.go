@@ -1,0 +1,270 @@
+package flow
+
+import (
+	"cmp"
+	"go/ast"
+	"go/token"
+	"go/types"
+	"maps"
+	"slices"
+
+	"golang.org/x/tools/go/analysis"
+
+	"github.com/cactus-rc/cactus/vet/internal/api"
+	"github.com/cactus-rc/cactus/vet/internal/syntax"
+)
+
+// maxSteps bounds the work on one function, in statements run on a state.
+const maxSteps = 200_000
+
+// A walker follows the paths through one function.
+type walker struct {
+	*checker
+	fn       *function
+	terms    map[ast.Expr]term
+	compared map[string]bool // the keys of what is compared with a constant
+	unnameds map[ast.Expr]place
+	steps    int
+	evidence
+
+	kept           map[int]bool // by handle.param
+	alwaysReleased uint64       // state.released, over all exits so far
+	exits          int
+	results        []*result // nil until a handle has been returned there
+}
+
+func walk(c *checker, fn *function) (*summary, []analysis.Diagnostic) {
+	w := &walker{
+		checker:        c,
+		fn:             fn,
+		terms:          make(map[ast.Expr]term),
+		compared:       make(map[string]bool),
+		unnameds:       make(map[ast.Expr]place),
+		evidence:       newEvidence(),
+		kept:           make(map[int]bool),
+		alwaysReleased: ^uint64(0),
+		results:        make([]*result, fn.sig.Results().Len()),
+	}
+	w.noteComparisons()
+	for _, st := range w.list([]*state{w.entry()}, fn.body.List) {
+		w.exit(st, fn.body)
+	}
+	if w.steps > maxSteps {
+		return newSummary(fn.sig, keeps, borrowedResult), w.findings()
+	}
+	return w.summary(), w.findings()
+}
+
+func (w *walker) entry() *state {
+	st := &state{facts: make(map[string]fact)}
+	for i := range w.fn.sig.Params().Len() {
+		if mayBeHandle(paramType(w.fn.sig, i)) {
+			st.slot(localPlace(w.fn.sig.Params().At(i))).handle = &handle{param: i + 1, shared: true}
+		}
+	}
+	for v := range w.fn.sig.Results().Variables() {
+		if v.Name() != "" {
+			w.declare(st, v)
+		}
+	}
+	return st
+}
+
+// declare gives v its zero value.
+func (w *walker) declare(st *state, v *types.Var) {
+	st.forget(varTerm(v).key)
+	if api.IsHandle(v.Type()) {
+		st.slot(localPlace(v))
+	}
+	w.learnValue(st, varTerm(v), v.Type(), nil)
+}
+
+func localPlace(v *types.Var) place { return place{root: v, key: varTerm(v).key, local: true} }
+
+// unnamed returns a variable, as if declared at pos, to hold the value of e.
+func (w *walker) unnamed(pos token.Pos, e ast.Expr) place {
+	p, ok := w.unnameds[e]
+	if !ok {
+		p = localPlace(types.NewVar(e.Pos(), nil, "", nil))
+		p.root = types.NewVar(pos, nil, "", nil)
+		w.unnameds[e] = p
+	}
+	return p
+}
+
+// leave ends the variables that are declared in scope.
+func (w *walker) leave(states []*state, scope ast.Node) []*state {
+	inside := func(v *types.Var) bool { return syntax.Contains(scope, v.Pos()) }
+	for _, st := range states {
+		exit := scope
+		if st.jump != nil {
+			exit = st.jump
+		}
+		w.endSlots(st, exit, inside)
+		maps.DeleteFunc(st.facts, func(_ string, f fact) bool { return inside(f.root) })
+	}
+	return join(states)
+}
+
+// endSlots ends the variables that match, on a path that leaves by exit.
+func (w *walker) endSlots(st *state, exit ast.Node, match func(*types.Var) bool) {
+	gone := st.remove(func(s *slot) bool { return match(s.root) })
+	slices.SortStableFunc(gone, func(a, b *slot) int { return cmp.Compare(a.root.Pos(), b.root.Pos()) })
+	for _, s := range gone {
+		if s.handle == nil {
+			continue
+		}
+		if s.deferred != nil {
+			w.endDeferred(st, s)
+		} else if s.reach == releasedAtExit {
+			w.handOn(s.handle)
+		}
+	}
+	for _, s := range gone {
+		if st.isLost(s.handle) {
+			w.noteLeak(s, exit)
+			s.handle.excused = true // once is enough, if it has copies
+		} else if s.handle != nil {
+			w.notOwnedAt[site{exit, s.root}] = true
+		}
+	}
+}
+
+// endDeferred runs the deferred Release of a variable that can change no more.
+func (w *walker) endDeferred(st *state, s *slot) {
+	w.end(st, s.handle, s, s.deferred)
+	s.handle.shared = true // it lasts until the function returns
+	s.deferred = nil
+}
+
+// exit ends a path that leaves the function.
+func (w *walker) exit(st *state, at ast.Node) {
+	w.endSlots(st, at, func(*types.Var) bool { return true })
+	w.alwaysReleased &= st.released
+	w.exits++
+}
+
+func (w *walker) returnStmt(st *state, s *ast.ReturnStmt) {
+	results := slices.Collect(w.fn.sig.Results().Variables())
+	handles := w.returned(st, s, results)
+	ok, okKnown := false, false
+	for i, v := range results {
+		if isBool(v.Type()) && len(s.Results) == len(results) {
+			ok, okKnown = w.truthOf(st, s.Results[i])
+		} else if isBool(v.Type()) && s.Results == nil {
+			ok, okKnown = st.knows(varTerm(v))
+		}
+	}
+	for i, h := range handles {
+		var e ast.Expr
+		if len(s.Results) == len(results) {
+			e = s.Results[i]
+		}
+		w.checkOutlivesDefer(st, h, s, e)
+		if h != nil || !api.IsHandle(results[i].Type()) {
+			r := w.classify(h)
+			r.WithTrue, r.WithFalse = okKnown && ok, okKnown && !ok
+			w.noteResult(i, r)
+		}
+	}
+	for _, h := range handles {
+		if h != nil && h.status == owned {
+			w.handOn(h)
+		}
+	}
+	w.exit(st, s)
+}
+
+// returned evaluates the results of s, and stores them in the named results.
+func (w *walker) returned(st *state, s *ast.ReturnStmt, results []*types.Var) []*handle {
+	handles := make([]*handle, len(results))
+	if len(s.Results) == 1 && len(results) > 1 {
+		copy(handles, w.values(st, s.Results[0]))
+	} else {
+		use := usualUse
+		if w.returnsFailure(s) {
+			use = anyUse
+		}
+		for i, e := range s.Results {
+			handles[i] = w.escaping(st, e, use, toCaller)
+		}
+	}
+	for i, v := range results {
+		named := st.find(varTerm(v).key)
+		switch {
+		case named == nil:
+		case s.Results == nil && named.reach == assignedAnyTime:
+			handles[i] = new(handle)
+		case s.Results == nil:
+			handles[i] = named.handle
+		default:
+			old := *named
+			named.handle = handles[i]
+			if st.isLost(old.handle) && !slices.Contains(handles, old.handle) {
+				w.noteLeak(&old, s)
+			}
+		}
+	}
+	return handles
+}
+
+// returnsFailure reports whether s ends with false, or an error that may be non-nil.
+func (w *walker) returnsFailure(s *ast.ReturnStmt) bool {
+	if len(s.Results) < 2 {
+		return false
+	}
+	last := s.Results[len(s.Results)-1]
+	return isError(w.info.TypeOf(last)) || w.term(last).key == "#false;"
+}
+
+// classify says what kind of result h is.
+func (w *walker) classify(h *handle) result {
+	switch {
+	case h == nil:
+	case h.status == owned, h.status == movedOut:
+		return result{Kind: ownedResult}
+	case h.param > 0 && !isVariadic(w.fn.sig, h.param-1):
+		return result{Kind: paramResult, Param: h.param - 1}
+	default:
+		w.handOn(h)
+	}
+	return result{Kind: borrowedResult}
+}
+
+// noteResult adds what one path returns as the i'th result to what the others do.
+func (w *walker) noteResult(i int, r result) {
+	all := w.results[i]
+	if all == nil {
+		w.results[i] = &r
+		return
+	}
+	if all.Kind != r.Kind || all.Param != r.Param {
+		for _, r := range []result{*all, r} {
+			if r.Kind == paramResult {
+				w.kept[r.Param+1] = true
+			}
+		}
+		all.Kind = borrowedResult
+	}
+	all.WithTrue = all.WithTrue || r.WithTrue
+	all.WithFalse = all.WithFalse || r.WithFalse
+}
+
+func (w *walker) summary() *summary {
+	s := newSummary(w.fn.sig, borrows, ownedResult)
+	for i := range s.Params {
+		switch {
+		case !w.kept[i+1] && mayBeHandle(paramType(w.fn.sig, i)):
+		case w.exits > 0 && w.alwaysReleased&(1<<i) != 0 && api.IsHandle(w.fn.sig.Params().At(i).Type()):
+			s.Params[i] = releases
+		default:
+			s.Params[i] = keeps
+		}
+	}
+	for i, r := range w.results {
+		if r != nil {
+			s.Results[i] = *r
+		}
+	}
+	return s
+}

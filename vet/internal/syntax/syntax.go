@@ -1,0 +1,137 @@
+// Package syntax answers questions about Go syntax that several checks ask.
+package syntax
+
+import (
+	"go/ast"
+	"go/format"
+	"go/token"
+	"go/types"
+	"strings"
+
+	"golang.org/x/tools/go/analysis"
+)
+
+// Var returns the variable that e names, or else nil.
+func Var(info *types.Info, e ast.Expr) *types.Var {
+	id, ok := ast.Unparen(e).(*ast.Ident)
+	if !ok || id.Name == "_" {
+		return nil
+	}
+	v, _ := info.ObjectOf(id).(*types.Var)
+	return v
+}
+
+// IsBlank reports whether e is the blank identifier.
+func IsBlank(e ast.Expr) bool {
+	id, ok := ast.Unparen(e).(*ast.Ident)
+	return ok && id.Name == "_"
+}
+
+// IsZero reports whether e is an empty literal, T{}.
+func IsZero(e ast.Expr) bool {
+	lit, ok := ast.Unparen(e).(*ast.CompositeLit)
+	return ok && len(lit.Elts) == 0
+}
+
+// Contains reports whether pos lies in n.
+func Contains(n ast.Node, pos token.Pos) bool { return n.Pos() <= pos && pos < n.End() }
+
+// Mentions reports whether n refers to v.
+func Mentions(info *types.Info, n ast.Node, v *types.Var) bool {
+	for n := range ast.Preorder(n) {
+		if id, ok := n.(*ast.Ident); ok && info.Uses[id] == v {
+			return true
+		}
+	}
+	return false
+}
+
+// Assignments calls f for each target of n, if n is an assignment or declares
+// variables. The targets of a tuple share their value; a variable that is
+// declared without one gets no call.
+func Assignments(n ast.Node, f func(target, value ast.Expr)) {
+	var targets, values []ast.Expr
+	switch n := n.(type) {
+	case *ast.AssignStmt:
+		targets, values = n.Lhs, n.Rhs
+	case *ast.ValueSpec:
+		targets, values = Names(n), n.Values
+	}
+	if len(values) == 0 {
+		return
+	}
+	for i, target := range targets {
+		f(ast.Unparen(target), ast.Unparen(values[min(i, len(values)-1)]))
+	}
+}
+
+// Names returns the names that spec declares.
+func Names(spec *ast.ValueSpec) []ast.Expr {
+	names := make([]ast.Expr, len(spec.Names))
+	for i, name := range spec.Names {
+		names[i] = name
+	}
+	return names
+}
+
+// Element returns the i'th value in lit, and its field if lit makes a struct.
+func Element(info *types.Info, lit *ast.CompositeLit, i int) (field *types.Var, value ast.Expr) {
+	t := info.TypeOf(lit).Underlying()
+	if pointer, ok := t.(*types.Pointer); ok { // an elided &T
+		t = pointer.Elem().Underlying()
+	}
+	fields, isStruct := t.(*types.Struct)
+	pair, isKeyed := lit.Elts[i].(*ast.KeyValueExpr)
+	switch {
+	case isKeyed && isStruct:
+		return Var(info, pair.Key), pair.Value
+	case isKeyed:
+		return nil, pair.Value
+	case isStruct:
+		return fields.Field(i), lit.Elts[i]
+	}
+	return nil, lit.Elts[i]
+}
+
+// SoleValues maps each variable that a package assigns to its value, or to nil
+// if it is assigned more than once.
+func SoleValues(pass *analysis.Pass) map[*types.Var]ast.Expr {
+	values := make(map[*types.Var]ast.Expr)
+	for _, file := range pass.Files {
+		for n := range ast.Preorder(file) {
+			Assignments(n, func(target, value ast.Expr) {
+				if v := Var(pass.TypesInfo, target); v != nil {
+					if _, again := values[v]; again || v.Kind() == types.ParamVar {
+						value = nil
+					}
+					values[v] = value
+				}
+			})
+		}
+	}
+	return values
+}
+
+// Source returns e as Go source. Unlike [types.ExprString], it leaves nothing out.
+func Source(fset *token.FileSet, e ast.Expr) string {
+	var b strings.Builder
+	if err := format.Node(&b, fset, e); err != nil {
+		panic(err) // e was parsed, and a Builder takes every write
+	}
+	return b.String()
+}
+
+// Replace returns the edit that puts text in the place of n.
+func Replace(n ast.Node, text string) analysis.TextEdit {
+	return analysis.TextEdit{Pos: n.Pos(), End: n.End(), NewText: []byte(text)}
+}
+
+// Insert returns the edit that puts text at pos.
+func Insert(pos token.Pos, text string) analysis.TextEdit {
+	return analysis.TextEdit{Pos: pos, End: pos, NewText: []byte(text)}
+}
+
+// Fix returns a diagnostic's only suggested fix.
+func Fix(message string, edits ...analysis.TextEdit) []analysis.SuggestedFix {
+	return []analysis.SuggestedFix{{Message: message, TextEdits: edits}}
+}

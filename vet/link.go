@@ -1,0 +1,205 @@
+package vet
+
+import (
+	"fmt"
+	"go/ast"
+	"go/token"
+	"go/types"
+	"slices"
+
+	"golang.org/x/tools/go/analysis"
+	"golang.org/x/tools/go/ast/inspector"
+
+	"github.com/cactus-rc/cactus/vet/internal/api"
+	"github.com/cactus-rc/cactus/vet/internal/syntax"
+)
+
+// A linkChecker finds links whose targets and adoptions will disagree.
+type linkChecker struct {
+	pass       *analysis.Pass
+	info       *types.Info
+	soleValues map[*types.Var]ast.Expr
+	wasSet     map[*types.Var]bool // the variables that hold a link on which Set is called
+	findings   []analysis.Diagnostic
+}
+
+func checkLinks(pass *analysis.Pass, root inspector.Cursor) []analysis.Diagnostic {
+	c := &linkChecker{pass: pass, info: pass.TypesInfo, soleValues: syntax.SoleValues(pass), wasSet: make(map[*types.Var]bool)}
+	for cursor := range root.Preorder((*ast.CallExpr)(nil)) {
+		call := cursor.Node().(*ast.CallExpr)
+		if link := api.Receiver(c.info, call, "Set"); link != nil && len(call.Args) == 2 {
+			if v := syntax.Var(c.info, link); v != nil {
+				c.wasSet[v] = true
+			}
+			c.checkOwner(cursor, link, call.Args[0], call.Args[1])
+		}
+	}
+	for cursor := range root.Preorder((*ast.AssignStmt)(nil), (*ast.CompositeLit)(nil)) {
+		if c.isInCloneFunc(cursor) {
+			continue
+		}
+		switch n := cursor.Node().(type) {
+		case *ast.AssignStmt:
+			c.checkAssignment(n)
+		case *ast.CompositeLit:
+			c.checkLiteral(n)
+		}
+	}
+	return c.findings
+}
+
+func (c *linkChecker) report(n ast.Node, fix []analysis.SuggestedFix, format string, args ...any) {
+	c.findings = append(c.findings, analysis.Diagnostic{
+		Pos: n.Pos(), End: n.End(), Category: "link", Message: fmt.Sprintf(format, args...), SuggestedFixes: fix,
+	})
+}
+
+// isInCloneFunc reports whether cursor is in a func(*T) T, which is what MakeMut
+// takes. That must copy links, since the new box adopts what the old one did.
+func (c *linkChecker) isInCloneFunc(cursor inspector.Cursor) bool {
+	for fn := range cursor.Enclosing((*ast.FuncDecl)(nil), (*ast.FuncLit)(nil)) {
+		var sig *types.Signature
+		switch fn := fn.Node().(type) {
+		case *ast.FuncDecl:
+			sig, _ = c.info.TypeOf(fn.Name).(*types.Signature)
+		case *ast.FuncLit:
+			sig, _ = c.info.TypeOf(fn).(*types.Signature)
+		}
+		if sig == nil || sig.Results().Len() != 1 {
+			continue
+		}
+		inputs := slices.Collect(sig.Params().Variables())
+		if sig.Recv() != nil {
+			inputs = append(inputs, sig.Recv())
+		}
+		if len(inputs) == 1 && types.Identical(inputs[0].Type(), types.NewPointer(sig.Results().At(0).Type())) {
+			return true
+		}
+	}
+	return false
+}
+
+func (c *linkChecker) checkAssignment(s *ast.AssignStmt) {
+	if s.Tok != token.ASSIGN || c.isPermutation(s) {
+		return
+	}
+	syntax.Assignments(s, func(target, value ast.Expr) {
+		if !api.IsLink(c.info.TypeOf(target)) {
+			c.checkAppend(target, value)
+			return
+		}
+		switch target := target.(type) {
+		case *ast.Ident:
+			return
+		case *ast.IndexExpr:
+			if !isField(target.X) || !c.isForeign(value, target.X) {
+				return
+			}
+		}
+		c.report(target, c.setFix(s), "Link %s is written with =, which changes no adoption; use Set", types.ExprString(target))
+	})
+}
+
+// checkAppend checks links = append(links, ...) for a field.
+func (c *linkChecker) checkAppend(links, value ast.Expr) {
+	call, ok := value.(*ast.CallExpr)
+	if !ok || !isField(links) || c.ownerOf(links) == nil {
+		return
+	}
+	if fun, ok := call.Fun.(*ast.Ident); !ok || c.info.Uses[fun] != types.Universe.Lookup("append") {
+		return
+	}
+	for _, arg := range call.Args[1:] {
+		if api.IsLink(c.info.TypeOf(arg)) && c.isForeign(arg, links) {
+			c.report(arg, nil, "Link %s is copied into %s, which adopts nothing; append a zero Link and Set it",
+				types.ExprString(arg), types.ExprString(links))
+		}
+	}
+}
+
+func isField(e ast.Expr) bool {
+	_, ok := ast.Unparen(e).(*ast.SelectorExpr)
+	return ok
+}
+
+// isForeign reports whether link plainly comes from outside the slice or map
+// links. Elements may move about within one owner, and a map's can only be set
+// by way of a variable.
+func (c *linkChecker) isForeign(link, links ast.Expr) bool {
+	if index, ok := ast.Unparen(link).(*ast.IndexExpr); ok {
+		return isField(index.X) && types.ExprString(index.X) != types.ExprString(links)
+	}
+	return isField(link)
+}
+
+// isPermutation reports whether s only swaps links of one value.
+func (c *linkChecker) isPermutation(s *ast.AssignStmt) bool {
+	var targets, values, holders []string
+	syntax.Assignments(s, func(target, value ast.Expr) {
+		targets = append(targets, types.ExprString(target))
+		values = append(values, types.ExprString(value))
+		holders = append(holders, types.ExprString(c.holder(target)))
+	})
+	slices.Sort(targets)
+	slices.Sort(values)
+	return slices.Equal(targets, values) && len(slices.Compact(holders)) == 1
+}
+
+func (c *linkChecker) checkLiteral(lit *ast.CompositeLit) {
+	for i := range lit.Elts {
+		field, value := syntax.Element(c.info, lit, i)
+		if field == nil {
+			return
+		}
+		links := []ast.Expr{value}
+		if list, ok := value.(*ast.CompositeLit); ok && !isStruct(c.info.TypeOf(list)) {
+			links = list.Elts
+		}
+		for _, link := range links {
+			if pair, ok := link.(*ast.KeyValueExpr); ok {
+				link = pair.Value
+			}
+			if api.IsLink(c.info.TypeOf(link)) && !syntax.IsZero(link) && !c.wasSet[syntax.Var(c.info, link)] {
+				c.report(link, nil, "Link %s is written in a composite literal, which adopts nothing; use Set once the value is in its box", field.Name())
+			}
+		}
+	}
+}
+
+func isStruct(t types.Type) bool {
+	_, ok := t.Underlying().(*types.Struct)
+	return ok
+}
+
+// setFix rewrites x.Get().f = link as a call of Set.
+func (c *linkChecker) setFix(s *ast.AssignStmt) []analysis.SuggestedFix {
+	owner := c.ownerOf(s.Lhs[0])
+	if len(s.Lhs) != 1 || owner == nil || !c.isPlain(owner) || c.wasSet[syntax.Var(c.info, s.Rhs[0])] {
+		return nil
+	}
+	if index, ok := ast.Unparen(s.Lhs[0]).(*ast.IndexExpr); ok {
+		if _, ok := c.info.TypeOf(index.X).Underlying().(*types.Map); ok {
+			return nil // a map's element has no address
+		}
+	}
+	if api.Receiver(c.info, c.holder(s.Lhs[0]), "Get") == nil {
+		// The link is reached through p := x.Get(), and x may have been released or shadowed since.
+		return nil
+	}
+	target := syntax.Source(c.pass.Fset, s.Rhs[0])
+	if syntax.IsZero(s.Rhs[0]) {
+		target = "nil"
+	}
+	return syntax.Fix("Use Set", syntax.Replace(s, fmt.Sprintf("%s.Set(%s, %s)",
+		syntax.Source(c.pass.Fset, s.Lhs[0]), syntax.Source(c.pass.Fset, owner), target)))
+}
+
+// isPlain reports whether e can be evaluated twice: it calls nothing but Get.
+func (c *linkChecker) isPlain(e ast.Expr) bool {
+	for n := range ast.Preorder(e) {
+		if call, ok := n.(*ast.CallExpr); ok && api.Receiver(c.info, call, "Get") == nil {
+			return false
+		}
+	}
+	return true
+}
