@@ -36,6 +36,12 @@ type Box interface {
 // sets it as it is initialized, and so needs to export nothing for diagnostics.
 var BoxOf func(node any) Box
 
+// BoxAt returns the box that v stands for, or nil if v is dead.
+func BoxAt(v *graph.Vertex) Box {
+	b, _ := v.Box().(Box)
+	return b
+}
+
 // A Watcher is told of values by the goroutines that make and drop them.
 type Watcher interface {
 	// Made reports a new value.
