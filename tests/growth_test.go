@@ -83,7 +83,12 @@ func TestSmallCycleAllocatesOnlyBoxesAndLinkBlocks(t *testing.T) {
 
 func TestHubWhoseOwnersLeaveOneByOneIsNotRescanned(t *testing.T) {
 	const n = 5000
-	for _, newestFirst := range []bool{false, true} {
+	// The last order always takes the owner that a search would have chosen.
+	for _, leaver := range []func(turn int) int{
+		func(turn int) int { return turn },
+		func(turn int) int { return n - 1 - turn },
+		func(turn int) int { return (n - turn) % n },
+	} {
 		hub, keeper := cactus.New(0), cactus.New(0)
 		var owners []cactus.Ref[int]
 		for range n {
@@ -101,11 +106,8 @@ func TestHubWhoseOwnersLeaveOneByOneIsNotRescanned(t *testing.T) {
 		ref := hub.Ref()
 		steps := graph.CountSteps(func() {
 			hub.Release()
-			for i := range n {
-				if newestFirst {
-					i = n - 1 - i
-				}
-				cactus.Unadopt(owners[i], ref)
+			for turn := range n {
+				cactus.Unadopt(owners[leaver(turn)], ref)
 			}
 		})
 		require.False(t, ref.Alive())
@@ -132,4 +134,14 @@ func TestOneHuntDoesNotSlowLaterHandles(t *testing.T) {
 	}
 	require.Positive(t, graph.CountSteps(visitAll))
 	require.Zero(t, graph.CountSteps(visitAll))
+}
+
+func TestHandleJustBelowIsFoundWithoutGoingRoundTheRing(t *testing.T) {
+	const n = 20_000
+	first, last := list(n, false, nil)
+	last.Get().next.Set(last, first)
+	ahead := first.Get().next.Get().next.Get().next.Clone()
+	defer ahead.Release()
+	// The first question to the link-cut tree is linear; going round is twice that.
+	require.Less(t, graph.CountSteps(first.Release), 3*n)
 }
