@@ -5,6 +5,7 @@ package tests
 import (
 	"runtime"
 	"runtime/debug"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -240,6 +241,30 @@ func TestWhatDiesFurtherDownIsAliveUntilItsTurn(t *testing.T) {
 	require.Equal(t, 2, saved.StrongCount())
 	saved.Release()
 	require.Equal(t, "below", log[2])
+}
+
+func TestDropMayTakeAValueThatWaitsForItsTurn(t *testing.T) {
+	for want, take := range map[string]func(*cactus.Rc[node]){
+		"owner first":        func(r *cactus.Rc[node]) { r.TryUnwrap() },
+		"owner first second": func(r *cactus.Rc[node]) { r.MakeMut(nil) },
+	} {
+		var log dropLog
+		owner, first, second := log.node("owner"), log.node("first"), log.node("second")
+		cactus.Adopt(owner, first)
+		cactus.Adopt(owner, second)
+		w := second.Downgrade()
+		first.Get().onDrop = func(*node) {
+			r, _ := w.Upgrade()
+			take(&r)
+			r.Release()
+			assert.Equal(t, want, strings.Join(log, " "))
+		}
+		first.Release()
+		second.Release()
+		owner.Release()
+		w.Release()
+		require.Equal(t, want, strings.Join(log, " "))
+	}
 }
 
 func TestDropOfPlainValueMayAdopt(t *testing.T) {

@@ -62,7 +62,7 @@ func (v *Vertex) Replace(old, next *Vertex) {
 		return
 	}
 	// When a list skips a node, its tail stays proven without a search.
-	if next.parent == old && !next.is(dying) {
+	if next.parent == old {
 		next.cut()
 		next.link(v)
 	}
