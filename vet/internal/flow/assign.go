@@ -56,11 +56,16 @@ func (w *walker) assignStmt(st *state, s ast.Node, targets, values []ast.Expr) [
 			handles[i] = w.escaping(st, value, usualUse, w.destinationOf(targets[i]))
 		}
 	}
+	before := make([]fact, len(targets))
 	for i, target := range targets {
+		before[i] = st.facts[w.term(target).key]
 		w.noteRemoval(st, handles, target, w.shrinks(values[i]))
 	}
 	w.assign(st, s, targets, values, handles)
 	for i, target := range targets {
+		if f := before[i]; f.n == -1 { // an index that starts as "none" is given a real one
+			st.facts[w.term(target).key] = fact{kind: above, n: -1, root: f.root}
+		}
 		w.learnValue(st, w.term(target), w.info.TypeOf(target), values[i])
 		w.noteFields(st, target, values[i])
 	}
@@ -208,8 +213,16 @@ func (w *walker) assignTuple(st *state, s ast.Node, targets []ast.Expr, value as
 		return []*state{st}
 	}
 
-	guards := w.guards(call, targets, first)
+	var r result
+	if name, _ := api.Callee(w.info, call); name == "" {
+		r = w.summaryOf(call, w.signature(call)).Results[first]
+	}
+	guards := w.guards(call, targets, r)
 	if len(guards) == 0 {
+		// Another result, such as an index, may say in its own way that the handle is nil.
+		handles[first].excused = r.MayBeNil && slices.ContainsFunc(targets, func(e ast.Expr) bool {
+			return !syntax.IsBlank(e) && !api.IsHandle(w.info.TypeOf(e))
+		})
 		w.assign(st, s, targets, values, handles)
 		return []*state{st}
 	}
@@ -240,12 +253,8 @@ type guard struct {
 	success   bool // the condition's value when there is a handle
 }
 
-// guards returns those among targets for the i'th result of call.
-func (w *walker) guards(call *ast.CallExpr, targets []ast.Expr, i int) (guards []guard) {
-	var r result
-	if name, _ := api.Callee(w.info, call); name == "" {
-		r = w.summaryOf(call, w.signature(call)).Results[i]
-	}
+// guards returns those among targets for the result r of call.
+func (w *walker) guards(call *ast.CallExpr, targets []ast.Expr, r result) (guards []guard) {
 	for j, t := range components(w.info.TypeOf(call)) {
 		switch v := w.term(targets[j]); {
 		case v.root == nil:

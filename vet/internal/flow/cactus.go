@@ -15,6 +15,9 @@ func (w *walker) cactusCall(st *state, call *ast.CallExpr, name string, recv ast
 	case recv == nil:
 	case !api.IsHandle(w.info.TypeOf(recv)): // a Link, a Ref, a pointer, or a struct that embeds a handle
 		w.read(st, recv, anyUse)
+		if isNil, _ := st.knows(w.term(recv).suffixed("IsNil")); isNil && (name == "Clone" || name == "Downgrade") {
+			return []*handle{nil}
+		}
 		if name == "Set" || name == "Release" || name == "Take" {
 			st.forget(w.term(recv).key)
 		}
@@ -50,6 +53,10 @@ func (w *walker) cactusCall(st *state, call *ast.CallExpr, name string, recv ast
 		if api.IsHandle(t) {
 			isNew := api.MakesBox(w.info, call)
 			h = &handle{status: owned, origin: call, nonNil: isNew || name == "Upgrade", shared: !isNew}
+			if name == "Clone" || name == "Downgrade" {
+				h.source = w.term(recv).key
+				h.nonNil = source != nil && source.nonNil
+			}
 			if name == "TryUnwrap" {
 				h.status = borrowed // there is none unless it succeeded
 			}

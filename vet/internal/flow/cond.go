@@ -75,6 +75,12 @@ func (w *walker) test(st *state, e ast.Expr) (yes, no *state) {
 	switch name, recv := api.Callee(w.info, e); {
 	case name == "IsNil" && w.slotOf(st, recv) != nil:
 		return w.testNil(st, recv)
+	case name == "IsNil":
+		w.value(st, e)
+		if yes, no = fork(st, w.term(e)); yes != nil {
+			yes.emptyClones(w.term(recv))
+		}
+		return yes, no
 	case name == "Alive" && w.slotOf(st, recv) != nil:
 		return swapped(w.testNil(st, recv))
 	}
@@ -122,7 +128,17 @@ func (w *walker) testNil(st *state, e ast.Expr) (yes, no *state) {
 			s.handle = nil
 		}
 	}
+	st.emptyClones(w.term(e))
 	return st, no
+}
+
+// emptyClones notes that source is nil, and so is what was cloned from it.
+func (st *state) emptyClones(source term) {
+	for _, s := range st.slots {
+		if h := s.handle; h != nil && !h.nonNil && source.key != "" && h.source == source.key {
+			s.handle = nil
+		}
+	}
 }
 
 func (w *walker) compare(st *state, x ast.Expr, op token.Token, y ast.Expr) (yes, no *state) {

@@ -245,6 +245,18 @@ func (st *state) step(counter term, up bool) {
 	maps.Copy(st.facts, kept)
 }
 
+// isLastTurn reports whether the path has found counter == n-1, or not counter < n-1.
+func (st *state) isLastTurn(counter term) bool {
+	lessOne := "-" + intTerm(1).key + ")"
+	for key, f := range st.facts {
+		if counter.root != nil && (f.holds && strings.HasSuffix(key, lessOne+"=="+counter.key+")") ||
+			!f.holds && strings.HasPrefix(key, "("+counter.key+"<") && strings.HasSuffix(key, lessOne+")")) {
+			return true
+		}
+	}
+	return false
+}
+
 // noteComparisons finds the integers whose values are worth telling paths apart by.
 func (w *walker) noteComparisons() {
 	for n := range ast.Preorder(w.fn.body) {

@@ -29,6 +29,7 @@ type handle struct {
 	param     int      // one more than the index of the parameter that it came in by
 	end       ast.Node // what released it, or will
 	target    ast.Expr // for a Weak, the origin of the Rc that it was made from
+	source    string   // the key of what it was cloned or downgraded from
 	guard     string   // the key of the ok or err that came with it
 	nonNil    bool
 	shared    bool // its value may outlive it

@@ -138,7 +138,8 @@ func (w *walker) simpleStmt(st *state, s ast.Stmt) []*state {
 
 // loop runs body until no new state comes round. enter returns the states that
 // go into the body and those that leave the loop; post follows the body.
-func (w *walker) loop(in []*state, body *ast.BlockStmt, label string,
+// counter is the variable that counts up the turns, if there is one.
+func (w *walker) loop(in []*state, body *ast.BlockStmt, label string, counter term,
 	enter func(in []*state, first bool) (inside, done []*state), post func([]*state) []*state,
 ) (out []*state) {
 	var seen history
@@ -147,7 +148,8 @@ func (w *walker) loop(in []*state, body *ast.BlockStmt, label string,
 		var jumping []*state
 		next := running(w.stmt(inside, body, ""), &jumping)
 		next = join(next, land(&jumping, token.CONTINUE, label))
-		out = slices.Concat(out, done, jumping)
+		last, next := split(next, func(st *state) (yes, no *state) { return decided(st, st.isLastTurn(counter)) })
+		out = slices.Concat(out, done, jumping, last)
 		in = seen.fresh(post(next))
 	}
 	return out
@@ -155,11 +157,15 @@ func (w *walker) loop(in []*state, body *ast.BlockStmt, label string,
 
 func (w *walker) forStmt(in []*state, s *ast.ForStmt, label string) []*state {
 	in = w.stmt(in, s.Init, "")
+	var counter term
 	if step, ok := s.Post.(*ast.IncDecStmt); ok {
-		syntax.Assignments(s.Init, func(counter, start ast.Expr) {
-			if w.term(counter) == w.term(step.X) && !w.term(start).isConstant() {
+		if step.Tok == token.INC {
+			counter = w.term(step.X)
+		}
+		syntax.Assignments(s.Init, func(target, start ast.Expr) {
+			if w.term(target) == w.term(step.X) && !w.term(start).isConstant() {
 				for _, st := range in {
-					st.learn(equality(w.term(counter), w.term(start)), true)
+					st.learn(equality(w.term(target), w.term(start)), true)
 				}
 			}
 		})
@@ -178,7 +184,7 @@ func (w *walker) forStmt(in []*state, s *ast.ForStmt, label string) []*state {
 		}
 		return w.cond(in, s.Cond)
 	}
-	return w.loop(in, s.Body, label, enter, func(in []*state) []*state {
+	return w.loop(in, s.Body, label, counter, enter, func(in []*state) []*state {
 		// The next turn gets copies of the loop's variables; a defer keeps this turn's.
 		for _, st := range in {
 			for _, slot := range st.slots {
@@ -198,10 +204,10 @@ func (w *walker) rangeStmt(in []*state, s *ast.RangeStmt, label string) []*state
 			param = h.param
 		}
 	}
-	counts := false
+	var counter term
 	switch w.info.TypeOf(s.X).Underlying().(type) {
 	case *types.Basic, *types.Slice, *types.Array, *types.Pointer:
-		counts = s.Key != nil && w.term(s.Key).root != nil
+		counter = w.term(s.Key)
 	}
 	enter := func(in []*state, first bool) (inside, done []*state) {
 		for _, st := range in {
@@ -210,19 +216,19 @@ func (w *walker) rangeStmt(in []*state, s *ast.RangeStmt, label string) []*state
 			}
 			st.forgetMemory()
 			switch {
-			case counts && first:
-				st.forget(w.term(s.Key).key)
-				w.learnValue(st, w.term(s.Key), w.info.TypeOf(s.Key), nil)
-			case counts:
-				st.step(w.term(s.Key), true)
-			default:
+			case counter.root == nil:
 				w.assignElement(st, s, s.Key, 0)
+			case first:
+				st.forget(counter.key)
+				w.learnValue(st, counter, w.info.TypeOf(s.Key), nil)
+			default:
+				st.step(counter, true)
 			}
 			w.assignElement(st, s, s.Value, param)
 		}
 		return in, done
 	}
-	return w.loop(in, s.Body, label, enter, func(in []*state) []*state {
+	return w.loop(in, s.Body, label, counter, enter, func(in []*state) []*state {
 		// Each turn has variables of its own. Only the count carries over.
 		for _, st := range in {
 			w.endSlots(st, s.Body, func(v *types.Var) bool { return syntax.Contains(s, v.Pos()) })

@@ -22,7 +22,7 @@ type summary struct {
 
 func (*summary) AFact() {}
 
-func (s *summary) String() string { return fmt.Sprint(s.Params, s.Results) }
+func (s *summary) String() string { return fmt.Sprintf("%d %v", s.Params, s.Results) }
 
 type paramUse uint8
 
@@ -41,8 +41,9 @@ const (
 )
 
 type result struct {
-	Kind  resultKind
-	Param int // which, for a paramResult
+	Kind     resultKind
+	Param    int // which, for a paramResult
+	MayBeNil bool
 	// The values of the function's bool result that were seen beside an owned
 	// handle. With neither, the bool is taken to mean "ok".
 	WithTrue, WithFalse bool

@@ -31,6 +31,7 @@ type walker struct {
 	alwaysReleased uint64       // state.released, over all exits so far
 	exits          int
 	results        []*result // nil until a handle has been returned there
+	returnsNil     map[int]bool
 }
 
 func walk(c *checker, fn *function) (*summary, []analysis.Diagnostic) {
@@ -42,6 +43,7 @@ func walk(c *checker, fn *function) (*summary, []analysis.Diagnostic) {
 		unnameds:       make(map[ast.Expr]place),
 		evidence:       newEvidence(),
 		kept:           make(map[int]bool),
+		returnsNil:     make(map[int]bool),
 		alwaysReleased: ^uint64(0),
 		results:        make([]*result, fn.sig.Results().Len()),
 	}
@@ -165,6 +167,8 @@ func (w *walker) returnStmt(st *state, s *ast.ReturnStmt) {
 			r := w.classify(h)
 			r.WithTrue, r.WithFalse = okKnown && ok, okKnown && !ok
 			w.noteResult(i, r)
+		} else {
+			w.returnsNil[i] = true
 		}
 	}
 	for _, h := range handles {
@@ -265,6 +269,7 @@ func (w *walker) summary() *summary {
 		if r != nil {
 			s.Results[i] = *r
 		}
+		s.Results[i].MayBeNil = w.returnsNil[i]
 	}
 	return s
 }

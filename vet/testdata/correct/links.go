@@ -89,3 +89,28 @@ func boxes[T any](v T) {
 	d.Release()
 	e.Release()
 }
+
+type deque struct{ head, tail lib.Handle }
+
+func (d *deque) pushBack(name string) {
+	n := lib.New(name)
+	if d.tail.IsNil() {
+		d.head = n.Clone()
+	} else {
+		d.tail.Get().Next.Set(d.tail, n)
+		n.Get().Prev.Set(n, d.tail)
+		d.tail.Release()
+	}
+	d.tail = n
+}
+
+func (d *deque) popFront() string {
+	old := d.head.Take()
+	defer old.Release()
+	if d.head = old.Get().Next.Clone(); d.head.IsNil() {
+		d.tail.Release()
+	} else {
+		d.head.Get().Prev.Set(d.head, nil)
+	}
+	return old.Get().Name
+}

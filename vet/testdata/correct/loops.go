@@ -244,3 +244,87 @@ func defersEachTurn(head lib.Handle) {
 		defer cur.Release()
 	}
 }
+
+func releasesOnTheLastTurn(names []string) {
+	r := lib.New("r")
+	defer r.Release()
+	for i := range names {
+		r.Get().N++
+		if i == len(names)-1 {
+			r.Release()
+		}
+	}
+	var last lib.Handle
+	for i := 0; i < len(names); i++ {
+		if cur := lib.New(names[i]); i < len(names)-1 {
+			cur.Release()
+		} else {
+			last = cur
+		}
+	}
+	last.Release()
+}
+
+func greatest(links []cactus.Link[lib.Node]) (best lib.Handle) {
+	at := -1
+	for i, link := range links {
+		if at < 0 || link.Get().N > best.Get().N {
+			if at >= 0 {
+				best.Release()
+			}
+			best, at = link.Clone(), i
+		}
+	}
+	return best
+}
+
+func batches(xs []int, out chan<- lib.Handle) {
+	var r lib.Handle
+	n := 0
+	for _, x := range xs {
+		if n == 0 {
+			r = lib.New("batch")
+		}
+		r.Get().N += x
+		if n++; n == 10 {
+			out <- r.Take()
+			n = 0
+		}
+	}
+	if n > 0 {
+		out <- r
+	}
+}
+
+func reverse(head lib.Handle) (prev lib.Handle) {
+	for cur := head.Clone(); !cur.IsNil(); {
+		next := cur.Get().Next.Clone()
+		cur.Get().Next.Set(cur, prev)
+		prev.Release()
+		prev, cur = cur, next
+	}
+	return prev
+}
+
+func ancestors(first lib.Weak, parent func(*lib.Node) *lib.Weak) {
+	for p, ok := first.Upgrade(); ok; {
+		next, more := parent(p.Get()).Upgrade()
+		p.Release()
+		p, ok = next, more
+	}
+}
+
+func cons(name string, tail lib.Handle) lib.Handle {
+	n := lib.New(name)
+	n.Get().Next.Set(n, tail)
+	tail.Release()
+	return n
+}
+
+func conses(names []string) (list lib.Handle) {
+	for _, name := range names {
+		list = cons(name, list)
+		list = cons(name, list.Take())
+	}
+	return list
+}

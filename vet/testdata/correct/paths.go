@@ -295,3 +295,31 @@ func manyBranches(flags [24]bool, w lib.Weak) {
 	}
 	r.Release()
 }
+
+func cloneOfNil(r lib.Handle, n *lib.Node) {
+	a := r.Clone()
+	if r.IsNil() {
+		return
+	}
+	a.Release()
+	b := n.Next.Clone()
+	if n.Next.IsNil() {
+		return
+	}
+	b.Release()
+}
+
+func index(rs []lib.Handle, name string) (lib.Handle, int) {
+	for i, r := range rs {
+		if r.Get().Name == name {
+			return r.Clone(), i
+		}
+	}
+	return lib.Handle{}, -1
+}
+
+func notFound(rs []lib.Handle) {
+	if r, i := index(rs, "r"); i >= 0 {
+		r.Release()
+	}
+}
