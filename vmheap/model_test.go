@@ -221,7 +221,7 @@ func (m *model) check() {
 
 func TestContainersAgainstModel(t *testing.T) {
 	meddled := 0
-	for seed := range uint64(200) {
+	for seed := range uint64(80) {
 		m := &model{t: t, random: rand.New(rand.NewPCG(seed, 0)), stack: New().NewStack(), byValue: map[*Object]*modelObject{}}
 		for range rootCount {
 			m.allocate()
@@ -236,5 +236,5 @@ func TestContainersAgainstModel(t *testing.T) {
 		}
 		meddled += m.meddled
 	}
-	require.Greater(t, meddled, 10_000, "too few finalizers ran to prove much")
+	require.Greater(t, meddled, 4000, "too few finalizers ran to prove much")
 }

@@ -52,7 +52,7 @@ func checkRun(t require.TestingT, text string) vm.Status {
 	var stderr strings.Builder
 	open := 0
 	machine := vm.New(vm.Options{
-		Stdout: io.Discard, Stderr: &stderr, MaxSteps: 5000,
+		Stdout: io.Discard, Stderr: &stderr, MaxSteps: 1000,
 		Open: func(string, int) (io.ReadWriteCloser, error) {
 			open++
 			return memoryFile{bytes.NewBufferString("a line\n"), &open}, nil

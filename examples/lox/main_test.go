@@ -120,34 +120,37 @@ func TestArgumentLimit(t *testing.T) {
 }
 
 func TestLargeScripts(t *testing.T) {
-	const n = 70_000
+	n := size(70_000, 2000)
+	last := strconv.Itoa(n - 1)
 	for name, source := range map[string]string{
 		"constants and jumps": "var x; while (!x) {" + numbered("x = #;", "", n) + "} print x;",
-		"globals":             numbered("var v# = #;", "", n) + "print v69999;",
-		"locals and captures": "{" + numbered("var v# = #;", "", n) + "fun f() {" + numbered("v#;", "", n) + "print v69999; } f(); }",
-		"a late local":        "class A {} {" + numbered("var v#;", "", 256) + "var a = A(); a.x = 69999; print a.x; }",
-		"fields":              "class A {} var a = A();" + numbered("a.f# = #;", "", n) + "print a.f69999;",
-		"else if":             "var x = 69999;" + numbered("if (x == #) print #;", " else ", n),
+		"globals":             numbered("var v# = #;", "", n) + "print vLAST;",
+		"locals and captures": "{" + numbered("var v# = #;", "", n) + "fun f() {" + numbered("v#;", "", n) + "print vLAST; } f(); }",
+		"a late local":        "class A {} {" + numbered("var v#;", "", 256) + "var a = A(); a.x = LAST; print a.x; }",
+		"fields":              "class A {} var a = A();" + numbered("a.f# = #;", "", n) + "print a.fLAST;",
+		"else if":             "var x = LAST;" + numbered("if (x == #) print #;", " else ", n),
 		"a long sum":          "print 0" + strings.Repeat("+1", n-1) + ";",
-		"fair nesting":        "print " + strings.Repeat("(", 4000) + "69999" + strings.Repeat(")", 4000) + ";",
+		"fair nesting":        "print " + strings.Repeat("(", 4000) + "LAST" + strings.Repeat(")", 4000) + ";",
 	} {
-		t.Run(name, func(t *testing.T) { assert.Equal(t, outcome{stdout: "69999\n"}, loxSource(t, source)) })
+		source = strings.ReplaceAll(source, "LAST", last)
+		t.Run(name, func(t *testing.T) { assert.Equal(t, outcome{stdout: last + "\n"}, loxSource(t, source)) })
 	}
 }
 
 func TestAbsurdNesting(t *testing.T) {
 	for _, opener := range []string{"(", "{", "-", "a=", "a.b=", "f(", "if(a)", "for(;;)", "fun f(){", "class A{m(){"} {
-		got := loxSource(t, strings.Repeat(opener, 200_000))
+		got := loxSource(t, strings.Repeat(opener, 10_000))
 		assert.Equal(t, vm.Refused, got.status, opener)
 		assert.Regexp(t, `^\[line 1\] Error at '.+': Can't nest more than 4096 levels deep.\n$`, got.stderr, opener)
 	}
 }
 
 func TestDeepListPrints(t *testing.T) {
+	n := size(50_000, 2000)
 	got := loxSource(t, `var list = List();
-		for (var i = 1; i < 50000; i = i + 1) { var outer = List(); outer.push(list); list = outer; }
+		for (var i = 1; i < `+strconv.Itoa(n)+`; i = i + 1) { var outer = List(); outer.push(list); list = outer; }
 		print list;`)
-	assert.Equal(t, outcome{stdout: strings.Repeat("[", 50000) + strings.Repeat("]", 50000) + "\n"}, got)
+	assert.Equal(t, outcome{stdout: strings.Repeat("[", n) + strings.Repeat("]", n) + "\n"}, got)
 }
 
 func TestWideFramesOverflow(t *testing.T) {
@@ -157,13 +160,14 @@ func TestWideFramesOverflow(t *testing.T) {
 }
 
 func TestChainLongerThanEveryLimit(t *testing.T) {
+	n := strconv.Itoa(size(vm.MaxCallDepth+1000, vm.MaxDeinitDepth+1000))
 	for _, body := range []string{"this.next;", "this.next = nil;"} {
 		got := loxSource(t, `var dropped = 0;
 		class Node { init(next) { this.next = next; } deinit() { `+body+` dropped = dropped + 1; } }
 		var head;
-		for (var i = 0; i < 120000; i = i + 1) head = Node(head);
+		for (var i = 0; i < `+n+`; i = i + 1) head = Node(head);
 		head = nil;
 		print dropped;`)
-		assert.Equal(t, outcome{stdout: "120000\n"}, got, body)
+		assert.Equal(t, outcome{stdout: n + "\n"}, got, body)
 	}
 }

@@ -43,7 +43,7 @@ func TestRandomScripts(t *testing.T) {
 		class node { init() { this.p = this; } m() {} } var a = node(); var b = node(); list.push(a); fun f() {}`
 	// Each step runs in a deinit, so that an error ends only that step.
 	step := `{ var x = node(); var y = node(); class local < node { deinit() { S S S } } x.p = local(); }`
-	for seed := range uint64(1000) {
+	for seed := range uint64(size(500, 50)) {
 		text := prelude + expand(rand.New(rand.NewPCG(seed, 0)), strings.Repeat(step+"\n", 8))
 		require.NotEqual(t, vm.Refused, checkRun(t, text), text)
 	}

@@ -5,6 +5,8 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"runtime/debug"
+	"slices"
 	"strings"
 	"testing"
 
@@ -95,13 +97,24 @@ func loxSource(t *testing.T, source string) outcome {
 	return lox(t, "", "script.lox")
 }
 
+// size returns n, or less in a build that is many times slower than usual.
+func size(n, less int) int {
+	info, ok := debug.ReadBuildInfo()
+	race := ok && slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"})
+	if race || track.Debug || testing.Short() {
+		return less
+	}
+	return n
+}
+
 func TestScripts(t *testing.T) {
 	for _, s := range append(loadScripts(t, "testdata/*.lox"), loadScripts(t, "samples/*.lox")...) {
 		t.Run(s.name, func(t *testing.T) {
 			require.NotEmpty(t, s.stdout+s.stderr, "the case expects nothing")
-			if track.Debug || testing.Short() {
-				s.source = strings.Replace(s.source, "size = 1000000;", "size = 30000;", 1)
+			if track.Debug && strings.Contains(s.stderr, "Stack overflow.") {
+				t.Skip("tracking each handle makes an overflow take seconds")
 			}
+			s.source = strings.Replace(s.source, "size = 1000000;", fmt.Sprintf("size = %d;", size(1e6, 5000)), 1)
 			got := loxSource(t, s.source)
 			got.stderr = withoutCallers(got.stderr)
 			assert.Equal(t, outcome{s.stdout, s.stderr, s.status}, got)

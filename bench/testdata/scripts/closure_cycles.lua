@@ -15,7 +15,7 @@ end
 
 local function main()
   local total = 0
-  for _ = 1, 300000 do
+  for _ = 1, 400000 do
     total = total + parity(1) + parity(2)
   end
   print(total)

@@ -24,7 +24,7 @@ end
 local function main()
   local dial = Dial:new(3)
   local total = 0
-  for _ = 1, 500000 do
+  for _ = 1, 800000 do
     total = total + dial:advance():wrap(100):value()
   end
   print(total)

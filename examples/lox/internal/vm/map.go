@@ -26,6 +26,9 @@ var mapMethods = map[string]native{
 		return vmheap.Bool(args.hash().Delete(args.get(1))), nil
 	}},
 	"keys": {0, func(vm *VM, args arguments) (vmheap.Value, error) {
+		if err := vm.spend(args.hash().Len()); err != nil {
+			return none, err
+		}
 		keys, err := vm.stack.NewArray(vmheap.Class{})
 		if err != nil {
 			return none, err

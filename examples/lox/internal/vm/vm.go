@@ -40,7 +40,7 @@ type Options struct {
 	Open func(path string, flag int) (io.ReadWriteCloser, error)
 
 	// MaxSteps, if positive, limits the work of all scripts together. A step is
-	// a call, a turn of a loop or a byte of a new string.
+	// a call, a turn of a loop, a byte of a new string or a key that is listed.
 	MaxSteps int64
 }
 
