@@ -34,7 +34,11 @@ func drawn(t *testing.T, source string) map[string][]string {
 	out, err := cmd.Output()
 	require.NoError(t, err, warnings.String())
 	assert.NotRegexp(t, `(?m)^(Warning|Error)`, warnings.String())
+	return textByNode(t, out)
+}
 
+func textByNode(t *testing.T, picture []byte) map[string][]string {
+	t.Helper()
 	var svg struct {
 		Groups []struct {
 			Class string   `xml:"class,attr"`
@@ -42,7 +46,7 @@ func drawn(t *testing.T, source string) map[string][]string {
 			Text  []string `xml:"text"`
 		} `xml:"g>g"`
 	}
-	require.NoError(t, xml.Unmarshal(out, &svg))
+	require.NoError(t, xml.Unmarshal(picture, &svg))
 	nodes := map[string][]string{}
 	for _, g := range svg.Groups {
 		if g.Class == "node" {

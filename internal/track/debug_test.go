@@ -79,11 +79,8 @@ func TestPlaceOfTheFirstRelease(t *testing.T) {
 	for name, release := range map[string]func(*cactus.Rc[int]) (place string){
 		"deferred":     func(r *cactus.Rc[int]) string { defer r.Release(); return line(0) },
 		"method value": func(r *cactus.Rc[int]) string { indirectly(r.Release); return indirectLine },
-		"deferred method value": func(r *cactus.Rc[int]) string {
-			release := r.Release
-			defer release()
-			return line(0)
-		},
+		// One line: whether a defer runs at the return or the brace is up to the compiler.
+		"deferred method value": func(r *cactus.Rc[int]) string { f := r.Release; defer f(); return line(0) },
 		"during a panic": func(r *cactus.Rc[int]) (place string) {
 			defer func() { _ = recover() }()
 			defer r.Release()

@@ -10,9 +10,9 @@ import (
 )
 
 func main() {
-	commands := map[string]func() error{"why": why, "dot": dot, "profile": profile}
+	commands := map[string]func() error{"why": why, "dot": dot, "profile": profile, "twice": twice}
 	if len(os.Args) != 2 || commands[os.Args[1]] == nil {
-		log.Fatal("usage: leak why|dot|profile")
+		log.Fatal("usage: leak why|dot|profile|twice")
 	}
 	if err := commands[os.Args[1]](); err != nil {
 		log.Fatal(err)
