@@ -16,7 +16,16 @@ type Link[T any] struct{ to *box[T] }
 // is dead, and with [ErrNotAdopted] if owner does not hold the old target. The
 // old target may be dead.
 func (l *Link[T]) Set(owner Node, target Pointer[T]) {
-	o, old := headOf(owner), l.to
+	var o *header
+	switch owner := owner.(type) {
+	case Ref[T]:
+		o = owner.head()
+	case Rc[T]:
+		o = owner.head()
+	default:
+		o = headOf(owner)
+	}
+	old := l.to
 	var next *box[T]
 	if target != nil {
 		next = target.Ref().b

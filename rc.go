@@ -84,7 +84,15 @@ func (r *Rc[T]) Release() {
 func slowPath(f func()) { f() }
 
 func (r *Rc[T]) releaseSlow() {
-	if r.h != nil {
+	if !track.Debug && r.h != nil && r.h.handles == 1 {
+		b := r.h.target()
+		r.h, b.handles = nil, 0
+		if b.vertex == nil {
+			b.dropPlain()
+		} else {
+			b.vertex.Unhold()
+		}
+	} else if r.h != nil {
 		r.surrender("Release").release()
 	}
 }

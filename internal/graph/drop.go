@@ -12,7 +12,7 @@ type collection struct {
 // collect finds v, which has no parent, a proof of life, or else drops it and
 // all that dies with it. safe, if not nil, is known to be outside v's tree.
 func (v *Vertex) collect(safe *Vertex) {
-	if v.is(held|dead) || v.rescueNearby(safe) {
+	if v.is(held|dead) || v.adoptions > 0 && v.rescueNearby(safe) {
 		return
 	}
 	var c collection

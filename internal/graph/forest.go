@@ -36,8 +36,8 @@ func (v *Vertex) root() *Vertex {
 		u.right = top
 		steps++
 	}
-	v.splay()
-	for top = v; top.left != nil; top = top.left {
+	// v itself is left unsplayed: a dying ring asks once, and would gain nothing.
+	for ; top.left != nil; top = top.left {
 		steps++
 	}
 	top.splay()

@@ -186,7 +186,8 @@ func (s *search) provesLife(u *Vertex) bool {
 // reach offers the search u, an owner of visit from. It reports whether that has
 // rescued the orphan.
 func (s *search) reach(u *Vertex, from int) bool {
-	if s.provesLife(u) {
+	plainlyInside := u == s.queue.at(from).vertex.parent && !u.is(held)
+	if !plainlyInside && s.provesLife(u) {
 		s.hang(from, u)
 		return true
 	}
