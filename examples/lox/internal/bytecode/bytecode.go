@@ -50,7 +50,7 @@ const (
 
 	GetLocal     // → slot Arg
 	SetLocal     // value → value; each Set pops it instead if Count is 1
-	GetCapture   // → capture Arg
+	GetCapture   // → capture Arg, or if Count is 1 the value of that cell
 	MakeCell     // moves the value of slot Arg into a new cell there
 	GetCell      // cell → value
 	SetCell      // value cell → value
@@ -68,7 +68,8 @@ const (
 	Not    // a → result
 	Negate // a → result
 
-	// a b → result. If Count is 1, b is Constants[Arg] and not on the stack.
+	// a b → result. From a Count of 1, b is Constants[Arg] and not on the stack.
+	// From 2, nor is a: it is slot Count-2.
 	Equal
 	NotEqual
 	Less

@@ -18,10 +18,11 @@ func (c *compiler) emitAt(line int, in bytecode.Instruction) {
 	f := c.fn
 	if last := len(f.Code) - 1; last >= f.label {
 		if fused, ok := fuse(f.Code[last], in); ok {
-			f.Code[last] = fused
-			if in.Op != bytecode.Pop {
-				f.Lines[last] = line
+			if in.Op == bytecode.Pop {
+				line = f.Lines[last]
 			}
+			f.Code, f.Lines = f.Code[:last], f.Lines[:last]
+			c.emitAt(line, fused)
 			return
 		}
 	}
@@ -31,9 +32,14 @@ func (c *compiler) emitAt(line int, in bytecode.Instruction) {
 
 // fuse returns one instruction that does the work of a and then b, if there is one.
 func fuse(a, b bytecode.Instruction) (bytecode.Instruction, bool) {
+	binary := bytecode.Equal <= b.Op && b.Op <= bytecode.Divide
 	switch {
-	case a.Op == bytecode.Constant && bytecode.Equal <= b.Op && b.Op <= bytecode.Divide:
+	case a.Op == bytecode.Constant && binary && b.Count == 0:
 		return bytecode.Instruction{Op: b.Op, Count: 1, Arg: a.Arg}, true
+	case a.Op == bytecode.GetLocal && a.Arg <= math.MaxUint8-2 && binary && b.Count == 1:
+		return bytecode.Instruction{Op: b.Op, Count: uint8(a.Arg + 2), Arg: b.Arg}, true
+	case a.Op == bytecode.GetCapture && a.Count == 0 && b.Op == bytecode.GetCell:
+		return bytecode.Instruction{Op: a.Op, Count: 1, Arg: a.Arg}, true
 	case a.Op == bytecode.GetLocal && a.Arg <= math.MaxUint8 && b.Op == bytecode.GetProperty:
 		return bytecode.Instruction{Op: bytecode.GetLocalProperty, Count: uint8(a.Arg), Arg: b.Arg}, true
 	case b.Op == bytecode.Pop && b.Arg == 1 && a.Count == 0:

@@ -7,10 +7,16 @@ import (
 
 // binary replaces the operands of a binary operator with its result.
 func (vm *VM) binary(f *frame, in bytecode.Instruction) error {
-	s, n := vm.stack, 2-int(in.Count)
-	a, b := s.Peek(n-1), s.Peek(0)
-	if in.Count == 1 {
-		b = f.fn.Constants[in.Arg]
+	s := vm.stack
+	var a, b vmheap.Value
+	var n int // how many of them are on top of the stack
+	switch in.Count {
+	case 0:
+		a, b, n = s.Peek(1), s.Peek(0), 2
+	case 1:
+		a, b, n = s.Peek(0), f.fn.Constants[in.Arg], 1
+	default:
+		a, b = s.Get(f.base+int(in.Count)-2), f.fn.Constants[in.Arg]
 	}
 	x, aIsNumber := a.AsFloat()
 	y, bIsNumber := b.AsFloat()
@@ -40,10 +46,15 @@ func (vm *VM) binary(f *frame, in bytecode.Instruction) error {
 	case bytecode.Divide:
 		result = vmheap.Float(x / y)
 	}
-	if n == 2 {
+	for range n {
 		s.Pop()
 	}
-	s.Set(s.Len()-1, result)
+	// A condition need not pass through the stack.
+	if next := f.fn.Code[f.pc]; next.Op != bytecode.JumpIfFalse {
+		s.Push(result)
+	} else if f.pc++; !result.Truthy() {
+		f.pc += int(next.Arg)
+	}
 	return nil
 }
 

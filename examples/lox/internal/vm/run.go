@@ -42,6 +42,10 @@ func (vm *VM) execute(outer *frame) (err error) {
 			vm.endAssignment(in)
 		case bytecode.GetCapture:
 			v, _ := f.closure.Slot(int(in.Arg))
+			if in.Count == 1 && !v.Dead() {
+				cell, _ := v.AsCell()
+				v = cell.Get()
+			}
 			if v.Dead() {
 				return errDead
 			}
