@@ -42,7 +42,7 @@ func TestNoShapeTurnsQuadratic(t *testing.T) {
 		t.Run(shape.Name, func(t *testing.T) {
 			small, large := 1000, 32_000
 			if shape.Dense {
-				small, large = 80, 400
+				small, large = 300, 900
 			}
 			few, many := stepsPerUnit(t, heap, shape, small), stepsPerUnit(t, heap, shape, large)
 			t.Logf("%.1f steps at %d nodes, %.1f at %d", few, small, many, large)

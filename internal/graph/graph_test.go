@@ -84,7 +84,7 @@ func requireExact(t *testing.T, boxes []*testBox) (live []*testBox) {
 // These graphs are larger than the model's, for what only long searches and
 // long tables do: restarts, eager vertices, indexes and shrinking.
 func TestLargeGraphsStayExactAndSound(t *testing.T) {
-	const n = 300
+	const n = scanLimit + 100
 	both := func(a, b *testBox) { a.adopt(b); b.adopt(a) }
 	for name, connect := range map[string]func(all []*testBox, i int){
 		"ring":        func(all []*testBox, i int) { all[i].adopt(all[(i+1)%n]) },
@@ -145,7 +145,7 @@ func churn(t *testing.T, boxes []*testBox, rng *rand.Rand) {
 }
 
 func TestTableGivesMemoryBack(t *testing.T) {
-	boxes := newBoxes(200)
+	boxes := newBoxes(scanLimit + 50)
 	hub := boxes[0].v
 	for _, b := range boxes {
 		hub.Adopt(b.v, 1)

@@ -17,7 +17,7 @@ type spill struct {
 }
 
 // scanLimit is the length up to which a scan beats a hash index.
-const scanLimit = 64
+const scanLimit = 256
 
 // spillOver moves v's full inline table to a spill.
 func (v *Vertex) spillOver() {
