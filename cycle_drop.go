@@ -54,7 +54,7 @@ func (b *box[T]) Clear(stillOwned bool) {
 	if !stillOwned {
 		b.vertex = nil
 	}
-	if track.On() {
+	if watched() {
 		track.Gone(b)
 	}
 }

@@ -49,10 +49,7 @@ func (r Rc[T]) Get() *T { return r.h.target().get() }
 // Clone returns a new handle to the same value, or nil if r is nil.
 // It panics with [ErrDropped] if r is dead.
 func (r Rc[T]) Clone() Rc[T] {
-	if track.Debug {
-		return r.Ref().Clone()
-	}
-	if r.h != nil && uint32(r.h.handles-1) < maxCount-1 {
+	if !track.Debug && r.h != nil && uint32(r.h.handles-1) < maxCount-1 {
 		r.h.handles++
 	} else {
 		slowPath(func() { r.h = r.h.target().clone("Clone") })
@@ -67,9 +64,7 @@ func (r Rc[T]) Clone() Rc[T] {
 // Release panics with [ErrOverRelease] if the value has no handle left, which
 // means that r is a copy of one that was released.
 func (r *Rc[T]) Release() {
-	if track.Debug {
-		r.releaseSlow()
-	} else if r.h != nil && r.h.handles > 1 {
+	if !track.Debug && r.h != nil && r.h.handles > 1 {
 		r.h.handles--
 		r.h = nil
 	} else {
@@ -79,12 +74,11 @@ func (r *Rc[T]) Release() {
 
 // slowPath calls f. The inliner charges much less for that than for a direct
 // call, which lets Clone and Release inline; the closure then compiles away.
-// Builds with cactusdebug go around it: in a stack trace, an inlined closure
-// looks like the caller's own code.
 func slowPath(f func()) { f() }
 
 func (r *Rc[T]) releaseSlow() {
 	if !track.Debug && r.h != nil && r.h.handles == 1 {
+		// The last handle to a live value: the case below, less two calls.
 		b := r.h.target()
 		r.h, b.handles = nil, 0
 		if b.vertex == nil {

@@ -82,7 +82,7 @@ func (b *box[T]) get() *T {
 
 // born returns the first handle to a box that has just got its value.
 func (b *box[T]) born(call string) Rc[T] {
-	if track.On() {
+	if watched() {
 		track.Made(b)
 	}
 	return Rc[T]{b.strongHandle(call)}
@@ -135,3 +135,7 @@ func (b *box[T]) empty() {
 	b.handles |= flag
 	b.weaks |= flag
 }
+
+// watched is track.On for generic code, which is compiled in the user's package
+// and there inlines only what this package's other functions use.
+func watched() bool { return track.On() }

@@ -101,7 +101,7 @@ func (r *Rc[T]) move() *T {
 	}
 	old.handles, old.vertex = 0, nil
 	old.empty()
-	if track.On() {
+	if watched() {
 		track.Moved(old, b)
 	}
 	r.h = b.strongHandle("MakeMut")
