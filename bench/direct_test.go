@@ -39,6 +39,9 @@ var (
 	countedSink *countedResource
 	bareSink    *resource
 	ringSink    *bareCell
+
+	intSink        cactus.Ref[descriptor]
+	countedIntSink *countedDescriptor
 )
 
 // direct times a loop that does b.N operations of the given units each.
@@ -76,6 +79,36 @@ func BenchmarkNewRelease(b *testing.B) {
 			addCleanup(c, &resource{id: i})
 		}
 		c.wait(b, 0)
+	})
+}
+
+type descriptor int
+
+func (*descriptor) Drop() { drops++ }
+
+type countedDescriptor struct {
+	refs int32
+	descriptor
+}
+
+// BenchmarkNewReleaseInt is the hand-written count's best case: the collector
+// need not scan a value without pointers, but must scan any box.
+func BenchmarkNewReleaseInt(b *testing.B) {
+	direct(b, 1, "cactus", 1, func(b *testing.B) {
+		for i := range b.N {
+			r := cactus.New(descriptor(i))
+			intSink = r.Ref()
+			r.Release()
+		}
+	})
+	direct(b, 1, "counted", 1, func(b *testing.B) {
+		for i := range b.N {
+			r := &countedDescriptor{1, descriptor(i)}
+			countedIntSink = r
+			if r.refs--; r.refs == 0 {
+				r.Drop()
+			}
+		}
 	})
 }
 

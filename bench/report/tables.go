@@ -82,6 +82,7 @@ func (r *results) writeTargets(b *strings.Builder) {
 	}
 	plain, step := row{"NewRelease", 1}, row{"Shape/step/ring", 1e4}
 	atMost(1.5, "`New`+`Release` ÷ hand-written count", r.ratio(plain, "counted"))
+	atMost(1.5, "The same, for a value without pointers", r.ratio(row{"NewReleaseInt", 1}, "counted"))
 	atMost(1, "`New`+`Release`, allocations", r.summary(key{plain, "cactus", "allocs/op"}).Center)
 	atMost(3, "`Clone`+`Get`+`Release` ÷ hand-written count", r.ratio(row{"CloneRelease", 1}, "counted"))
 	for _, at := range r.sizes("RingLife") {
