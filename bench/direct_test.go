@@ -14,8 +14,8 @@ import (
 var drops int
 
 type resource struct {
-	data []byte
-	id   int
+	_  []byte
+	id int
 }
 
 func (*resource) Drop() { drops++ }
