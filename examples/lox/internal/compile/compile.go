@@ -95,11 +95,17 @@ func (c *compiler) expect(kind scan.Kind, message string) scan.Token {
 	return c.previous
 }
 
+// errorAt reports a fault of syntax, after which the parser has lost its place.
 func (c *compiler) errorAt(t scan.Token, message string) {
+	c.refuse(t, message)
+	c.recovering = true
+}
+
+// refuse reports a fault in source that parses, so nothing need be skipped.
+func (c *compiler) refuse(t scan.Token, message string) {
 	if c.recovering || c.abandoned {
 		return
 	}
-	c.recovering = true
 	where := " at '" + t.Text + "'"
 	switch t.Kind {
 	case scan.EOF:

@@ -54,8 +54,8 @@ func (c *compiler) functionBody(kind functionKind, name scan.Token) {
 	c.beginScope()
 	c.expect(scan.LeftParen, "Expect '(' after function name.")
 	for more := !c.check(scan.RightParen); more; more = c.match(scan.Comma) {
-		if c.fn.Arity++; c.fn.Arity > maxArguments {
-			c.errorAt(c.current, fmt.Sprintf("Can't have more than %d parameters.", maxArguments))
+		if c.fn.Arity++; c.fn.Arity == maxArguments+1 {
+			c.refuse(c.current, fmt.Sprintf("Can't have more than %d parameters.", maxArguments))
 		}
 		parameter := c.expect(scan.Identifier, "Expect parameter name.")
 		c.define(parameter, c.declare(parameter))
@@ -78,7 +78,7 @@ func (c *compiler) classBody(name scan.Token) {
 	if c.match(scan.Less) {
 		super := c.expect(scan.Identifier, "Expect superclass name.")
 		if super.Text == name.Text {
-			c.errorAt(super, "A class can't inherit from itself.")
+			c.refuse(super, "A class can't inherit from itself.")
 		}
 		c.emitGet(super, c.resolve(super))
 		c.emit(bytecode.Subclass, c.symbol(name))

@@ -96,7 +96,7 @@ func (c *compiler) prefix(canAssign bool) bool {
 		}
 	case scan.This:
 		if c.class == noClass {
-			c.errorAt(t, "Can't use 'this' outside of a class.")
+			c.refuse(t, "Can't use 'this' outside of a class.")
 		}
 		c.emitGet(t, c.resolve(t))
 	case scan.Super:
@@ -129,8 +129,8 @@ func (c *compiler) infix(canAssign bool) {
 func (c *compiler) call(op bytecode.Op) {
 	n := 0
 	for more := !c.check(scan.RightParen); more; more = c.match(scan.Comma) {
-		if n++; n > maxArguments {
-			c.errorAt(c.current, fmt.Sprintf("Can't have more than %d arguments.", maxArguments))
+		if n++; n == maxArguments+1 {
+			c.refuse(c.current, fmt.Sprintf("Can't have more than %d arguments.", maxArguments))
 		}
 		c.expression()
 	}
@@ -163,9 +163,9 @@ func (c *compiler) super() {
 	keyword, this := c.previous, unwritten("this")
 	switch c.class {
 	case noClass:
-		c.errorAt(keyword, "Can't use 'super' outside of a class.")
+		c.refuse(keyword, "Can't use 'super' outside of a class.")
 	case baseClass:
-		c.errorAt(keyword, "Can't use 'super' in a class with no superclass.")
+		c.refuse(keyword, "Can't use 'super' in a class with no superclass.")
 	}
 	c.expect(scan.Dot, "Expect '.' after 'super'.")
 	name := c.expect(scan.Identifier, "Expect superclass method name.")

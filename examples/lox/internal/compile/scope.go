@@ -120,7 +120,7 @@ func (c *compiler) declare(name scan.Token) *local {
 		return nil
 	}
 	if l := c.visible[name.Text]; l != nil && l.fn == c.fn && l.depth == c.fn.depth {
-		c.errorAt(name, "Already a variable with this name in this scope.")
+		c.refuse(name, "Already a variable with this name in this scope.")
 	}
 	return c.addLocal(name)
 }
@@ -162,7 +162,7 @@ func (c *compiler) defineRecursive(name scan.Token, build func()) {
 func (c *compiler) resolve(name scan.Token) *local {
 	l := c.visible[name.Text]
 	if l != nil && !l.ready {
-		c.errorAt(name, "Can't read local variable in its own initializer.")
+		c.refuse(name, "Can't read local variable in its own initializer.")
 	}
 	return l
 }

@@ -116,14 +116,14 @@ func (c *compiler) forStatement() {
 func (c *compiler) returnStatement() {
 	keyword := c.previous
 	if c.fn.kind == scriptBody {
-		c.errorAt(keyword, "Can't return from top-level code.")
+		c.refuse(keyword, "Can't return from top-level code.")
 	}
 	if c.match(scan.Semicolon) {
 		c.emitPlainReturn()
 		return
 	}
 	if c.fn.kind == initializer {
-		c.errorAt(keyword, "Can't return a value from an initializer.")
+		c.refuse(keyword, "Can't return a value from an initializer.")
 	}
 	c.expression()
 	c.expect(scan.Semicolon, "Expect ';' after return value.")
