@@ -16,15 +16,17 @@ import (
 
 // A linkChecker finds links whose targets and adoptions will disagree.
 type linkChecker struct {
-	pass       *analysis.Pass
-	info       *types.Info
-	soleValues map[*types.Var]ast.Expr
-	wasSet     map[*types.Var]bool // the variables that hold a link on which Set is called
-	findings   []analysis.Diagnostic
+	pass         *analysis.Pass
+	info         *types.Info
+	soleValues   map[*types.Var]ast.Expr
+	constructors api.Constructors
+	wasSet       map[*types.Var]bool // the variables that hold a link on which Set is called
+	findings     []analysis.Diagnostic
 }
 
 func checkLinks(pass *analysis.Pass, root inspector.Cursor) []analysis.Diagnostic {
 	c := &linkChecker{pass: pass, info: pass.TypesInfo, soleValues: syntax.SoleValues(pass), wasSet: make(map[*types.Var]bool)}
+	c.constructors = api.FindConstructors(pass, c.soleValues)
 	for cursor := range root.Preorder((*ast.CallExpr)(nil)) {
 		call := cursor.Node().(*ast.CallExpr)
 		if link := api.Receiver(c.info, call, "Set"); link != nil && len(call.Args) == 2 {

@@ -204,7 +204,7 @@ func (c *linkChecker) mayPrecede(other, call inspector.Cursor, a, b ast.Expr) bo
 // sources returns the expressions that may point at the same box as e.
 func (c *linkChecker) sources(e ast.Expr) []ast.Expr {
 	e = c.identity(e)
-	if api.MakesBox(c.info, e) || syntax.IsZero(e) {
+	if c.constructors.MakesBox(e) || syntax.IsZero(e) {
 		return nil
 	}
 	var list []ast.Expr

@@ -198,7 +198,7 @@ func (w *walker) equal(st *state, x, y ast.Expr) (yes, no *state) {
 	w.read(st, x, anyUse)
 	w.read(st, y, anyUse)
 	if a, b := w.handleIn(st, w.identity(x)), w.handleIn(st, w.identity(y)); a != nil && b != nil {
-		if a == b || api.MakesBox(w.info, a.origin) && api.MakesBox(w.info, b.origin) {
+		if a == b || w.constructors.MakesBox(a.origin) && w.constructors.MakesBox(b.origin) {
 			return decided(st, a == b)
 		}
 		if api.IsHandle(w.info.TypeOf(x)) {

@@ -47,6 +47,7 @@ type checker struct {
 	info          *types.Info
 	cfgs          *ctrlflow.CFGs
 	soleValues    map[*types.Var]ast.Expr
+	constructors  api.Constructors
 	functions     []*function
 	declared      map[*types.Func]*function
 	literals      map[*ast.FuncLit]*function
@@ -101,6 +102,7 @@ func newChecker(pass *analysis.Pass) *checker {
 		literals:      make(map[*ast.FuncLit]*function),
 		droppedFields: make(map[*types.Var]bool),
 	}
+	c.constructors = api.FindConstructors(pass, c.soleValues)
 	root := pass.ResultOf[inspect.Analyzer].(*inspector.Inspector).Root()
 	for cursor := range root.Preorder((*ast.FuncDecl)(nil), (*ast.FuncLit)(nil)) {
 		fn := &function{cursor: cursor}

@@ -170,7 +170,7 @@ func (w *walker) forStmt(in []*state, s *ast.ForStmt, label string) []*state {
 			}
 		})
 	}
-	enter := func(in []*state, _ bool) (inside, done []*state) {
+	enter := func(in []*state, first bool) (inside, done []*state) {
 		if s.Cond == nil {
 			return in, nil
 		}
@@ -182,7 +182,10 @@ func (w *walker) forStmt(in []*state, s *ast.ForStmt, label string) []*state {
 				}
 			}
 		}
-		return w.cond(in, s.Cond)
+		if inside, done = w.cond(in, s.Cond); first {
+			return w.noteTurns(inside, done, w.turnsOfFor(s))
+		}
+		return inside, done
 	}
 	return w.loop(in, s.Body, label, counter, enter, func(in []*state) []*state {
 		// The next turn gets copies of the loop's variables; a defer keeps this turn's.
@@ -226,6 +229,9 @@ func (w *walker) rangeStmt(in []*state, s *ast.RangeStmt, label string) []*state
 			}
 			w.assignElement(st, s, s.Value, param)
 		}
+		if first {
+			return w.noteTurns(in, done, w.turnsOfRange(s))
+		}
 		return in, done
 	}
 	return w.loop(in, s.Body, label, counter, enter, func(in []*state) []*state {
@@ -235,6 +241,48 @@ func (w *walker) rangeStmt(in []*state, s *ast.RangeStmt, label string) []*state
 		}
 		return in
 	})
+}
+
+// turnsOfFor returns n if s starts as i := 0; i < n does.
+func (w *walker) turnsOfFor(s *ast.ForStmt) (turns term) {
+	if cond, ok := ast.Unparen(s.Cond).(*ast.BinaryExpr); ok && cond.Op == token.LSS {
+		syntax.Assignments(s.Init, func(target, start ast.Expr) {
+			if w.term(target) == w.term(cond.X) && w.term(start) == intTerm(0) {
+				turns = w.term(cond.Y)
+			}
+		})
+	}
+	return turns
+}
+
+// turnsOfRange returns the number, or the length, that s ranges over.
+func (w *walker) turnsOfRange(s *ast.RangeStmt) term {
+	switch t := w.info.TypeOf(s.X).Underlying().(type) {
+	case *types.Basic:
+		if t.Info()&types.IsInteger != 0 {
+			return w.term(s.X)
+		}
+	case *types.Chan:
+		return term{}
+	}
+	return w.term(s.X).suffixed("len")
+}
+
+// noteTurns tells the states that enter a loop, and those that skip it, whether
+// turns is zero, if the function asks. It leaves out those that know otherwise.
+func (w *walker) noteTurns(entering, skipping []*state, turns term) (inside, done []*state) {
+	if turns.root == nil || !w.compared[turns.key] {
+		return entering, skipping
+	}
+	zero, positive := equality(turns, intTerm(0)), combine(intTerm(0), "<", turns)
+	assume := func(in []*state, t term, holds bool) []*state {
+		yes, no := split(in, func(st *state) (yes, no *state) { return fork(st, t) })
+		if holds {
+			return yes
+		}
+		return no
+	}
+	return assume(assume(entering, zero, false), positive, true), assume(assume(skipping, zero, true), positive, false)
 }
 
 // isNonEmpty reports whether a range over e is known to run at least once.

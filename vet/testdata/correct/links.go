@@ -114,3 +114,12 @@ func (d *deque) popFront() string {
 	}
 	return old.Get().Name
 }
+
+var theRoot = cactus.New(lib.Node{})
+
+func rootNode() lib.Handle { return theRoot }
+
+func twoCallsOfAGetter() {
+	a, b := rootNode(), rootNode()
+	a.Get().Next.Set(b, nil)
+}

@@ -328,3 +328,57 @@ func conses(names []string) (list lib.Handle) {
 	}
 	return list
 }
+
+func blankNode() lib.Handle { return cactus.New(lib.Node{}) }
+
+func chainThatComparesRefs(n int) lib.Handle {
+	head := blankNode()
+	prev := head
+	for range n {
+		next := blankNode()
+		prev.Get().Next.Set(prev, next)
+		if prev.Ref() != head.Ref() {
+			prev.Release()
+		}
+		prev = next
+	}
+	if prev.Ref() != head.Ref() {
+		prev.Release()
+	}
+	return head
+}
+
+func asksWhetherForRan(n int) lib.Handle {
+	head := lib.New("")
+	prev := head
+	for i := 0; i < n; i++ {
+		next := lib.New("")
+		prev.Get().Next.Set(prev, next)
+		if i > 0 {
+			prev.Release()
+		}
+		prev = next
+	}
+	if n > 0 {
+		prev.Release()
+	}
+	return head
+}
+
+func asksWhetherRangeRan(n int, names []string) {
+	var counted, named lib.Handle
+	for range n {
+		counted.Release()
+		counted = lib.New("")
+	}
+	for _, name := range names {
+		named.Release()
+		named = lib.New(name)
+	}
+	if n != 0 {
+		counted.Release()
+	}
+	if len(names) > 0 {
+		named.Release()
+	}
+}

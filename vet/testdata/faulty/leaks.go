@@ -291,3 +291,14 @@ func notSilenced() {
 
 	lib.New("c") // want `discarded`
 }
+
+func releasedOnlyIfTheLoopDidNotRun(n int) {
+	var last lib.Handle
+	for range n {
+		last.Release()
+		last = lib.New("") // want `last, from New, is not released`
+	}
+	if n == 0 {
+		last.Release()
+	}
+}

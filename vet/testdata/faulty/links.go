@@ -38,6 +38,22 @@ func wrongOwners(a, b, c lib.Handle, p cactus.Rc[pair], nodes []lib.Handle) {
 	value.Next.Set(b, nil) // want `Set is given b as the owner of a link that is in c`
 }
 
+func newNode() lib.Handle { return cactus.New(lib.Node{}) }
+
+func newLoop() lib.Handle {
+	n := cactus.New(lib.Node{})
+	defer n.Release()
+	n.Get().Next.Set(n, n)
+	return n.Take()
+}
+
+func wrongOwnerFromConstructors() (a, b, c, d lib.Handle) {
+	a, b, c, d = newNode(), newNode(), newLoop(), newLoop()
+	a.Get().Next.Set(b, b) // want `Set is given b as the owner`
+	c.Get().Next.Set(d, d) // want `Set is given d as the owner`
+	return a, b, c, d
+}
+
 func wrongOwnerInLoop(n int) {
 	prev := lib.New("")
 	for range n {
