@@ -14,7 +14,7 @@ type Link[T any] struct{ to *box[T] }
 //
 // Set panics with [ErrNil] if owner is nil, with [ErrDropped] if owner or target
 // is dead, and with [ErrNotAdopted] if owner does not hold the old target. The
-// old target may be dead.
+// old target may be dead, and even a dead owner may clear a dead link.
 func (l *Link[T]) Set(owner Node, target Pointer[T]) {
 	var o *header
 	switch owner := owner.(type) {
@@ -41,7 +41,8 @@ func (l *Link[T]) Set(owner Node, target Pointer[T]) {
 		panic(refusal("Set", "target", target, owner))
 	}
 	holdsOld := old != nil && o.vertex != nil && old.vertex != nil && o.vertex.Owns(old.vertex)
-	if !holdsOld && old != nil && !old.isEmpty() {
+	// A dead box has no vertex unless something still holds it.
+	if !holdsOld && old != nil && (old.vertex != nil || !old.isEmpty()) {
 		panic(misuse[T]("Set", ErrNotAdopted))
 	}
 

@@ -317,7 +317,9 @@ func TestLinkThatEscapedIsDeadAndCanBeEnded(t *testing.T) {
 	a.Release()
 	link := &live.Get().next
 	requireMisuse(t, cactus.ErrDropped, "Get", func() { link.Get() })
-	ref := link.Ref()
+	ref, stranger := link.Ref(), log.node("stranger")
+	defer stranger.Release()
+	requireMisuse(t, cactus.ErrNotAdopted, "Set", func() { link.Set(stranger, nil) })
 	link.Set(live, nil)
 	require.True(t, cactus.Unadopt(live, ref))
 	require.False(t, cactus.Unadopt(live, ref))
