@@ -20,6 +20,9 @@ import (
 //
 // A Drop that panics or calls [runtime.Goexit] stops no other Drop. The first
 // panic then reaches the caller, and later ones are discarded.
+//
+// Values that die through links are dropped in a loop. The stack grows only
+// where one Drop itself causes the next, or each of them calls Goexit.
 type Dropper interface{ Drop() }
 
 // Package graph drops a linked box by calling Tombstone, RunDrop and Clear.

@@ -31,8 +31,8 @@
 // # Cost
 //
 // A value that takes part in no link costs one allocation and a header of 24
-// bytes. With links, most calls take constant or logarithmic time, plus time
-// in proportion to what they drop; docs/algorithm.md has the exceptions.
+// bytes. With links, the usual call takes constant or logarithmic time, plus
+// time in proportion to what it drops. docs/algorithm.md has the worst cases.
 //
 // # Safety
 //

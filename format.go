@@ -8,7 +8,8 @@ import (
 
 // Format prints r as Rc[T](value), applying the verb to the value. A nil handle
 // prints as Rc[T](nil), and a dead one as Rc[T](dead). Handles and links inside
-// the value print ... for their own values, so that a cycle ends.
+// the value print ... for their own values, so that a cycle ends; in an
+// unexported field, where fmt calls no methods, they print as pointers.
 func (r Rc[T]) Format(f fmt.State, verb rune) { r.h.target().format(f, verb, "Rc") }
 
 // Format is like [Rc.Format].
