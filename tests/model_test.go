@@ -215,6 +215,8 @@ func TestModel(t *testing.T) {
 	})
 }
 
+// Fuzz with -fuzzminimizetime 1x: by default, Go spends a minute shrinking each
+// script that covers something new.
 func FuzzModel(f *testing.F) {
 	for shape := range byte(10) {
 		f.Add(append([]byte{shape, 99}, randomScript(uint64(shape), 600)...))
