@@ -133,6 +133,9 @@ func TestOneHuntDoesNotSlowLaterHandles(t *testing.T) {
 		}
 	}
 	require.Positive(t, graph.CountSteps(visitAll))
+	for range 8 {
+		visitAll()
+	}
 	require.Zero(t, graph.CountSteps(visitAll))
 }
 
@@ -144,4 +147,25 @@ func TestHandleJustBelowIsFoundWithoutGoingRoundTheRing(t *testing.T) {
 	defer ahead.Release()
 	// The first question to the link-cut tree is linear; going round is twice that.
 	require.Less(t, graph.CountSteps(first.Release), 3*n)
+}
+
+// Every item owns the head of a list whose end owns every item. So each item
+// that is released is proved alive by another, a whole list away.
+func TestItemsBehindAListAreReleasedWithoutWalkingItEachTime(t *testing.T) {
+	const n = 2000
+	head, end := list(n, false, nil)
+	items := make([]cactus.Rc[int], n)
+	for i := range items {
+		items[i] = cactus.New(0)
+		cactus.Adopt(items[i], head)
+		cactus.Adopt(end, items[i])
+	}
+	head.Release()
+	steps := graph.CountSteps(func() {
+		for i := range items {
+			items[i].Release()
+		}
+	})
+	require.False(t, end.Alive())
+	require.Less(t, steps, 200*n)
 }

@@ -7,14 +7,29 @@ package graph
 //
 // So a long hunt makes the vertices that it passes eager. An eager vertex that
 // gains a handle leaves its parent at once, and lays a trail to itself. It
-// stops being eager if it loses the handle before any search has relied on it.
+// stops being eager after a few handles on which no search has relied.
 // All of this is a hint: no mark can make a result wrong.
 
-// maxTrail covers the way between two leaves of any fairly balanced tree.
-const maxTrail = 128
+const (
+	// maxTrail covers the way between two leaves of any fairly balanced tree.
+	maxTrail = 128
+	// maxIdle lets a program look at a vertex a few times before it jumps there.
+	maxIdle = 8
+)
 
-// leaveParent makes v, which is held, a root. As far up as each child also owns
-// its parent, it tells the parent which owner leads to v.
+// wear records that the eager v has lost its handle.
+func (v *Vertex) wear() {
+	switch v.idle++; {
+	case v.is(relied):
+		v.idle = 0
+	case v.idle == maxIdle:
+		v.idle = 0
+		v.state &^= eager
+	}
+}
+
+// leaveParent makes v, which has another proof of life, a root. As far up as
+// each child also owns its parent, it tells the parent which owner leads to v.
 func (v *Vertex) leaveParent() {
 	if v.parent == nil {
 		return

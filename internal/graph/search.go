@@ -104,17 +104,21 @@ func (s *search) rescue(orphan, safe *Vertex) bool {
 		return true
 	}
 	for budget := firstBudget; ; budget *= 2 {
-		if s.lookBack(budget) {
-			s.unmark(s.cutHeld && budget > firstBudget)
+		if long := budget > firstBudget; s.lookBack(budget, long) {
+			s.unmark(s.cutHeld && long)
 			return true
 		}
 		if s.next == s.queue.len {
 			return false
 		}
-		if orphan.cutHeldBelow(budget / 2) {
-			// Some of what was seen may have left the tree with the cut.
-			s.unmark(true)
+		if s.prune(budget / 2) {
+			// Some of what was seen may have left the tree.
+			s.unmark(s.cutHeld)
 			s.begin()
+			if s.followTrail() {
+				s.unmark(s.cutHeld)
+				return true
+			}
 		}
 	}
 }
@@ -137,11 +141,14 @@ func (s *search) unmark(hunted bool) {
 }
 
 // lookBack reads about budget entries, and reports whether it has rescued the orphan.
-func (s *search) lookBack(budget int) bool {
+func (s *search) lookBack(budget int, long bool) bool {
 	for ; budget > 0 && s.next < s.queue.len; s.next++ {
 		t := *s.queue.at(s.next)
 		owners, first := t.vertex.inline[:], 0
 		if sp := t.vertex.spill; sp != nil {
+			if long && t.start == 0 {
+				sp.shuffleFirst(firstSlice)
+			}
 			owners, first = sp.entries[sp.firstOwner:], int(sp.cursor-sp.firstOwner)
 		}
 		end := t.end(len(owners))
@@ -210,36 +217,4 @@ func (s *search) hang(i int, parent *Vertex) {
 		}
 		parent, i = v, int(t.from)
 	}
-}
-
-// cutHeldBelow reads about budget entries down v's tree, cuts off the held
-// vertices that it meets, and reports whether there were any. A handle just
-// below an orphan can be a whole ring away along back links.
-func (v *Vertex) cutHeldBelow(budget int) (cut bool) {
-	var queue list[visit]
-	queue.push(visit{vertex: v})
-	for i := 0; budget > 0 && i < queue.len; i++ {
-		t := *queue.at(i)
-		entries := t.vertex.entries()
-		end := t.end(len(entries))
-		budget -= end - int(t.start)
-		countSteps(end - int(t.start))
-		for _, e := range entries[t.start:end] {
-			if e.count() == 0 || e.peer.parent != t.vertex {
-				continue
-			}
-			if e.peer.is(held) {
-				e.peer.leaveParent()
-				cut = true
-			}
-			queue.push(visit{vertex: e.peer})
-		}
-		if end < len(entries) {
-			queue.push(visit{vertex: t.vertex, start: int32(end)})
-		}
-	}
-	for i := 0; cut && i < queue.len; i++ {
-		queue.at(i).vertex.state |= eager
-	}
-	return cut
 }

@@ -13,6 +13,7 @@ type spill struct {
 	entries            []entry
 	firstOwner, cursor int32
 	index              map[*Vertex]int32 // built by the first lookup that needs it
+	random             uint32            // the state of shuffleFirst
 	room               [2 * inlineLen]entry
 }
 
@@ -142,6 +143,21 @@ func (s *spill) tryFirst(i int32) {
 	if i < s.cursor {
 		s.cursor--
 	}
+	s.swap(i, s.cursor)
+}
+
+// shuffleFirst draws the next n owners to try at random, in the same way on
+// every run. Owners tend to leave in the order of the table, and a long search
+// that took the first each time would be repeated for every one.
+func (s *spill) shuffleFirst(n int32) {
+	end := int32(len(s.entries))
+	for i := s.cursor; i < min(s.cursor+n, end); i++ {
+		s.random = s.random*1664525 + 1013904223
+		s.swap(i, i+int32(uint64(s.random)*uint64(end-i)>>32))
+	}
+}
+
+func (s *spill) swap(i, j int32) {
 	e := s.entries[i]
-	s.put(s.fill(i, s.cursor), e)
+	s.put(s.fill(i, j), e)
 }

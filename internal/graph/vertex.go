@@ -31,6 +31,7 @@ type Vertex struct {
 	parent    *Vertex
 	state     state
 	trail     uint8 // the inline entry that last led to a handle; see eager.go
+	idle      uint8 // the handles in a row that an eager vertex has had in vain
 	adoptions int32 // links to this vertex, counted with their multiplicity
 
 	// The link table: inline until it is full, then spill alone.
@@ -86,8 +87,8 @@ func (v *Vertex) Hold() {
 // leaves unreachable.
 func (v *Vertex) Unhold() {
 	v.state &^= handled
-	if v.state&(eager|relied) == eager {
-		v.state &^= eager
+	if v.is(eager) {
+		v.wear()
 	}
 	if v.parent == nil {
 		v.collect(nil)

@@ -22,6 +22,8 @@ func (b builder[H, N]) changes() []Shape {
 		b.change("step/double_ring", b.doubleRing, func(s *S) { s.step(next) }),
 		b.change("step/double_ring_backwards", b.doubleRing, func(s *S) { s.step(prev) }),
 		b.change("step/cursor_with_head_held", b.doubleRing, (*S).stepCursor),
+		b.change("step/link_along_ring", b.ring, (*S).stepLink),
+		b.change("list/circular_queue", b.ring, (*S).pushPopCircular),
 		b.change("list/queue", b.doubleRing, (*S).pushPop),
 		b.change("list/insert_and_remove", b.doubleRing, (*S).insertRemove),
 		b.change("list/lru", b.doubleRing, (*S).moveToFront),
@@ -33,6 +35,8 @@ func (b builder[H, N]) changes() []Shape {
 		b.change("jump/double_ring", b.doubleRing, (*S).jump),
 		b.change("jump/tree", b.tree, (*S).jump),
 		b.change("jump/hub", b.hub, (*S).jump),
+		b.change("jump/ring_after_a_look", b.ring, (*S).lookAndJump),
+		b.change("jump/link_in_tree", b.tree, (*S).jumpLink),
 		listJump,
 	}
 }
@@ -68,6 +72,44 @@ func (s *scene[H, N]) move(h *H, to N) {
 
 func (s *scene[H, N]) step(slot int) { s.move(&s.handle, s.Get(s.Ref(s.handle), slot)) }
 func (s *scene[H, N]) jump()         { s.move(&s.handle, s.nodes[s.IntN(len(s.nodes))]) }
+
+func (s *scene[H, N]) lookAndJump() {
+	to := s.nodes[s.IntN(len(s.nodes))]
+	s.Release(s.Clone(to))
+	s.move(&s.handle, to)
+}
+
+// holder returns a held node whose link 0 is the only way into the graph.
+func (s *scene[H, N]) holder() N {
+	if s.turn == 0 {
+		old := s.handle
+		s.handle = s.New()
+		s.Set(s.Ref(s.handle), 0, s.nodes[0])
+		s.Release(old)
+	}
+	return s.Ref(s.handle)
+}
+
+// stepLink goes two nodes at a time, past the shortcut for a list that skips one.
+func (s *scene[H, N]) stepLink() {
+	holder := s.holder()
+	s.Set(holder, 0, s.Get(s.Get(s.Get(holder, 0), next), next))
+}
+
+func (s *scene[H, N]) jumpLink() { s.Set(s.holder(), 0, s.nodes[s.IntN(len(s.nodes))]) }
+
+// pushPopCircular works on a singly linked ring that is known by its tail. It
+// moves the tail before it closes the ring, which is the harder order.
+func (s *scene[H, N]) pushPopCircular() {
+	holder, h := s.holder(), s.New()
+	old, tail := s.Get(holder, 0), s.Ref(h)
+	s.nodes[(s.turn+1)%len(s.nodes)] = tail
+	s.Set(tail, next, s.Get(old, next))
+	s.Set(holder, 0, tail)
+	s.Set(old, next, tail)
+	s.Release(h)
+	s.Set(tail, next, s.Get(s.Get(tail, next), next))
+}
 
 func (s *scene[H, N]) stepCursor() {
 	if s.turn == 0 {

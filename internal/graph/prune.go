@@ -1,0 +1,71 @@
+package graph
+
+// The reference that keeps an orphan alive can point just below it, and yet be a
+// whole ring away along back links. So a long search also prunes the orphan's
+// tree: it takes out the vertices that have a plain proof of their own.
+
+// prune reads about budget entries, and reports whether the tree has lost anything.
+func (s *search) prune(budget int) bool {
+	pruned := s.safe != nil && s.pruneFromSafe(budget/2)
+	return pruned || s.pruneDownwards(budget)
+}
+
+// pruneFromSafe looks at the other children of the owner that has just let go
+// of the orphan: it may have moved its link further down.
+func (s *search) pruneFromSafe(budget int) (pruned bool) {
+	entries := s.safe.entries()
+	entries = entries[:min(len(entries), budget)]
+	countSteps(len(entries))
+	for i := range entries {
+		e := entries[i]
+		if u := e.peer; e.count() > 0 && u.parent != nil && u.parent != s.safe && u.root() == s.orphan {
+			u.leaveParent()
+			u.link(s.safe)
+			pruned = true
+		}
+	}
+	return pruned
+}
+
+// pruneDownwards goes breadth-first down the tree. If it finds a handle, all
+// that it has passed becomes eager.
+func (s *search) pruneDownwards(budget int) (pruned bool) {
+	var queue list[visit]
+	queue.push(visit{vertex: s.orphan})
+	for i := 0; budget > 0 && i < queue.len; i++ {
+		t := *queue.at(i)
+		v := t.vertex
+		if v.is(held) && v.parent != nil {
+			v.leaveParent()
+			pruned, s.cutHeld = true, true
+		}
+		entries := v.entries()
+		end := t.end(len(entries))
+		budget -= end - int(t.start)
+		countSteps(end - int(t.start))
+		for _, e := range entries[t.start:end] {
+			u := e.peer
+			if e.count() > 0 && u.parent == v {
+				queue.push(visit{vertex: u})
+			} else if e.isOwner() && v.parent != nil && u != v.parent && s.isNearOutside(u) {
+				v.leaveParent()
+				v.link(u)
+				pruned = true
+			}
+		}
+		if end < len(entries) {
+			queue.push(visit{vertex: v, start: int32(end)})
+		}
+	}
+	for i := 0; s.cutHeld && i < queue.len; i++ {
+		queue.at(i).vertex.state |= eager
+	}
+	return pruned
+}
+
+// isNearOutside reports whether u is at most one step below another root, or
+// below s.safe. Then it is below nothing that was in the orphan's tree and is
+// not held.
+func (s *search) isNearOutside(u *Vertex) bool {
+	return u.isOutside(s.orphan, s.safe) || u.parent != nil && u.parent.isOutside(s.orphan, s.safe)
+}
