@@ -11,6 +11,7 @@ import (
 	"golang.org/x/tools/go/ast/inspector"
 
 	"github.com/cactus-rc/cactus/vet/internal/api"
+	"github.com/cactus-rc/cactus/vet/internal/flow"
 	"github.com/cactus-rc/cactus/vet/internal/syntax"
 )
 
@@ -24,9 +25,14 @@ type linkChecker struct {
 	findings     []analysis.Diagnostic
 }
 
-func checkLinks(pass *analysis.Pass, root inspector.Cursor) []analysis.Diagnostic {
-	c := &linkChecker{pass: pass, info: pass.TypesInfo, soleValues: syntax.SoleValues(pass), wasSet: make(map[*types.Var]bool)}
-	c.constructors = api.FindConstructors(pass, c.soleValues)
+func checkLinks(pass *analysis.Pass, root inspector.Cursor, flows *flow.Result) []analysis.Diagnostic {
+	c := &linkChecker{
+		pass:         pass,
+		info:         pass.TypesInfo,
+		soleValues:   flows.SoleValues,
+		constructors: flows.Constructors,
+		wasSet:       make(map[*types.Var]bool),
+	}
 	for cursor := range root.Preorder((*ast.CallExpr)(nil)) {
 		call := cursor.Node().(*ast.CallExpr)
 		if link := api.Receiver(c.info, call, "Set"); link != nil && len(call.Args) == 2 {

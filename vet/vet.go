@@ -47,13 +47,14 @@ A //cactus:ignore comment silences a line.`,
 }
 
 func run(pass *analysis.Pass) (any, error) {
-	if !api.UsedBy(pass.TypesInfo) {
+	flows := pass.ResultOf[flow.Analyzer].(*flow.Result)
+	if flows == nil {
 		return nil, nil
 	}
 	root := pass.ResultOf[inspect.Analyzer].(*inspector.Inspector).Root()
 	findings := slices.Concat(
-		pass.ResultOf[flow.Analyzer].([]analysis.Diagnostic),
-		checkLinks(pass, root),
+		flows.Findings,
+		checkLinks(pass, root, flows),
 		checkDrops(pass, root),
 	)
 	slices.SortStableFunc(findings, func(a, b analysis.Diagnostic) int {

@@ -26,14 +26,21 @@ import (
 	"github.com/cactus-rc/cactus/vet/internal/syntax"
 )
 
-// Analyzer returns its findings as a []analysis.Diagnostic, for another
-// analyzer to filter and report.
+// A Result holds the findings, for another analyzer to filter and report, and
+// what was learnt of the package that its checks need too.
+type Result struct {
+	Findings     []analysis.Diagnostic
+	SoleValues   map[*types.Var]ast.Expr
+	Constructors api.Constructors
+}
+
+// Analyzer returns a *[Result], which is nil if the package does not use cactus.
 var Analyzer = &analysis.Analyzer{
 	Name:       "cactusflow",
 	Doc:        "follow cactus handles through functions",
 	Requires:   []*analysis.Analyzer{inspect.Analyzer, ctrlflow.Analyzer},
 	FactTypes:  []analysis.Fact{new(summary)},
-	ResultType: reflect.TypeFor[[]analysis.Diagnostic](),
+	ResultType: reflect.TypeFor[*Result](),
 	Run:        run,
 }
 
@@ -69,9 +76,8 @@ type function struct {
 }
 
 func run(pass *analysis.Pass) (any, error) {
-	var findings []analysis.Diagnostic
 	if !api.UsedBy(pass.TypesInfo) {
-		return findings, nil
+		return (*Result)(nil), nil
 	}
 	c := newChecker(pass)
 	for c.unsettled = true; c.unsettled && c.round < maxRounds; {
@@ -81,15 +87,16 @@ func run(pass *analysis.Pass) (any, error) {
 			c.summarize(fn)
 		}
 	}
+	r := &Result{SoleValues: c.soleValues, Constructors: c.constructors}
 	for _, fn := range c.functions {
-		findings = append(findings, fn.findings...)
+		r.Findings = append(r.Findings, fn.findings...)
 	}
 	for obj, fn := range c.declared {
 		if obj.Exported() && concernsHandles(fn.sig) {
 			pass.ExportObjectFact(obj, fn.summary)
 		}
 	}
-	return findings, nil
+	return r, nil
 }
 
 func newChecker(pass *analysis.Pass) *checker {
