@@ -61,6 +61,8 @@ func (b builder[H, N]) change(name string, wire wiring[N], change func(*scene[H,
 	}}
 }
 
+func (s *scene[H, N]) anyNode() N { return s.nodes[s.IntN(len(s.nodes))] }
+
 // other returns the index of a random node other than the first.
 func (s *scene[H, N]) other() int { return 1 + s.IntN(len(s.nodes)-1) }
 
@@ -71,21 +73,26 @@ func (s *scene[H, N]) move(h *H, to N) {
 }
 
 func (s *scene[H, N]) step(slot int) { s.move(&s.handle, s.Get(s.Ref(s.handle), slot)) }
-func (s *scene[H, N]) jump()         { s.move(&s.handle, s.nodes[s.IntN(len(s.nodes))]) }
+func (s *scene[H, N]) jump()         { s.move(&s.handle, s.anyNode()) }
 
 func (s *scene[H, N]) lookAndJump() {
-	to := s.nodes[s.IntN(len(s.nodes))]
+	to := s.anyNode()
 	s.Release(s.Clone(to))
 	s.move(&s.handle, to)
+}
+
+// newHolder moves the handle to a new owner of the graph, and returns the old
+// handle for the caller to release.
+func (s *scene[H, N]) newHolder() (old H) {
+	old, s.handle = s.handle, s.New()
+	s.Set(s.Ref(s.handle), 0, s.nodes[0])
+	return old
 }
 
 // holder returns a held node whose link 0 is the only way into the graph.
 func (s *scene[H, N]) holder() N {
 	if s.turn == 0 {
-		old := s.handle
-		s.handle = s.New()
-		s.Set(s.Ref(s.handle), 0, s.nodes[0])
-		s.Release(old)
+		s.Release(s.newHolder())
 	}
 	return s.Ref(s.handle)
 }
@@ -96,7 +103,7 @@ func (s *scene[H, N]) stepLink() {
 	s.Set(holder, 0, s.Get(s.Get(s.Get(holder, 0), next), next))
 }
 
-func (s *scene[H, N]) jumpLink() { s.Set(s.holder(), 0, s.nodes[s.IntN(len(s.nodes))]) }
+func (s *scene[H, N]) jumpLink() { s.Set(s.holder(), 0, s.anyNode()) }
 
 // pushPopCircular works on a singly linked ring that is known by its tail. It
 // moves the tail before it closes the ring, which is the harder order.
@@ -185,9 +192,7 @@ func (s *scene[H, N]) replaceChild() {
 // replaceOwner hands the hub from one held owner to the next, while children
 // come and go and so stir its table.
 func (s *scene[H, N]) replaceOwner() {
-	old := s.handle
-	s.handle = s.New()
-	s.Set(s.Ref(s.handle), 0, s.nodes[0])
+	old := s.newHolder()
 	s.replaceChild()
 	s.Release(old)
 }
