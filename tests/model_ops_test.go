@@ -22,10 +22,9 @@ func (m *model) newObject() *object {
 
 func (o *object) hold(r cactus.Rc[value]) { o.ref, o.handles = r.Ref(), append(o.handles, r) }
 
-func (m *model) create() *object {
+func (m *model) create() {
 	o := m.newObject()
 	o.hold(cactus.New(value{model: m, object: o}))
-	return o
 }
 
 // refused reports whether any of the objects is dead, and if so requires that f

@@ -16,8 +16,7 @@ func (s *search) pruneFromSafe(budget int) (pruned bool) {
 	entries := s.safe.entries()
 	entries = entries[:min(len(entries), budget)]
 	countSteps(len(entries))
-	for i := range entries {
-		e := entries[i]
+	for _, e := range entries {
 		if u := e.peer; e.count() > 0 && u.parent != nil && u.parent != s.safe && u.root() == s.orphan {
 			u.leaveParent()
 			u.link(s.safe)
