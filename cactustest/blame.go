@@ -11,8 +11,8 @@ import (
 
 // A leak is a value that is alive at the end of a check.
 type leak struct {
-	box track.Box
-	origin
+	box  track.Box
+	site site
 }
 
 type origin struct {
@@ -28,33 +28,36 @@ func (o origin) compare(p origin) int {
 type group struct {
 	origin
 	boxes []track.Box
-	owned int // other leaks that they keep alive
+	sites []site // by box
+	owned int          // other leaks that they keep alive
 }
 
 func (g group) size() int { return len(g.boxes) + g.owned }
 
 // byOrigin groups leaks, in the order of the source. It reads no box.
 func byOrigin(leaks []leak) (groups []group) {
-	boxes := map[origin][]track.Box{}
+	places, found := track.Places{}, map[origin]group{}
 	for _, l := range leaks {
-		boxes[l.origin] = append(boxes[l.origin], l.box)
+		o := origin{l.box.Type(), places.Of(l.site.Value())}
+		g := found[o]
+		found[o] = group{origin: o, boxes: append(g.boxes, l.box), sites: append(g.sites, l.site)}
 	}
-	for _, o := range slices.SortedFunc(maps.Keys(boxes), origin.compare) {
-		groups = append(groups, group{origin: o, boxes: boxes[o]})
+	for _, o := range slices.SortedFunc(maps.Keys(found), origin.compare) {
+		groups = append(groups, found[o])
 	}
 	return groups
 }
 
 // suspects are the leaks that no group accounts for yet.
-type suspects map[track.Box]origin
+type suspects map[track.Box]site
 
 // blame removes and groups the leaks that are a cause, and then removes what
 // they own. A leak that several groups own counts for the first.
 func (s suspects) blame(isCause func(track.Box) bool) []group {
 	var causes []leak
-	for box, o := range s {
+	for box, site := range s {
 		if isCause(box) {
-			causes = append(causes, leak{box, o})
+			causes = append(causes, leak{box, site})
 		}
 	}
 	for _, l := range causes {

@@ -1,31 +1,35 @@
-// Package cactustest fails tests that leak cactus values.
+// Package cactustest fails tests that leak values of package cactus or arc.
 //
 // Call [CheckLeaks] at the start of a test, or [CheckMain] in TestMain. Both
 // work under a plain "go test", and report the type of each leaked value and
 // the line that made it. With -tags cactusdebug they also name the New, Clone
-// or Upgrade of each handle that was never released.
+// or Upgrade of each handle that was never released, and its callers.
 package cactustest
 
 import (
 	"fmt"
 	"io"
 	"os"
-	"strings"
 	"testing"
 )
 
 // CheckLeaks fails t if a value made during the test is alive at its end.
 //
 // Call it first: the check then runs after the test's deferred calls, its
-// subtests and its other Cleanup functions. The test must wait for those of its
-// goroutines that use handles. A subtest may have a check of its own. Values
-// made before the call are not checked, and neither are weak handles.
+// subtests and its other Cleanup functions. If values are left, it gives other
+// goroutines half a second to release them. A subtest may have a check of its
+// own. Values made before the call or inside [Exempt] are not checked, and
+// neither are weak handles.
 //
-// A test that runs alone answers for the values that any goroutine makes. A
-// parallel test, or a subtest of one, answers only for its own goroutine and
-// those that descend from it, and logs a line if it overlapped with others. Its
+// A test that runs alone answers for the values that any goroutine makes. One
+// that runs beside parallel tests answers only for its own goroutine and those
+// that descend from it, and logs a line if it may have missed something. Its
 // report gives types and lines but not owners, since another test may be using
 // the same graph.
+//
+// In a fuzz test, call it in the function that is passed to [testing.F.Fuzz], so
+// that a leak fails the input that caused it. A check of the whole fuzz test
+// covers all inputs too, but only once the fuzzing has stopped.
 //
 // CheckLeaks follows goroutines by a pprof label, which replaces their labels
 // for the length of the test. A goroutine that sets its own is no longer known
@@ -33,14 +37,18 @@ import (
 // test fails with a message that says so.
 func CheckLeaks(t testing.TB) {
 	t.Helper()
-	c := checks.begin(t)
+	workers, err := openRelay(t)
+	if err != nil {
+		t.Errorf("%v", err)
+	}
+	c := checks.begin(t, scheduleOf(t))
 	t.Cleanup(func() {
 		t.Helper()
-		note, err := checks.end(c).verdict("the test", func() bool { return isParallel(t) })
+		note, err := conclude(c, workers, "the test", func() bool { return isParallel(t) })
 		if note != "" {
 			t.Logf("%s", note)
 		}
-		if err != nil {
+		if err := workers.close(err, t.Failed); err != nil {
 			t.Errorf("%v", err)
 		}
 	})
@@ -48,8 +56,9 @@ func CheckLeaks(t testing.TB) {
 
 // CheckMain runs the tests of m, a [testing.M], and exits. If a value made by
 // then is still alive, it prints a report like that of [CheckLeaks] to standard
-// error, and the exit status is not 0. It answers for every goroutine, so the
-// tests may be parallel; they may also call CheckLeaks.
+// error, and the exit status is not 0. It answers for every goroutine, and for
+// the processes of "go test -fuzz". The tests may be parallel; they may also
+// call CheckLeaks.
 //
 // To tear something down before the check, pass a type whose Run does so.
 func CheckMain(m interface{ Run() int }) {
@@ -57,9 +66,14 @@ func CheckMain(m interface{ Run() int }) {
 }
 
 func runChecked(run func() int, stderr io.Writer) (status int) {
-	c := checks.begin(nil)
-	status = run()
-	if _, err := checks.end(c).verdict("the tests", func() bool { return false }); err != nil {
+	workers, err := openRelay(nil)
+	if err == nil {
+		c := checks.begin(nil, schedule{})
+		status = run()
+		_, err = conclude(c, workers, "the tests", func() bool { return false })
+		err = workers.close(err, func() bool { return status != 0 })
+	}
+	if err != nil {
 		fmt.Fprintln(stderr, err)
 		if status == 0 {
 			return 1
@@ -68,10 +82,12 @@ func runChecked(run func() int, stderr io.Writer) (status int) {
 	return status
 }
 
-// isParallel reports whether t, which is ending, or an ancestor has called
-// Parallel. Package testing reveals that only by refusing Setenv.
-func isParallel(t testing.TB) (refused bool) {
-	defer func() { refused = strings.Contains(fmt.Sprint(recover()), "Parallel") }()
-	t.Setenv("CACTUSTEST_RUNS_ALONE", "1")
-	return false
+// Exempt calls build, and exempts from every check the values that are made
+// meanwhile by its goroutine, or by those that it starts. It is for a fixture
+// that is made on first use and lives as long as the process.
+//
+// Values that the fixture makes or adopts later are checked like any other.
+func Exempt(build func()) {
+	defer checks.exempt()()
+	build()
 }

@@ -6,9 +6,13 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/cactus-rc/cactus"
 )
+
+// Most tests here leak on purpose, and need not wait for what will not go.
+func init() { sleep = func(time.Duration) {} }
 
 type node struct{ next cactus.Link[node] }
 
@@ -64,7 +68,7 @@ func ring(n int) cactus.Rc[node] {
 
 var (
 	place     = regexp.MustCompile(`at \S*/(\w+)_test\.go:\d+`)
-	buildOnly = regexp.MustCompile(`\n(    not released: .* from |Run with -tags).*`)
+	buildOnly = regexp.MustCompile(`\n(    not released: .* from |Run with -tags| +[\d, ]*(called from|with no caller)).*`)
 )
 
 // plain returns the lines of a report that are the same in both builds, with

@@ -73,13 +73,14 @@ func TestSubtestOfAParallelTestIgnoresStrays(t *testing.T) {
 	do := worker(t)
 	var s *spy
 	t.Run("group", func(t *testing.T) {
+		t.Run("sibling", (*testing.T).Parallel)
 		t.Run("parallel", func(t *testing.T) {
 			t.Parallel()
 			s = checked(t, func(*testing.T) { do(func() { cactus.New(1) }) })
 		})
 	})
 	assert.Empty(t, s.errors)
-	assert.Equal(t, parallelNote, s.logs)
+	assert.Equal(t, uncheckedNote(1), s.logs)
 }
 
 func TestPausedTestDoesNotWeakenAnother(t *testing.T) {
@@ -108,6 +109,7 @@ func TestGoroutineOfAnEndedSubtestBelongsToItsParent(t *testing.T) {
 func TestParallelTestThatLosesItsLabelGetsNoVerdict(t *testing.T) {
 	var s *spy
 	t.Run("group", func(t *testing.T) {
+		t.Run("sibling", (*testing.T).Parallel)
 		s = checked(t, func(t *testing.T) {
 			t.Parallel()
 			pprof.Do(t.Context(), pprof.Labels("k", "v"), func(context.Context) {})

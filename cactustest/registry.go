@@ -1,14 +1,16 @@
 package cactustest
 
 import (
+	"math"
 	"strings"
 	"sync"
+	"unique"
 
 	"github.com/cactus-rc/cactus/internal/lineage"
 	"github.com/cactus-rc/cactus/internal/track"
 )
 
-var checks registry
+var checks = registry{exempted: map[lineage.Mark]bool{}}
 
 // A registry records the live values for as long as any check is open. It uses
 // boxes only as keys, so it is safe whichever goroutines are using them.
@@ -19,20 +21,34 @@ type registry struct {
 	made   uint64 // values so far
 	live   map[track.Box]birth
 	byMark map[lineage.Mark]*check // ended checks too: goroutines may outlive them
+
+	exempted map[lineage.Mark]bool   // by the calls of Exempt that are under way
+	waiting  map[barrier]*resumption // the barriers that have not been seen lifted
 }
+
+// A site is shared by all the values that are made there.
+type site = unique.Handle[track.Site]
 
 // A birth says when, where and for whom a value was made.
 type birth struct {
 	serial uint64
-	site   track.Site
+	site   site
 	maker  *check // the innermost open check of the goroutine, or nil
+}
+
+// A resumption is the moment at which a barrier was lifted.
+type resumption struct {
+	first  uint64 // the serial of the first value made since, or the maximum
+	checks int    // the open checks that share it
 }
 
 type test interface{ Name() string }
 
 // A check is one call of CheckLeaks or CheckMain.
 type check struct {
-	test        test   // nil for CheckMain
+	test        test // nil for CheckMain
+	schedule    schedule
+	resumption  *resumption
 	parent      *check // the check that the goroutine was under
 	depth       int    // the number of checks that it is within, itself included
 	first       uint64 // the serial of the first value made after it began
@@ -52,14 +68,15 @@ func (c *check) within(outer *check) bool {
 }
 
 // begin opens a check on the calling goroutine.
-func (r *registry) begin(t test) *check {
+func (r *registry) begin(t test, s schedule) *check {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if r.open++; r.open == 1 {
 		r.live, r.byMark = map[track.Box]birth{}, map[lineage.Mark]*check{}
+		r.waiting = map[barrier]*resumption{}
 		r.stop = track.Watch(r)
 	}
-	c := &check{test: t, parent: r.current(), depth: 1, first: r.made, outer: lineage.Current()}
+	c := &check{test: t, schedule: s, parent: r.current(), depth: 1, first: r.made, outer: lineage.Current()}
 	if p := c.parent; p != nil {
 		c.depth += p.depth
 		if p.test != nil && t != nil && !strings.HasPrefix(t.Name()+"/", p.test.Name()+"/") {
@@ -67,6 +84,7 @@ func (r *registry) begin(t test) *check {
 		}
 	}
 	c.crowded = r.open > c.depth
+	c.resumption = r.await(s.barrier())
 	c.mark = lineage.Begin("cactustest", "checked")
 	r.byMark[c.mark] = c
 	return c
@@ -81,8 +99,32 @@ func (r *registry) current() *check {
 	return c
 }
 
-// end closes c, and returns the values made since it began that are alive.
-func (r *registry) end(c *check) findings {
+// await returns the resumption of the tests that wait for b.
+func (r *registry) await(b barrier) *resumption {
+	if r.waiting[b] == nil {
+		r.waiting[b] = &resumption{first: math.MaxUint64}
+	}
+	r.waiting[b].checks++
+	return r.waiting[b]
+}
+
+// exempt hides the values of the calling goroutine's lineage until end is called.
+func (r *registry) exempt() (end func()) {
+	outer, mark := lineage.Current(), lineage.Begin("cactustest", "exempt")
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.exempted[mark] = true
+	return func() {
+		outer.Restore()
+		r.mu.Lock()
+		defer r.mu.Unlock()
+		delete(r.exempted, mark)
+	}
+}
+
+// survey returns the values made since c began that are alive. Only c's
+// goroutine may call it.
+func (r *registry) survey(c *check) findings {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if inner := r.current(); inner != c && inner.within(c) {
@@ -93,39 +135,60 @@ func (r *registry) end(c *check) findings {
 		tangled:  c.tangled,
 		unmarked: lineage.Current() != c.mark,
 	}
-	if !f.unmarked {
-		c.outer.Restore()
+	awake := c.first // other tests run while one is paused
+	if c.schedule.paused() {
+		awake = c.resumption.first
 	}
-
-	places := track.Places{}
 	for box, b := range r.live {
 		switch {
 		case b.serial < c.first:
 		case b.maker.within(c):
-			f.own = append(f.own, leak{box, origin{box.Type(), places.Of(b.site)}})
-		case c.within(b.maker), c.test == nil: // CheckMain has no rivals
-			f.strays = append(f.strays, leak{box, origin{box.Type(), places.Of(b.site)}})
+			f.own = append(f.own, leak{box, b.site})
+		case !c.within(b.maker) && c.test != nil: // CheckMain has no rivals
+			f.rivals = f.rivals || b.serial >= awake
+		case b.serial < awake:
+			f.early++
 		default:
-			f.rivals = true
+			f.strays = append(f.strays, leak{box, b.site})
 		}
-	}
-	c.ended, c.test = true, nil
-	if r.open--; r.open == 0 {
-		r.stop()
-		r.live, r.byMark = nil, nil
 	}
 	return f
 }
 
-// Made implements [track.Watcher], as do Moved and Gone.
-func (r *registry) Made(box track.Box) {
-	site := track.Here()
+// end closes c.
+func (r *registry) end(c *check) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if r.open > 0 {
-		r.live[box] = birth{r.made, site, r.current()}
-		r.made++
+	if lineage.Current() == c.mark {
+		c.outer.Restore()
 	}
+	c.resumption.checks--
+	if b := c.schedule.barrier(); c.resumption.checks == 0 && r.waiting[b] == c.resumption {
+		delete(r.waiting, b)
+	}
+	c.ended, c.test, c.schedule = true, nil, schedule{}
+	if r.open--; r.open == 0 {
+		r.stop()
+		r.live, r.byMark, r.waiting = nil, nil, nil
+	}
+}
+
+// Made implements [track.Watcher], as do Moved and Gone.
+func (r *registry) Made(box track.Box) {
+	site := unique.Make(track.Here())
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.open == 0 || r.exempted[lineage.Current()] {
+		return
+	}
+	for b, resumption := range r.waiting {
+		if b.lifted() {
+			resumption.first = r.made
+			delete(r.waiting, b)
+		}
+	}
+	r.live[box] = birth{r.made, site, r.current()}
+	r.made++
 }
 
 func (r *registry) Moved(from, to track.Box) {

@@ -23,7 +23,7 @@ func reportAlone(span string, own, strays []leak) error {
 	}
 	all := suspects{}
 	for _, l := range own {
-		all[l.box] = l.origin
+		all[l.box] = l.site
 	}
 	left := maps.Clone(all)
 	held := left.blame(func(b track.Box) bool { return b.Handles() > 0 })
@@ -33,14 +33,15 @@ func reportAlone(span string, own, strays []leak) error {
 	r := newReport(span, len(own)+len(strays))
 	r.section("Held by a handle", held, r.explainHandles)
 	r.section("Owned by a value from outside "+span, adopted, func(g group) {
+		r.explainCallers(g)
 		owner := outsideOwner(g.boxes[0], all)
 		for _, b := range g.boxes[1:] {
 			owner = min(owner, outsideOwner(b, all))
 		}
 		r.line(2, "an owner has type %s", owner)
 	})
-	r.section("Waiting for a Drop that has not returned", doomed, nil)
-	r.section("Made by a goroutine that "+span+" did not start, or one with its own pprof labels", byOrigin(strays), nil)
+	r.section("Waiting for a Drop that has not returned", doomed, r.explainCallers)
+	r.section("Made by a goroutine that "+span+" did not start, or one with its own pprof labels", byOrigin(strays), r.explainCallers)
 	if len(held) > 0 && !track.Debug {
 		r.line(0, "Run with -tags cactusdebug to see where each unreleased handle came from.")
 	}
@@ -54,7 +55,7 @@ func reportParallel(span string, own []leak) error {
 		return nil
 	}
 	r := newReport(span, len(own))
-	r.section("Made by its goroutines", byOrigin(own), nil)
+	r.section("Made by its goroutines", byOrigin(own), r.explainCallers)
 	r.line(0, "Run it without t.Parallel to see which of them a handle holds.")
 	return errors.New(r.String())
 }
@@ -73,8 +74,8 @@ func (r *report) line(indent int, format string, args ...any) {
 	fmt.Fprintf(r, format, args...)
 }
 
-// section lists the largest groups, each followed by what explain, if not nil,
-// adds, and sums up the rest.
+// section lists the largest groups, each followed by what explain adds, and
+// sums up the rest.
 func (r *report) section(title string, groups []group, explain func(group)) {
 	if len(groups) == 0 {
 		return
@@ -84,9 +85,7 @@ func (r *report) section(title string, groups []group, explain func(group)) {
 	r.line(0, "%s:", title)
 	for _, g := range groups[:shown] {
 		r.entry(g)
-		if explain != nil {
-			explain(g)
-		}
+		explain(g)
 	}
 	rest := 0
 	for _, g := range groups[shown:] {
@@ -108,6 +107,19 @@ func (r *report) entry(g group) {
 	}
 }
 
+func (r *report) explainCallers(g group) {
+	if !track.Debug {
+		return
+	}
+	sites := make([]track.Site, len(g.sites))
+	for i, s := range g.sites {
+		sites[i] = s.Value()
+	}
+	for _, caller := range track.Paths(sites) {
+		r.line(2, "%s", caller)
+	}
+}
+
 func (r *report) explainHandles(g group) {
 	var tickets []*track.Ticket
 	handles := 0
@@ -116,7 +128,10 @@ func (r *report) explainHandles(g group) {
 		handles += b.Handles()
 	}
 	for _, origin := range track.Origins(tickets) {
-		r.line(2, "not released: %s", origin)
+		r.line(2, "not released: %s", origin.Summary)
+		for _, caller := range origin.Callers {
+			r.line(3, "%s", caller)
+		}
 	}
 	if !track.Debug && handles > len(g.boxes) {
 		r.line(2, "not released: %s", english.Count(handles, "handle"))

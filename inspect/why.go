@@ -91,7 +91,10 @@ func describeChain(boxes []track.Box) string {
 	default:
 		state = " is held by " + english.Count(first.Handles(), "handle")
 		for _, origin := range track.Origins(first.Tickets()) {
-			state += "\n    " + origin
+			state += "\n    " + origin.Summary
+			for _, caller := range origin.Callers {
+				state += "\n      " + caller
+			}
 		}
 	}
 	lines := []string{describe(first) + state}

@@ -3,14 +3,16 @@ package english
 
 import "strconv"
 
-// Count returns n, which must not be negative, and a noun with a regular
-// plural: "1 value", "9,999 values".
-func Count(n int, noun string) string {
+// Count returns n and a noun with a regular plural: "1 value", "9,999 values".
+func Count(n int, noun string) string { return Number(n) + " " + noun + Agree(n, "", "s") }
+
+// Number returns n, which must not be negative, with its digits in threes.
+func Number(n int) string {
 	digits := strconv.Itoa(n)
 	for i := len(digits) - 3; i > 0; i -= 3 {
 		digits = digits[:i] + "," + digits[i:]
 	}
-	return digits + " " + noun + Agree(n, "", "s")
+	return digits
 }
 
 // Agree returns the words that go with n things.

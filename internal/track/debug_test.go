@@ -5,6 +5,7 @@ package track_test
 import (
 	"fmt"
 	"runtime"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -20,7 +21,12 @@ func line(offset int) string {
 	return fmt.Sprintf("%s:%d", file, n+offset)
 }
 
-func origins(n cactus.Node) []string { return track.Origins(track.BoxOf(n).Tickets()) }
+func origins(n cactus.Node) (summaries []string) {
+	for _, o := range track.Origins(track.BoxOf(n).Tickets()) {
+		summaries = append(summaries, o.Summary)
+	}
+	return summaries
+}
 
 func overRelease(t *testing.T, f func()) (message string) {
 	t.Helper()
@@ -71,7 +77,7 @@ func TestSecondReleaseNamesBothPlaces(t *testing.T) {
 	r.Release()
 	got := overRelease(t, func() { alias.Release() })
 	assert.Equal(t, "cactus: Release of int: handle has already been released: the handle from Clone at "+
-		line(-5)+" was released at "+line(-3)+", and again through a copy at "+line(-2), got)
+		line(-5)+" was released at "+line(-3)+", and again through a copy at "+line(-2), strings.Split(got, "\n")[0])
 	assert.Equal(t, 1, other.StrongCount())
 }
 

@@ -5,12 +5,13 @@ import (
 	"fmt"
 	"path"
 	"runtime"
+	"slices"
 	"strings"
 )
 
 // A Site is a call from a user's code into the library. It is cheap to record,
 // and is turned into a [Place] only when printed.
-type Site [16]uintptr
+type Site [siteFrames]uintptr
 
 // Here returns the site of the call that is under way.
 func Here() (s Site) {
@@ -32,6 +33,20 @@ func (s Site) Place() Place {
 
 func (s Site) String() string { return s.Place().String() }
 
+// Callers returns the user's lines that led to s.Place(), the innermost first.
+// A line that calls itself is there once.
+func (s Site) Callers() (callers []Place) {
+	depth := s.Depth()
+	frames := runtime.CallersFrames(s[:])
+	for i, more := 0, true; more; i++ {
+		var f runtime.Frame
+		if f, more = frames.Next(); i > depth && !isPlumbing(f) && !isTesting(f) {
+			callers = append(callers, Place{f.File, f.Line})
+		}
+	}
+	return slices.Compact(callers)
+}
+
 // user returns the innermost frame that is the user's. There is none after
 // t.Cleanup(r.Release), and then a frame of package testing has to do.
 func (s Site) user() (best runtime.Frame, depth int) {
@@ -41,7 +56,7 @@ func (s Site) user() (best runtime.Frame, depth int) {
 		f, more = frames.Next()
 		switch {
 		case isPlumbing(f):
-		case !strings.HasPrefix(f.Function, "testing."):
+		case !isTesting(f):
 			return f, i
 		case best.File == "":
 			best, depth = f, i
@@ -87,8 +102,10 @@ func isPlumbing(f runtime.Frame) bool {
 		return false
 	}
 	switch path.Dir(file) {
-	case ".", "cactustest", "inspect", "vmheap", "internal/graph", "internal/track":
+	case ".", "arc", "container", "cactustest", "inspect", "vmheap":
 		return true
 	}
-	return false
+	return strings.HasPrefix(file, "internal/")
 }
+
+func isTesting(f runtime.Frame) bool { return strings.HasPrefix(f.Function, "testing.") }
