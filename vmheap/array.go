@@ -39,7 +39,7 @@ func (a Array) Insert(i int, v Value) error {
 	if i < 0 || i > a.Len() {
 		return indexError(i, a.Len())
 	}
-	a.insert(len(a.shape.names)+i, v)
+	a.insert(a.shape.width+i, v)
 	return nil
 }
 
@@ -49,7 +49,7 @@ func (a Array) Remove(i int) error {
 	if err := a.checkSlot(i); err != nil {
 		return err
 	}
-	a.remove(len(a.shape.names) + i)
+	a.remove(a.shape.width + i)
 	return nil
 }
 

@@ -1,6 +1,9 @@
 package vmheap
 
-import "iter"
+import (
+	"iter"
+	"slices"
+)
 
 // A Class is a borrowed view of an object that owns methods, a superclass and
 // included modules, which are classes too. Each object owns its class. The zero
@@ -96,33 +99,51 @@ func (c Class) Inherits(ancestor Class) bool {
 
 // Ancestors yields, borrowed and once each, the classes in which methods are
 // looked for: c, the ancestors of its modules from the last included to the first,
-// and the ancestors of its superclass. Dead classes are left out.
+// and the ancestors of its superclass. A class that this names more than once takes
+// the last of its places, so each comes before all of its own ancestors. Dead
+// classes are left out.
 func (c Class) Ancestors() iter.Seq[Class] {
 	return func(yield func(Class) bool) {
-		// A chain of superclasses needs neither of these.
-		var pending []Class
-		var seen map[Class]bool
-		for next := c; ; {
-			if info := next.info(); info != nil && !seen[next] {
-				if !yield(next) {
-					return
-				}
-				if seen != nil || len(info.modules) > 0 {
-					put(&seen, next, true)
-				}
-				if len(info.modules) == 0 {
-					next = info.super
-					continue
-				}
-				pending = append(append(pending, info.super), info.modules...)
-			}
-			last := len(pending) - 1
-			if last < 0 {
+		next := c
+		for info := c.info(); info != nil && len(info.modules) == 0; info = next.info() {
+			if !yield(next) { // a chain of superclasses needs no list
 				return
 			}
-			next, pending = pending[last], pending[:last]
+			next = info.super
+		}
+		if next.info() == nil {
+			return
+		}
+		for _, a := range slices.Backward(next.ancestorsFarthestFirst()) {
+			if a.info() != nil && !yield(a) {
+				return
+			}
 		}
 	}
+}
+
+// ancestorsFarthestFirst goes depth-first, and lists a class as it leaves it.
+func (c Class) ancestorsFarthestFirst() (order []Class) {
+	type visit struct {
+		class   Class
+		leaving bool
+	}
+	seen := make(map[Class]bool)
+	for pending := []visit{{class: c}}; len(pending) > 0; {
+		v := pending[len(pending)-1]
+		pending = pending[:len(pending)-1]
+		if v.leaving {
+			order = append(order, v.class)
+		} else if info := v.class.info(); info != nil && !seen[v.class] {
+			seen[v.class] = true
+			pending = append(pending, visit{v.class, true})
+			for _, module := range slices.Backward(info.modules) {
+				pending = append(pending, visit{class: module})
+			}
+			pending = append(pending, visit{class: info.super})
+		}
+	}
+	return order
 }
 
 // SetMethod makes c own method under name, and lets go of any that it replaces.
@@ -162,10 +183,10 @@ func (c Class) lookUp(name Symbol, version uint64) methodEntry {
 	e := methodEntry{class: c, name: name, version: version}
 	for a := range c.Ancestors() {
 		if !a.self.Alive() {
-			e.class = Class{} // it may be dead by the next lookup: never match
+			e.class = Class{} // its death may change the whole order: never match
 		}
-		if e.method, e.found = a.info().methods[name]; e.found {
-			break
+		if !e.found {
+			e.method, e.found = a.info().methods[name]
 		}
 	}
 	return e

@@ -7,6 +7,7 @@
 // Four things own objects: a [Stack], [Globals], a [Root], and other objects.
 // Each takes its own reference to what is stored in it, and lets go of what it
 // loses. An object is born on a Stack, so it is never without an owner.
+// [Stack.Suspend] hands a whole stack to an object, for fibers and generators.
 //
 // Everything else borrows. A [Value], an [*Object] and the views of one
 // ([Array], [Hash], [Class], [Cell], [Weak], [Resource]) may be copied and

@@ -106,6 +106,55 @@ func ExampleObject_SetFinalizer() {
 	// close session.log
 }
 
+// A generator that is on its own stack, as self, dies when its caller forgets it.
+func ExampleStack_Suspend() {
+	heap := vmheap.New()
+	stack, frames := heap.NewStack(), heap.NewStack()
+	fiber, err := vmheap.NewHost(stack, vmheap.Class{}, frames, 0)
+	check(err)
+	frames.Push(fiber.Value()) // self
+	frames.Push(vmheap.Int(1)) // a local
+	check(frames.Suspend(fiber))
+
+	for range 3 {
+		check(frames.Resume())
+		n, _ := frames.Peek(0).AsInt()
+		fmt.Println("yield", n)
+		frames.Replace(1, vmheap.Int(2*n))
+		check(frames.Suspend(fiber)) // yield
+	}
+
+	stack.Pop()
+	fmt.Println(heap.Live(), "objects:", frames.Resume())
+	// Output:
+	// yield 1
+	// yield 2
+	// yield 4
+	// 0 objects: vmheap: use of a dead object
+}
+
+func ExampleStack_NewWeakKeyHash() {
+	heap := vmheap.New()
+	stack := heap.NewStack()
+	defer stack.Truncate(0)
+	wrappers, err := stack.NewWeakKeyHash(vmheap.Class{})
+	check(err)
+
+	key, err := stack.NewInstance(vmheap.Class{})
+	check(err)
+	wrapper, err := stack.NewCell(key.Value()) // points at its key
+	check(err)
+	check(wrappers.Set(key.Value(), wrapper.Value()))
+	stack.Pop()
+	fmt.Println("entries:", wrappers.Len(), "objects:", heap.Live())
+
+	stack.Pop()
+	fmt.Println("entries:", wrappers.Len(), "objects:", heap.Live())
+	// Output:
+	// entries: 1 objects: 3
+	// entries: 0 objects: 1
+}
+
 func ExampleHeap_SetLimit() {
 	heap := vmheap.New()
 	heap.SetLimit(100)

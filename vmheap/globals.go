@@ -82,4 +82,5 @@ func (g *Globals) Clear() {
 			g.Delete(name)
 		}
 	}
+	g.vars = nil
 }

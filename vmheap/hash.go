@@ -8,7 +8,7 @@ import (
 )
 
 // A Hash is a borrowed view of an object that owns keys and their values, in the
-// order of insertion.
+// order of insertion. [Stack.NewWeakKeyHash] makes one that does not own its keys.
 //
 // Any Value can be a key, the hash itself too. Objects are keys by identity and
 // scalars by kind and value, so Int(1) and Float(1) are two keys. 0 and -0 are one
@@ -21,11 +21,13 @@ type table struct {
 	strings map[string]int
 	others  map[identity]int
 	serial  uint64 // of the newest entry ever
+	weak    bool   // see NewWeakKeyHash
 }
 
 type entry struct {
 	key, value Value
 	serial     uint64 // lets All find its place after a compaction
+	place      int32  // of the hash among the weakHashes of a weak key
 	deleted    bool
 }
 
@@ -69,17 +71,24 @@ func (h Hash) Set(key, v Value) error {
 	if t == nil {
 		return ErrDead
 	}
+	weakKey, isWeak := t.weakKey(key)
 	if i, ok := t.find(key); ok {
+		if isWeak {
+			return weakKey.store(&t.entries[i].value, v)
+		}
 		return h.store(&t.entries[i].value, v)
 	}
 	if err := h.shape.heap.admitValues(key, v); err != nil {
 		return err
 	}
-	t.serial++
-	t.index(key, len(t.entries))
-	t.entries = append(t.entries, entry{key: key, value: v, serial: t.serial})
-	h.adopt(key)
-	h.adopt(v)
+	if !isWeak {
+		t.add(entry{key: key, value: v})
+		h.adopt(key)
+		h.adopt(v)
+	} else if weakKey.self.Alive() {
+		t.add(entry{key: key, value: v, place: weakKey.joinWeakHash(h)})
+		weakKey.adopt(v)
+	}
 	return nil
 }
 
@@ -90,8 +99,13 @@ func (h Hash) Delete(key Value) bool {
 	i, ok := t.find(key)
 	if ok {
 		old := t.remove(i)
-		defer h.unadopt(old.value) // even if the key's finalizer panics
-		h.unadopt(old.key)
+		if weakKey, isWeak := t.weakKey(key); isWeak {
+			weakKey.leaveWeakHash(old.place)
+			weakKey.unadopt(old.value)
+		} else {
+			defer h.unadopt(old.value) // even if the key's finalizer panics
+			h.unadopt(old.key)
+		}
 	}
 	return ok
 }
@@ -171,6 +185,13 @@ func put[K comparable, V any](m *map[K]V, key K, v V) {
 	(*m)[key] = v
 }
 
+func (t *table) add(e entry) {
+	t.serial++
+	e.serial = t.serial
+	t.index(e.key, len(t.entries))
+	t.entries = append(t.entries, e)
+}
+
 func (t *table) remove(i int) entry {
 	old := t.entries[i]
 	if s, ok := old.key.AsString(); ok {
@@ -182,8 +203,11 @@ func (t *table) remove(i int) entry {
 	for n := len(t.entries); n > 0 && t.entries[n-1].deleted; n-- {
 		t.entries = t.entries[:n-1]
 	}
-	if len(t.entries) > 2*t.len() {
+	if sparse := isSparse(t.len(), cap(t.entries)); sparse || len(t.entries) > 2*t.len() {
 		t.entries = slices.DeleteFunc(t.entries, func(e entry) bool { return e.deleted })
+		if sparse { // a Go map never shrinks
+			t.entries, t.strings, t.others = append([]entry(nil), t.entries...), nil, nil
+		}
 		for j, e := range t.entries {
 			t.index(e.key, j)
 		}

@@ -25,6 +25,7 @@ type Heap struct {
 	names   []string // by Symbol
 
 	emptyShapes [KindDead]shape // by Kind
+	shapes      shapeCache
 	methods     methodCache
 }
 

@@ -35,10 +35,10 @@ func (o *Object) Slot(i int) (Value, bool) {
 // SetSlot overwrites numbered slot i. o comes to own v, and lets go of the old
 // value.
 func (o *Object) SetSlot(i int, v Value) error {
-	if err := o.checkSlot(i); err != nil {
-		return err
+	if slots := o.numbered(); uint(i) < uint(len(slots)) {
+		return o.store(&slots[i], v)
 	}
-	return o.store(&o.numbered()[i], v)
+	return o.checkSlot(i)
 }
 
 func (o *Object) checkSlot(i int) error {

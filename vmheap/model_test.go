@@ -21,34 +21,71 @@ type model struct {
 	busy *modelObject
 	// clearing is a container in the middle of Clear, which loses one entry at a time.
 	clearing *modelObject
-	meddled  int
+	// running is a second stack, which no object owns for now.
+	running *modelStack
+
+	meddled, resumed, weakKeysLost int
 }
 
 type modelObject struct {
 	*Object
 	entries   []pair // an array's have no keys
 	fields    []pair
+	stacks    []*modelStack // suspended
+	weak      bool          // a weak-keyed hash, until its finalizer returns
 	finalized bool
+}
+
+type modelStack struct {
+	*Stack
+	values []Value
 }
 
 type pair struct{ key, value Value }
 
 const rootCount = 4
 
+// reachable traces again whenever that has shown a weak-keyed hash to be dead, since
+// the keys then lose their values.
 func (m *model) reachable() []*modelObject {
-	var found []*modelObject
-	visit := func(v Value) {
-		if o, ok := v.AsObject(); ok && !slices.Contains(found, m.byValue[o]) {
-			found = append(found, m.byValue[o])
+	hashes := slices.DeleteFunc(slices.Clone(m.objects), func(o *modelObject) bool { return !o.weak })
+	for {
+		found, before := m.trace(hashes), len(hashes)
+		hashes = slices.DeleteFunc(hashes, func(o *modelObject) bool { return !slices.Contains(found, o) })
+		if len(hashes) == before {
+			return found
+		}
+	}
+}
+
+func (m *model) trace(weakHashes []*modelObject) (found []*modelObject) {
+	visit := func(values ...Value) {
+		for _, v := range values {
+			if o, ok := v.AsObject(); ok && !slices.Contains(found, m.byValue[o]) {
+				found = append(found, m.byValue[o])
+			}
 		}
 	}
 	for i := range rootCount {
 		visit(m.stack.Get(i))
 	}
+	if m.running != nil {
+		visit(m.running.values...)
+	}
 	for i := 0; i < len(found); i++ {
-		for _, p := range slices.Concat(found[i].entries, found[i].fields) {
-			visit(p.key)
-			visit(p.value)
+		o := found[i]
+		for _, p := range slices.Concat(o.entries, o.fields) { // a field's key is no object
+			if !o.weak || !second(p.key.AsObject()) {
+				visit(p.key, p.value)
+			}
+		}
+		for _, s := range o.stacks {
+			visit(s.values...)
+		}
+		for _, hash := range weakHashes {
+			if j := indexOf(hash.entries, o.Value()); j >= 0 {
+				visit(hash.entries[j].value)
+			}
 		}
 	}
 	return found
@@ -61,13 +98,16 @@ func (m *model) anyValue(live []*modelObject) Value {
 	return []Value{{}, Int(-1), Float(1), String("a"), String("b")}[m.random.IntN(5)]
 }
 
-// allocate pushes a new array or hash.
+// allocate pushes a new array, hash or weak-keyed hash.
 func (m *model) allocate() Value {
 	o := new(modelObject)
-	if m.random.IntN(2) == 0 {
+	switch m.random.IntN(3) {
+	case 0:
 		o.Object = must(m.stack.NewArray(Class{})).Object
-	} else {
+	case 1:
 		o.Object = must(m.stack.NewHash(Class{})).Object
+	default:
+		o.Object, o.weak = must(m.stack.NewWeakKeyHash(Class{})).Object, true
 	}
 	m.objects, m.byValue[o.Object] = append(m.objects, o), o
 	require.NoError(m.t, o.SetFinalizer(func(*Object) { m.finalize(o) }))
@@ -77,14 +117,24 @@ func (m *model) allocate() Value {
 func (m *model) finalize(o *modelObject) {
 	require.False(m.t, o.finalized, "finalized twice")
 	o.finalized = true
-	if c := m.clearing; c != nil && !c.Value().Dead() {
-		c.entries = c.entries[:len(entriesOf(c.Object))]
-	}
+	m.followClear()
 	require.False(m.t, slices.Contains(m.reachable(), o), "finalized while reachable")
 	m.compare(o)
 	m.meddled++
 	if m.random.IntN(2) == 0 {
 		m.change(false)
+	}
+	for _, hash := range m.objects {
+		if hash.weak && unset(&hash.entries, o.Value()) {
+			m.weakKeysLost++
+		}
+	}
+	o.weak = false
+}
+
+func (m *model) followClear() {
+	if c := m.clearing; c != nil && !c.Value().Dead() {
+		c.entries = c.entries[:len(entriesOf(c.Object))]
 	}
 }
 
@@ -128,7 +178,7 @@ func (m *model) change(outermost bool) {
 	}
 
 	name := Symbol(m.random.IntN(3))
-	switch op := m.random.IntN(12); {
+	switch op := m.random.IntN(16); {
 	case op == 0:
 		set(&o.fields, Int(int64(name)), v)
 		require.NoError(m.t, o.SetField(name, v))
@@ -137,6 +187,8 @@ func (m *model) change(outermost bool) {
 		require.Equal(m.t, had, o.DeleteField(name))
 	case op == 2 && outermost:
 		m.clear(o)
+	case op >= 12:
+		m.changeStacks(o, v)
 	case o.Kind() == KindArray:
 		m.changeArray(o, v)
 	default:
@@ -152,6 +204,36 @@ func (m *model) clear(o *modelObject) {
 		Hash{o.Object}.Clear()
 	}
 	m.clearing, o.entries = nil, nil
+}
+
+// changeStacks resumes a stack of o, changes the running one, or hands it to o.
+func (m *model) changeStacks(o *modelObject, v Value) {
+	s := m.running
+	switch op := m.random.IntN(5); {
+	case s == nil && len(o.stacks) > 0:
+		m.running, o.stacks = o.stacks[0], o.stacks[1:]
+		require.NoError(m.t, m.running.Resume())
+		m.resumed++
+	case s == nil:
+		m.running = &modelStack{m.stack.heap.NewStack(), []Value{v, o.Value()}}
+		m.running.Push(v)
+		m.running.Push(o.Value())
+	case op == 0:
+		s.values = append(s.values, v)
+		s.Push(v)
+	case op == 1:
+		m.popRunning()
+	default:
+		m.running, o.stacks = nil, append(o.stacks, s)
+		require.NoError(m.t, s.Suspend(o.Object))
+	}
+}
+
+func (m *model) popRunning() {
+	if s := m.running; s != nil && len(s.values) > 0 {
+		s.values = s.values[:len(s.values)-1]
+		s.Pop()
+	}
 }
 
 func (m *model) changeArray(o *modelObject, v Value) {
@@ -212,6 +294,12 @@ func (m *model) check() {
 	for _, o := range live {
 		m.compare(o)
 	}
+	if s := m.running; s != nil {
+		require.Equal(m.t, len(s.values), s.Len())
+		for i, v := range s.values {
+			require.True(m.t, v.Equal(s.Get(i)), "stacks differ")
+		}
+	}
 	m.objects = slices.DeleteFunc(m.objects, func(o *modelObject) bool {
 		dead := !slices.Contains(live, o)
 		require.Equal(m.t, [2]bool{dead, dead}, [2]bool{o.finalized, o.Value().Dead()})
@@ -220,7 +308,7 @@ func (m *model) check() {
 }
 
 func TestContainersAgainstModel(t *testing.T) {
-	meddled := 0
+	var meddled, resumed, weakKeysLost int
 	for seed := range uint64(80) {
 		m := &model{t: t, random: rand.New(rand.NewPCG(seed, 0)), stack: New().NewStack(), byValue: map[*Object]*modelObject{}}
 		for range rootCount {
@@ -232,9 +320,12 @@ func TestContainersAgainstModel(t *testing.T) {
 		}
 		for len(m.reachable()) > 0 {
 			m.stack.Set(m.random.IntN(rootCount), Value{})
+			m.popRunning()
 			m.check()
 		}
-		meddled += m.meddled
+		meddled, resumed, weakKeysLost = meddled+m.meddled, resumed+m.resumed, weakKeysLost+m.weakKeysLost
 	}
 	require.Greater(t, meddled, 4000, "too few finalizers ran to prove much")
+	require.Greater(t, resumed, 100)
+	require.Greater(t, weakKeysLost, 100)
 }

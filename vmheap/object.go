@@ -12,7 +12,8 @@ import (
 // dereferenced to copy it.
 type Object struct {
 	// Invariant: an object has adopted its class and each object in slots or
-	// data, once for each place, unless that object was already dying.
+	// data, once for each place, unless that object was already dying. The same
+	// goes for its suspended stacks. Only a weak key adopts in its hash's place.
 	//
 	// cactus zeroes a value that it has dropped, so a nil shape marks a dead
 	// object, and pointers to one stay safe to follow.
@@ -42,20 +43,22 @@ func (s *Stack) newObject(kind Kind, class Class, n int) (*Object, error) {
 			return nil, err
 		}
 	}
-	var spilled []Value
+	var slots []Value
 	if uint(n) > uint(len(Object{}.inline)) {
-		spilled = make([]Value, n)
+		slots = make([]Value, n)
 	}
 
 	handle := cactus.NewWithDrop(Object{}, dropObject)
 	o := handle.Get()
-	o.self, o.shape, o.class, o.slots = handle.Ref(), &h.emptyShapes[kind], class.Object, spilled
-	if spilled == nil {
-		o.slots = o.inline[:n]
+	if slots == nil {
+		slots = o.inline[:n]
 	}
+	o.self, o.shape, o.class, o.slots = handle.Ref(), &h.emptyShapes[kind], class.Object, slots
 	h.live++
 	s.roots = append(s.roots, Root{o.Value(), handle})
-	o.adopt(class.Value())
+	if class.Object != nil {
+		o.link(class.Object)
+	}
 	return o, nil
 }
 
@@ -74,7 +77,14 @@ func dropObject(copied Object) {
 func (o *Object) retire() {
 	h := o.shape.heap
 	h.live--
+	if o.shape.private != nil {
+		o.leaveWeakHashes()
+	}
 	switch o.shape.kind {
+	case KindHash:
+		if hash := (Hash{o}); hash.table().weak {
+			hash.strengthen()
+		}
 	case KindClass:
 		h.methods.invalidate()
 	case KindWeak:
@@ -123,30 +133,45 @@ func (o *Object) accept(v Value) error {
 	return nil
 }
 
-// adopt makes o an owner of v. Nothing can save a dying object, so it gets no
-// link: unadopt could not name it once it is dead.
+// adopt makes o an owner of v. It inlines, so a scalar costs no call.
 func (o *Object) adopt(v Value) {
-	if child, ok := v.AsObject(); ok && child.self.Alive() {
+	if child, ok := v.AsObject(); ok {
+		slowPath(func() { o.link(child) })
+	}
+}
+
+// link makes o an owner of child. Nothing can save a dying object, so it gets no
+// link: unlink could not name it once it is dead.
+func (o *Object) link(child *Object) {
+	if child.self.Alive() {
 		cactus.Adopt(o.self, child.self)
 	}
 }
 
 // unadopt undoes one adopt. It may run finalizers, so it comes last in a change.
-// If one of those has freed o, its adoptions have ended already.
 func (o *Object) unadopt(v Value) {
-	if child, ok := v.AsObject(); ok && o.shape != nil && child.self.Alive() {
+	if child, ok := v.AsObject(); ok {
+		slowPath(func() { o.unlink(child) })
+	}
+}
+
+// unlink undoes one link. If a finalizer has freed o, its links have ended already.
+func (o *Object) unlink(child *Object) {
+	if o.shape != nil && child.self.Alive() {
 		cactus.Unadopt(o.self, child.self)
 	}
 }
 
-// store overwrites *place, which is part of o, with v.
+// store overwrites *place, for which the living o adopts, with v.
 func (o *Object) store(place *Value, v Value) error {
-	if err := o.accept(v); err != nil {
-		return err
+	if child, ok := v.AsObject(); ok {
+		if err := o.shape.heap.admit(child); err != nil {
+			return err
+		}
+		o.link(child) // runs no finalizer
 	}
 	old := *place
 	*place = v
-	o.adopt(v)
 	o.unadopt(old)
 	return nil
 }
@@ -171,6 +196,7 @@ func (o *Object) remove(i int) {
 	copy(o.slots[i:], o.slots[i+1:])
 	o.slots[last] = Value{}
 	o.slots = o.slots[:last]
+	o.trim()
 	o.unadopt(old)
 }
 
@@ -179,5 +205,5 @@ func (o *Object) numbered() []Value {
 	if o.shape == nil {
 		return nil
 	}
-	return o.slots[len(o.shape.names):]
+	return o.slots[o.shape.width:]
 }

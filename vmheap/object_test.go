@@ -15,24 +15,27 @@ import (
 // stores returns each way of making an object of s's heap own a value.
 func stores(t *testing.T, s *Stack) map[string]func(Value) error {
 	array, hash := must(s.NewArray(Class{})), must(s.NewHash(Class{}))
-	class := must(s.NewClass(Class{}, "", Class{}))
+	class, weak := must(s.NewClass(Class{}, "", Class{})), must(s.NewWeakKeyHash(Class{}))
 	require.NoError(t, array.Append(Value{}))
 	require.NoError(t, hash.Set(Int(0), Value{}))
 	asClass := func(v Value) Class { o, _ := v.AsObject(); return Class{o} }
 	return map[string]func(Value) error{
-		"Append":    array.Append,
-		"Array.Set": func(v Value) error { return array.Set(0, v) },
-		"new key":   func(v Value) error { return hash.Set(v, Value{}) },
-		"new value": func(v Value) error { return hash.Set(Int(1), v) },
-		"old key":   func(v Value) error { return hash.Set(Int(0), v) },
-		"SetField":  func(v Value) error { return array.SetField(0, v) },
-		"Cell.Set":  must(s.NewCell(Value{})).Set,
-		"NewCell":   func(v Value) error { return errorOf(s.NewCell(v)) },
-		"NewWeak":   func(v Value) error { return errorOf(s.NewWeak(Class{}, asClass(v).Object)) },
-		"class":     func(v Value) error { return errorOf(s.NewInstance(asClass(v))) },
-		"super":     func(v Value) error { return errorOf(s.NewClass(Class{}, "", asClass(v))) },
-		"Include":   func(v Value) error { return class.Include(asClass(v)) },
-		"SetMethod": func(v Value) error { return class.SetMethod(0, v) },
+		"Append":     array.Append,
+		"Array.Set":  func(v Value) error { return array.Set(0, v) },
+		"new key":    func(v Value) error { return hash.Set(v, Value{}) },
+		"new value":  func(v Value) error { return hash.Set(Int(1), v) },
+		"old key":    func(v Value) error { return hash.Set(Int(0), v) },
+		"weak key":   func(v Value) error { return weak.Set(v, Value{}) },
+		"weak value": func(v Value) error { return weak.Set(array.Value(), v) },
+		"Suspend":    func(v Value) error { return s.heap.NewStack().Suspend(asClass(v).Object) },
+		"SetField":   func(v Value) error { return array.SetField(0, v) },
+		"Cell.Set":   must(s.NewCell(Value{})).Set,
+		"NewCell":    func(v Value) error { return errorOf(s.NewCell(v)) },
+		"NewWeak":    func(v Value) error { return errorOf(s.NewWeak(Class{}, asClass(v).Object)) },
+		"class":      func(v Value) error { return errorOf(s.NewInstance(asClass(v))) },
+		"super":      func(v Value) error { return errorOf(s.NewClass(Class{}, "", asClass(v))) },
+		"Include":    func(v Value) error { return class.Include(asClass(v)) },
+		"SetMethod":  func(v Value) error { return class.SetMethod(0, v) },
 	}
 }
 
@@ -190,7 +193,7 @@ func TestAncestorsAndMethods(t *testing.T) {
 	for ancestor := range instance.Class().Ancestors() {
 		names = append(names, ancestor.Name())
 	}
-	assert.Equal(t, []string{"Sub", "Last", "Kernel", "First", "Base"}, names)
+	assert.Equal(t, []string{"Sub", "Last", "First", "Kernel", "Base"}, names)
 	assert.Equal(t, base, sub.Super())
 	assert.Equal(t, "<instance>", method())
 }

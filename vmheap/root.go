@@ -24,15 +24,21 @@ func (r *Root) Set(v Value) {
 func (r *Root) set(v Value) {
 	old := r.handle.Take()
 	r.value = v
-	if o, ok := v.AsObject(); ok {
+	r.hold()
+	old.Release()
+}
+
+// hold gives r, which has no handle, one to its value.
+func (r *Root) hold() {
+	if o, ok := r.value.AsObject(); ok {
 		r.handle = o.self.Clone() // nil if o is dead
 	}
-	old.Release()
 }
 
 // release moves the handle out first, since a finalizer may reuse r's place.
 func (r *Root) release() {
-	handle := r.handle.Take()
+	handle := r.handle // with Take, release would not inline
+	r.handle = cactus.Rc[Object]{}
 	handle.Release()
 }
 

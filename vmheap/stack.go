@@ -8,6 +8,10 @@ package vmheap
 type Stack struct {
 	heap  *Heap
 	roots []Root // those beyond its length hold no handle
+
+	// From Suspend to Resume: the values that owner has adopted, with no handles.
+	owner     *Object
+	suspended []Root
 }
 
 // NewStack returns an empty stack, which grows as needed. Call Truncate(0) when
@@ -30,14 +34,7 @@ func (s *Stack) Set(i int, v Value) { s.roots[i].Set(v) }
 func (s *Stack) Push(v Value) {
 	s.roots = append(s.roots, Root{value: v})
 	if v.maybeObject() {
-		slowPath(func() { s.holdTop() })
-	}
-}
-
-func (s *Stack) holdTop() {
-	top := &s.roots[len(s.roots)-1]
-	if o, ok := top.value.AsObject(); ok {
-		top.handle = o.self.Clone() // nil if o is dead
+		slowPath(func() { s.roots[len(s.roots)-1].hold() })
 	}
 }
 
@@ -52,10 +49,31 @@ func (s *Stack) Pop() {
 }
 
 // Truncate pops until at most n values are left. It is all that unwinding after an
-// error takes.
+// error takes. Like Replace, and unlike Pop, it gives memory back once the stack is
+// far below its greatest depth.
 func (s *Stack) Truncate(n int) {
+	// A call of maybeObject here would keep Truncate from inlining.
 	for len(s.roots) > n {
-		s.Pop()
+		if len(s.roots) > cap(s.roots)/sparseStack && s.roots[len(s.roots)-1].value.bits != objectBits {
+			s.roots = s.roots[:len(s.roots)-1]
+		} else {
+			slowPath(func() { s.popAndTrim() })
+		}
+	}
+}
+
+// A stack shrinks when it has this many places for each value. Calls make a stack
+// swing widely, and should seldom move it.
+const sparseStack = 256
+
+func (s *Stack) popAndTrim() {
+	s.Pop()
+	s.trim()
+}
+
+func (s *Stack) trim() {
+	if len(s.roots) < cap(s.roots)/sparseStack {
+		s.roots = append(make([]Root, 0, max(2*len(s.roots), sparseStack-1)), s.roots...)
 	}
 }
 
@@ -66,18 +84,25 @@ func (s *Stack) Replace(n int, v Value) {
 	bottom := len(s.roots) - n
 	_ = s.roots[:bottom:len(s.roots)] // panic before any change
 	if !v.maybeObject() {
-		s.Truncate(bottom)
-		s.Push(v)
+		for len(s.roots) > bottom {
+			s.Pop()
+		}
+		s.roots = append(s.roots, Root{value: v})
+		s.trim()
 		return
 	}
 	if n == 0 || s.Peek(0).identity() != v.identity() {
 		s.Push(v)
 	}
 	// v sinks one place at a time, so a finalizer finds a whole stack.
-	for i := len(s.roots) - 2; i >= bottom; i-- {
-		s.roots[i], s.roots[i+1] = s.roots[i+1], s.roots[i]
-		s.Pop()
+	for i := len(s.roots) - 2; i >= bottom; i = len(s.roots) - 2 {
+		below, top := &s.roots[i], &s.roots[i+1]
+		handle := below.handle
+		below.value, below.handle = top.value, top.handle.Take()
+		s.roots = s.roots[:i+1]
+		handle.Release()
 	}
+	s.trim()
 }
 
 // Sink moves the top value down past depth others. No owner changes.
