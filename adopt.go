@@ -1,28 +1,33 @@
 package cactus
 
 import (
-	"fmt"
-
 	"github.com/cactus-rc/cactus/internal/graph"
+	"github.com/cactus-rc/cactus/internal/linker"
 	"github.com/cactus-rc/cactus/internal/track"
 )
 
 // Adopt gives owner one more strong reference to child. It lasts until
 // [Unadopt] or the owner's death. A value may adopt itself, and the same child
-// any number of times. Use Adopt for what a value keeps in a slice or a map, as
-// [Ref]s; for a field, [Link.Set] does it for you.
+// any number of times. Adopt is for building containers of [Ref]s: for a field,
+// [Link.Set] does it for you, and package container has a slice and a map.
 //
 // Adopt panics with [ErrNil] if either is nil, and with [ErrDropped] if either
 // is dead.
 func Adopt(owner, child Node) {
+	o, c := ends("Adopt", owner, child)
+	o.Adopt(c, 1)
+}
+
+// ends returns the vertices for a new link, or panics.
+func ends(call string, owner, child Node) (*graph.Vertex, *graph.Vertex) {
 	o, c := headOf(owner), headOf(child)
 	if !o.hasValue() {
-		panic(refusal("Adopt", "owner", owner, child))
+		panic(refusal(call, "owner", owner, child))
 	}
 	if !c.canBeAdopted() {
-		panic(refusal("Adopt", "child", child, owner))
+		panic(refusal(call, "child", child, owner))
 	}
-	o.vertexFor(owner).Adopt(c.vertexFor(child), 1)
+	return o.vertexFor(owner), c.vertexFor(child)
 }
 
 // Unadopt ends one of owner's references to child. Before it returns, it drops
@@ -30,7 +35,14 @@ func Adopt(owner, child Node) {
 // if owner has no such reference or if either is nil.
 func Unadopt(owner, child Node) bool {
 	o, c := headOf(owner), headOf(child)
-	return o.isLinked() && c.isLinked() && o.vertex.Unadopt(c.vertex)
+	if !o.isLinked() || !c.isLinked() {
+		return false
+	}
+	orphan, ok := o.vertex.Unadopt(c.vertex)
+	if orphan {
+		c.vertex.Collect(o.vertex, &graph.Plain)
+	}
+	return ok
 }
 
 // An anyBox is a *box[T] for some T. It may be a nil pointer.
@@ -61,33 +73,27 @@ func (h *header) vertexFor(n Node) *graph.Vertex {
 // linked returns b's link block, which it allocates at b's first adoption.
 func (b *box[T]) linked() *graph.Vertex {
 	if b.vertex == nil {
-		if b.Alive() {
-			b.vertex = graph.New(b)
-		} else {
-			b.vertex = graph.NewDying(b)
-		}
+		b.link()
 	}
 	return b.vertex
 }
 
-// refusal returns the error for n, which cannot take its role in a link with other.
-func refusal(call, role string, n, other Node) error {
-	if other != nil {
-		call += " with " + other.erased().Type().String()
+func (b *box[T]) link() {
+	if b.vertex = graph.New(b); !b.Alive() {
+		b.vertex.SetDying()
 	}
-	if n != nil {
-		role += " " + n.erased().Type().String()
-	}
-	return fmt.Errorf("cactus: %s: %s: %w", call, role, headOf(n).fault())
 }
 
-// fault says why a box has been refused.
-func (h *header) fault() error {
-	switch {
-	case h == nil:
-		return ErrNil
-	case h.isEmpty():
-		return ErrDropped
+func init() {
+	node := func(n any) Node { node, _ := n.(Node); return node }
+	linker.Ends = func(call string, owner, child any) (o, c *graph.Vertex) {
+		return ends(call, node(owner), node(child))
 	}
-	return ErrOverflow
+	linker.Vertex = func(call, role string, n, other any) *graph.Vertex {
+		h := headOf(node(n))
+		if !h.hasValue() {
+			panic(refusal(call, role, node(n), node(other)))
+		}
+		return h.vertexFor(node(n))
+	}
 }

@@ -1,8 +1,8 @@
 package cactus
 
 import (
-	"reflect"
-
+	"github.com/cactus-rc/cactus/internal/destructor"
+	"github.com/cactus-rc/cactus/internal/graph"
 	"github.com/cactus-rc/cactus/internal/track"
 )
 
@@ -25,32 +25,26 @@ import (
 // where one Drop itself causes the next, or each of them calls Goexit.
 type Dropper interface{ Drop() }
 
-// Package graph drops a linked box by calling Tombstone, RunDrop and Clear.
+// An Ordered value has a place in its cycle. Inside one cycle, values are dropped
+// lowest DropOrder first, and one without the method counts as 0. Ties fall the
+// same way on every run. An owner outside the cycle still goes first, whatever
+// its order.
+//
+// DropOrder is looked for like Drop, however the box was made. It is asked once,
+// after the tombstone and before the cycle's first Drop, and not of a value that
+// dies alone. A panic in it counts as one in a Drop, and its order as 0.
+type Ordered interface{ DropOrder() int }
 
-func (b *box[T]) Tombstone() { b.handles |= flag }
+// Package graph drops a linked box through the four methods below.
 
-func (b *box[T]) RunDrop() {
-	if b.drop != nil {
-		b.drop(b.value)
-	} else if d, ok := any(&b.value).(Dropper); ok {
-		d.Drop()
-	} else {
-		b.dropIndirect()
-	}
+func (b *box[T]) Tombstone() (ordered bool) {
+	b.handles |= flag
+	return destructor.IsOrdered(&b.value)
 }
 
-// dropIndirect looks for Drop on T. Only a pointer or an interface has methods
-// that *T lacks, and any other value would be copied to the heap to be asked.
-func (b *box[T]) dropIndirect() {
-	if kind := reflect.TypeFor[T]().Kind(); kind != reflect.Pointer && kind != reflect.Interface {
-		return
-	}
-	if d, ok := any(b.value).(Dropper); ok {
-		if v := reflect.ValueOf(d); v.Kind() != reflect.Pointer || !v.IsNil() {
-			d.Drop()
-		}
-	}
-}
+func (b *box[T]) DropOrder() int { return destructor.Order(&b.value) }
+
+func (b *box[T]) RunDrop() error { return destructor.Run(&b.value, b.drop, b.weaks&closer != 0) }
 
 func (b *box[T]) Clear(stillOwned bool) {
 	b.empty()
@@ -63,14 +57,16 @@ func (b *box[T]) Clear(stillOwned bool) {
 }
 
 // dropPlain drops a box that has no links, though its Drop may give it some.
-func (b *box[T]) dropPlain() {
-	b.Tombstone()
+func (b *box[T]) dropPlain(call *graph.Call) {
+	b.handles |= flag
 	defer func() {
 		if b.vertex == nil {
 			b.Clear(false)
 		} else {
-			b.vertex.Bury(recover())
+			b.vertex.Bury(recover(), call)
 		}
 	}()
-	b.RunDrop()
+	if err := b.RunDrop(); err != nil {
+		call.Errors.Add(err)
+	}
 }

@@ -1,47 +1,50 @@
 package cactus
 
 import (
-	"errors"
-	"fmt"
 	"reflect"
+
+	"github.com/cactus-rc/cactus/internal/misuse"
 )
 
-// Misuse panics, before it changes anything, with an error that wraps one of
-// these and names the call and the type of the value.
+// Misuse panics, before it changes anything, with an error that names the call
+// and the type of the value, and that wraps one of these if it fits. Packages arc
+// and container use them too.
 var (
 	// ErrNil means that a call needed a value and got a nil handle or link.
-	ErrNil = errors.New("nil handle")
+	ErrNil = misuse.ErrNil
 	// ErrDropped means that a call needed a value that is gone.
-	ErrDropped = errors.New("value has been dropped")
+	ErrDropped = misuse.ErrDropped
 	// ErrOverRelease means that a handle was copied with =, and released twice.
-	ErrOverRelease = errors.New("handle has already been released")
-	// ErrNotAdopted means that Link.Set got an owner that does not hold the
-	// link's target: the wrong owner, or a link that was copied with =.
-	ErrNotAdopted = errors.New("owner does not hold the link's old target")
+	ErrOverRelease = misuse.ErrOverRelease
+	// ErrNotAdopted means that Link.Set or a container got an owner that does
+	// not hold its contents: the wrong owner, or one that was copied with =.
+	ErrNotAdopted = misuse.ErrNotAdopted
 	// ErrOverflow means that a value has 2³⁰-1 handles, weak handles or
 	// adoptions already.
-	ErrOverflow = errors.New("too many references")
+	ErrOverflow = misuse.ErrOverflow
 )
 
-// misuse returns the error for a call on a value of type T.
-func misuse[T any](call string, cause error) error {
-	return fmt.Errorf("cactus: %s of %v: %w", call, reflect.TypeFor[T](), cause)
+// refusal returns the error for n, which cannot take its role in a link with other.
+func refusal(call, role string, n, other Node) error {
+	return misuse.Refusal(call, role, typeOf(n), typeOf(other), faultOf(n))
 }
 
-// getError is misuse for Get, which could not inline if it made a call.
-type getError[T any] struct{ isNil bool }
-
-func (e getError[T]) Error() string { return misuse[T]("Get", e.Unwrap()).Error() }
-
-func (e getError[T]) Unwrap() error {
-	if e.isNil {
-		return ErrNil
+func typeOf(n Node) reflect.Type {
+	if n == nil || n.erased() == nil {
+		return nil
 	}
-	return ErrDropped
+	return n.erased().Type()
 }
 
-// nilFuncError is ErrNil for the function with this name.
-type nilFuncError string
-
-func (e nilFuncError) Error() string { return "nil " + string(e) + " function" }
-func (e nilFuncError) Unwrap() error { return ErrNil }
+// faultOf says why n has been refused.
+func faultOf(n Node) error {
+	switch h := headOf(n); {
+	case n != nil && n.erased() == nil:
+		return misuse.ErrCrossed
+	case h == nil:
+		return ErrNil
+	case h.isEmpty():
+		return ErrDropped
+	}
+	return ErrOverflow
+}

@@ -3,8 +3,7 @@
 package cactus
 
 import (
-	"fmt"
-
+	"github.com/cactus-rc/cactus/internal/misuse"
 	"github.com/cactus-rc/cactus/internal/track"
 )
 
@@ -12,23 +11,20 @@ import (
 // which its copies share.
 type handle[T any] struct {
 	*box[T]
-	ticket   track.Ticket
-	borrowed bool
+	ticket track.Ticket
 }
 
-type ledger = track.Ledger
+type ledger = track.Book
 
-func (b *box[T]) strongHandle(call string) *handle[T] {
-	h := b.weakHandle(call)
-	b.ledger.Add(&h.ticket)
+func (b *box[T]) strongHandle(call string) *handle[T] { return b.issue(call, true) }
+func (b *box[T]) weakHandle(call string) *handle[T]   { return b.issue(call, false) }
+func (b *box[T]) borrowedHandle() *handle[T]          { return &handle[T]{box: b} }
+
+func (b *box[T]) issue(call string, strong bool) *handle[T] {
+	h := &handle[T]{box: b}
+	b.ledger.Issue(&h.ticket, call, strong)
 	return h
 }
-
-func (b *box[T]) weakHandle(call string) *handle[T] {
-	return &handle[T]{box: b, ticket: track.Ticket{Call: call, Site: track.Here()}}
-}
-
-func (b *box[T]) borrowedHandle() *handle[T] { return &handle[T]{box: b, borrowed: true} }
 
 func (h *handle[T]) target() *box[T] {
 	if h == nil {
@@ -38,15 +34,11 @@ func (h *handle[T]) target() *box[T] {
 }
 
 // isStale reports whether h has been released through a copy.
-func (h *handle[T]) isStale() bool { return h.ticket.Ended() }
+func (h *handle[T]) isStale() bool { return h.ledger.Ended(&h.ticket) }
 
 // end records that h is being released, and panics if it must not be.
 func (h *handle[T]) end(call string) {
-	conflict := "the handle that NewCyclic passes is borrowed"
-	if !h.borrowed {
-		conflict = h.ticket.End()
-	}
-	if conflict != "" {
-		panic(misuse[T](call, fmt.Errorf("%w: %s", ErrOverRelease, conflict)))
+	if err := h.ledger.End(&h.ticket); err != nil {
+		panic(misuse.Of[T](call, err))
 	}
 }

@@ -1,5 +1,10 @@
 package cactus
 
+import (
+	"github.com/cactus-rc/cactus/internal/graph"
+	"github.com/cactus-rc/cactus/internal/misuse"
+)
+
 // A Link is a field through which one value owns another. It is written only
 // with [Link.Set], and ends by itself when its owner is dropped. Links may form
 // cycles. The zero Link is nil.
@@ -25,38 +30,51 @@ func (l *Link[T]) Set(owner Node, target Pointer[T]) {
 	default:
 		o = headOf(owner)
 	}
-	old := l.to
 	var next *box[T]
-	if target != nil {
+	switch target := target.(type) {
+	case nil:
+	case Ref[T]:
+		next = target.b
+	default:
 		next = target.Ref().b
 	}
-	if !o.hasValue() {
-		if o == nil || next != nil || old.head().hasValue() {
+
+	old, orphan, holdsOld := l.to, false, true
+	switch {
+	case !o.hasValue(), next != nil && (next == old || !next.canBeAdopted()):
+		l.checkSetWithoutEffect(owner, next)
+	case old == nil || old.isForgotten():
+		if next != nil {
+			o.vertexFor(owner).Adopt(next.linked(), 1)
+		}
+	case o.vertex == nil || old.vertex == nil:
+		holdsOld = false
+	case next == nil:
+		orphan, holdsOld = o.vertex.Unadopt(old.vertex)
+	default:
+		orphan, holdsOld = o.vertex.Replace(old.vertex, next.linked())
+	}
+	if !holdsOld {
+		panic(misuse.Of[T]("Set", ErrNotAdopted))
+	}
+	l.to = next
+	if orphan {
+		old.vertex.Collect(o.vertex, &graph.Plain)
+	}
+}
+
+// checkSetWithoutEffect panics unless a dead owner is clearing a dead link, or
+// a live one is setting the target that it holds already.
+func (l *Link[T]) checkSetWithoutEffect(owner Node, next *box[T]) {
+	switch o := headOf(owner); {
+	case !o.hasValue():
+		if o == nil || next != nil || l.head().hasValue() {
 			panic(refusal("Set", "owner", owner, *l))
 		}
-		l.to = nil // a dead link of a dead owner
-		return
-	}
-	if next != nil && !next.canBeAdopted() && (next != old || next.isEmpty()) {
-		panic(refusal("Set", "target", target, owner))
-	}
-	holdsOld := old != nil && o.vertex != nil && old.vertex != nil && o.vertex.Owns(old.vertex)
-	// A dead box has no vertex unless something still holds it.
-	if !holdsOld && old != nil && (old.vertex != nil || !old.isEmpty()) {
-		panic(misuse[T]("Set", ErrNotAdopted))
-	}
-
-	l.to = next
-	switch {
-	case next == old:
-	case next == nil:
-		if holdsOld {
-			o.vertex.Unadopt(old.vertex)
-		}
-	case holdsOld:
-		o.vertex.Replace(old.vertex, next.linked())
-	default:
-		o.vertexFor(owner).Adopt(next.linked(), 1)
+	case next != l.to || next.isEmpty():
+		panic(refusal("Set", "target", Ref[T]{next}, owner))
+	case o.vertex == nil || next.vertex == nil || !o.vertex.Owns(next.vertex):
+		panic(misuse.Of[T]("Set", ErrNotAdopted))
 	}
 }
 

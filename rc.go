@@ -1,6 +1,10 @@
 package cactus
 
-import "github.com/cactus-rc/cactus/internal/track"
+import (
+	"github.com/cactus-rc/cactus/internal/graph"
+	"github.com/cactus-rc/cactus/internal/misuse"
+	"github.com/cactus-rc/cactus/internal/track"
+)
 
 // An Rc is a strong handle: it keeps a value alive until it is released.
 // The zero Rc is nil.
@@ -33,7 +37,7 @@ func NewWithDrop[T any](v T, drop func(T)) Rc[T] {
 // returns. If build panics, nothing is dropped and self never upgrades.
 func NewCyclic[T any](build func(self Weak[T]) T) Rc[T] {
 	if build == nil {
-		panic(misuse[T]("NewCyclic", nilFuncError("build")))
+		panic(misuse.Of[T]("NewCyclic", misuse.NilFunc("build")))
 	}
 	b := &box[T]{header: header{handles: flag, weaks: flag}}
 	b.value = build(Weak[T]{b.borrowedHandle()})
@@ -59,7 +63,8 @@ func (r Rc[T]) Clone() Rc[T] {
 
 // Release ends the handle and makes r nil. Before it returns, it drops every
 // value that this leaves unreachable. Releasing nil does nothing, so a second
-// call is safe, as is a deferred one after [Rc.Take].
+// call is safe, as is a deferred one after [Rc.Take]. To get the errors of values
+// from [NewCloser], use [Rc.Close].
 //
 // Release panics with [ErrOverRelease] if the value has no handle left, which
 // means that r is a copy of one that was released.
@@ -82,12 +87,12 @@ func (r *Rc[T]) releaseSlow() {
 		b := r.h.target()
 		r.h, b.handles = nil, 0
 		if b.vertex == nil {
-			b.dropPlain()
-		} else {
-			b.vertex.Unhold()
+			b.dropPlain(&graph.Plain)
+		} else if b.vertex.Unhold() {
+			b.vertex.Collect(nil, &graph.Plain)
 		}
 	} else if r.h != nil {
-		r.surrender("Release").release()
+		r.surrender("Release").release(&graph.Plain)
 	}
 }
 
@@ -96,7 +101,7 @@ func (r *Rc[T]) surrender(call string) *box[T] {
 	b := r.h.target()
 	r.h.end(call)
 	if b.Handles() == 0 {
-		panic(misuse[T](call, ErrOverRelease))
+		panic(misuse.Of[T](call, ErrOverRelease))
 	}
 	r.h = nil
 	return b

@@ -5,6 +5,7 @@ import (
 	"reflect"
 
 	"github.com/cactus-rc/cactus/internal/graph"
+	"github.com/cactus-rc/cactus/internal/misuse"
 	"github.com/cactus-rc/cactus/internal/track"
 )
 
@@ -13,7 +14,7 @@ import (
 type box[T any] struct {
 	ledger ledger // no size, unless built with cactusdebug
 	header
-	drop  func(T) // nil means Dropper
+	drop  func(T) // nil means the method Drop, or Close
 	value T
 }
 
@@ -29,14 +30,18 @@ type header struct {
 
 const (
 	flag     = math.MinInt32
+	closer   = 1 << 30 // in weaks: the destructor is the method Close
 	maxCount = graph.MaxCount
 )
 
 func (h *header) Alive() bool           { return h != nil && h.handles >= 0 }
 func (h *header) Handles() int          { return int(h.handles &^ flag) }
-func (h *header) Weaks() int            { return int(h.weaks &^ flag) }
+func (h *header) Weaks() int            { return int(h.weaks & maxCount) }
 func (h *header) Vertex() *graph.Vertex { return h.vertex }
 func (h *header) isEmpty() bool         { return h.weaks < 0 }
+
+// isForgotten reports whether the box is dead, and nothing holds a link to it.
+func (h *header) isForgotten() bool { return h.vertex == nil && h.isEmpty() }
 
 func (h *header) adoptions() int {
 	if h.vertex == nil {
@@ -66,6 +71,16 @@ func (b *box[T]) Type() reflect.Type       { return reflect.TypeFor[T]() }
 func (b *box[T]) Value() any               { return &b.value }
 func (b *box[T]) Tickets() []*track.Ticket { return b.ledger.Tickets() }
 
+// A graph of Rcs has no lock, and no other goroutine that could drop a value.
+func (b *box[T]) Locked(f func(*graph.Vertex)) { f(b.vertex) }
+
+func (b *box[T]) Borrow(f func()) (alive bool) {
+	if alive = b.Alive(); alive {
+		f()
+	}
+	return alive
+}
+
 func (b *box[T]) head() *header {
 	if b == nil {
 		return nil
@@ -75,7 +90,7 @@ func (b *box[T]) head() *header {
 
 func (b *box[T]) get() *T {
 	if b == nil || b.weaks < 0 {
-		panic(getError[T]{b == nil})
+		panic(misuse.Get[T]{IsNil: b == nil})
 	}
 	return &b.value
 }
@@ -88,15 +103,20 @@ func (b *box[T]) born(call string) Rc[T] {
 	return Rc[T]{b.strongHandle(call)}
 }
 
+// successor returns a box with one handle and b's destructor.
+func (b *box[T]) successor(v T) *box[T] {
+	return &box[T]{header: header{handles: 1, weaks: b.weaks & closer}, drop: b.drop, value: v}
+}
+
 // clone returns one more handle to b, or nil if b is.
 func (b *box[T]) clone(call string) *handle[T] {
 	switch {
 	case b == nil:
 		return nil
 	case b.isEmpty():
-		panic(misuse[T](call, ErrDropped))
+		panic(misuse.Of[T](call, ErrDropped))
 	case b.Handles() == maxCount:
-		panic(misuse[T](call, ErrOverflow))
+		panic(misuse.Of[T](call, ErrOverflow))
 	}
 	if b.handles++; b.handles == 1 {
 		b.vertex.Hold() // it lived without a handle, so it has links
@@ -110,21 +130,21 @@ func (b *box[T]) downgrade(call string) Weak[T] {
 		return Weak[T]{}
 	}
 	if b.Weaks() == maxCount {
-		panic(misuse[T](call, ErrOverflow))
+		panic(misuse.Of[T](call, ErrOverflow))
 	}
 	b.weaks++
 	return Weak[T]{b.weakHandle(call)}
 }
 
 // release ends a handle, which the caller has checked that b has.
-func (b *box[T]) release() {
+func (b *box[T]) release(call *graph.Call) {
 	if b.handles--; b.handles != 0 {
 		return // others are left, or b is tombstoned
 	}
-	if b.vertex != nil {
-		b.vertex.Unhold()
-	} else {
-		b.dropPlain()
+	if b.vertex == nil {
+		b.dropPlain(call)
+	} else if b.vertex.Unhold() {
+		b.vertex.Collect(nil, call)
 	}
 }
 

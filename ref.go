@@ -10,10 +10,20 @@ import "github.com/cactus-rc/cactus/internal/track"
 type Ref[T any] struct{ b *box[T] }
 
 // A Node is an [Rc], [Link] or [Ref], of any type.
+//
+// Those of package arc are Nodes too, for package inspect alone. Links do not
+// cross between the two packages: an attempt to make one panics.
 type Node interface {
 	head() *header // nil for a nil handle
 	erased() anyBox
 }
+
+// ArcNode is the part of each handle of package arc that makes it a [Node].
+// Programs have no use for it.
+type ArcNode struct{}
+
+func (ArcNode) head() *header  { return nil }
+func (ArcNode) erased() anyBox { return nil }
 
 // A Pointer is an Rc[T], a Link[T] or a Ref[T].
 type Pointer[T any] interface {
@@ -32,12 +42,12 @@ func As[T any](n Node) (Ref[T], bool) {
 }
 
 func init() {
-	track.BoxOf = func(node any) track.Box {
+	track.Recognize(func(node any) track.Box {
 		if n, _ := node.(Node); headOf(n) != nil {
 			return n.erased()
 		}
 		return nil
-	}
+	})
 }
 
 // Get is like [Rc.Get].

@@ -2,6 +2,7 @@ package cactus
 
 import (
 	"github.com/cactus-rc/cactus/internal/graph"
+	"github.com/cactus-rc/cactus/internal/misuse"
 	"github.com/cactus-rc/cactus/internal/track"
 )
 
@@ -22,7 +23,7 @@ func (r Rc[T]) GetMut() (*T, bool) {
 // besides r, the value moves to a new box, and they no longer upgrade; nor are
 // Refs to the old box good any more. Otherwise it stays where it is.
 //
-// A new box keeps the drop function, and adopts whatever the old one adopted.
+// A new box keeps the destructor, and adopts whatever the old one adopted.
 // So clone copies links with =, but must Clone each Rc and Weak in the value.
 //
 // MakeMut panics with [ErrNil] if r is nil, and with [ErrDropped] if r is dead.
@@ -42,9 +43,9 @@ func (r *Rc[T]) mustHold(call string) *box[T] {
 	b := r.h.target()
 	switch {
 	case b == nil:
-		panic(misuse[T](call, ErrNil))
+		panic(misuse.Of[T](call, ErrNil))
 	case b.isEmpty():
-		panic(misuse[T](call, ErrDropped))
+		panic(misuse.Of[T](call, ErrDropped))
 	case b.Handles() == 0 || r.h.isStale():
 		r.surrender(call) // panics, with all that is known
 	}
@@ -54,49 +55,44 @@ func (r *Rc[T]) mustHold(call string) *box[T] {
 // unshare points r at a clone of its value.
 func (r *Rc[T]) unshare(clone func(*T) T) *T {
 	if clone == nil {
-		panic(misuse[T]("MakeMut", nilFuncError("clone")))
+		panic(misuse.Of[T]("MakeMut", misuse.NilFunc("clone")))
 	}
 	// The links are read twice: once so that an overflow comes before there is
 	// a clone to lose, and again because clone may have changed them.
-	r.h.target().children()
+	r.h.target().linksToCopy()
 	value := clone(r.Get())
 	old := r.mustHold("MakeMut")
-	children := old.children()
+	links := old.linksToCopy()
 
-	b := &box[T]{header: header{handles: 1}, drop: old.drop, value: value}
-	for _, c := range children {
-		b.linked().Adopt(c.vertex, c.links)
+	b := old.successor(value)
+	for _, l := range links {
+		b.linked().Adopt(l.Child, l.Count)
 	}
 	r.surrender("MakeMut")
 	*r = b.born("MakeMut")
-	old.release()
+	old.release(&graph.Plain)
 	return &b.value
 }
 
-type child struct {
-	vertex *graph.Vertex
-	links  int
-}
-
-// children returns b's links, and panics if they cannot all be doubled.
-func (b *box[T]) children() (all []child) {
+// linksToCopy returns b's links, and panics if they cannot all be doubled.
+func (b *box[T]) linksToCopy() []graph.Link {
 	if b.vertex == nil {
 		return nil
 	}
-	for v, links := range b.vertex.Children() {
-		if v.Adoptions() > maxCount-links {
-			panic(misuse[T]("MakeMut", ErrOverflow))
-		}
-		all = append(all, child{v, links})
+	links, ok := b.vertex.LinksToCopy()
+	if !ok {
+		panic(misuse.Of[T]("MakeMut", ErrOverflow))
 	}
-	return all
+	return links
 }
 
 // move gives r's value, and its links, a box that no weak handle knows.
 func (r *Rc[T]) move() *T {
 	old := r.surrender("MakeMut")
-	b := &box[T]{header: header{handles: 1, vertex: old.vertex}, drop: old.drop, value: old.value}
-	if b.vertex != nil {
+	b := old.successor(old.value)
+	var entries graph.Batch // of the weak maps that know the old box
+	if b.vertex = old.vertex; b.vertex != nil {
+		b.vertex.Dismiss(&entries)
 		b.vertex.MoveTo(b)
 	}
 	old.handles, old.vertex = 0, nil
@@ -105,6 +101,7 @@ func (r *Rc[T]) move() *T {
 		track.Moved(old, b)
 	}
 	r.h = b.strongHandle("MakeMut")
+	entries.Collect(&graph.Plain)
 	return &b.value
 }
 
@@ -118,10 +115,14 @@ func (r *Rc[T]) TryUnwrap() (T, bool) {
 	}
 	b := r.surrender("TryUnwrap")
 	value := b.value
-	if b.vertex != nil {
-		b.vertex.Discard()
-	}
+	v := b.vertex
 	b.handles = 0
 	b.Clear(false)
+	if v != nil {
+		var entries graph.Batch // of the weak maps that know the box
+		v.Dismiss(&entries)
+		v.Discard()
+		entries.Collect(&graph.Plain)
+	}
 	return value, true
 }

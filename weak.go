@@ -1,5 +1,7 @@
 package cactus
 
+import "github.com/cactus-rc/cactus/internal/misuse"
+
 // A Weak is a handle that does not keep its value alive. It can be upgraded to
 // an [Rc] until the value is tombstoned. The zero Weak is nil.
 //
@@ -29,7 +31,7 @@ func (w *Weak[T]) Release() {
 	}
 	w.weak.end("Weak.Release")
 	if b.Weaks() == 0 {
-		panic(misuse[T]("Weak.Release", ErrOverRelease))
+		panic(misuse.Of[T]("Weak.Release", ErrOverRelease))
 	}
 	b.weaks--
 	w.weak = nil

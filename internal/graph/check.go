@@ -22,7 +22,8 @@ func Check(start []*Vertex, hasHandle func(Box) bool) error {
 	}
 	adoptions := map[*Vertex]int{}
 	for i := 0; i < len(all); i++ {
-		for _, e := range all[i].entries() {
+		for k := range all[i].tableLen() {
+			e := all[i].entry(k)
 			add(e.peer)
 			adoptions[e.peer] += e.count()
 		}
@@ -52,9 +53,10 @@ func Check(start []*Vertex, hasHandle func(Box) bool) error {
 
 func (v *Vertex) checkEntries() error {
 	peers := map[*Vertex]bool{}
-	for i, e := range v.entries() {
+	for i := range v.tableLen() {
+		e := v.entry(i)
 		switch {
-		case e == entry{} && v.spill == nil:
+		case e.peer == nil && e.links == 0 && !v.is(spilled):
 			continue
 		case e.peer == nil || e.links == 0:
 			return errors.New("vacated entry is not clear")
@@ -64,11 +66,11 @@ func (v *Vertex) checkEntries() error {
 			if e.twin != noTwin || e.isOwner() {
 				return errors.New("entry for itself or a dead peer has a twin")
 			}
-		case e.twin < 0 || int(e.twin) >= len(e.peer.entries()):
+		case e.twin < 0 || e.twin >= e.peer.tableLen():
 			return errors.New("twin is out of range")
 		default:
 			twin := e.peer.entry(e.twin)
-			if twin.peer != v || int(twin.twin) != i || e.isOwner() != (twin.count() > 0) {
+			if twin.peer != v || twin.twin != i || e.isOwner() != (twin.count() > 0) {
 				return errors.New("entry and twin disagree")
 			}
 		}
@@ -78,9 +80,15 @@ func (v *Vertex) checkEntries() error {
 }
 
 func (v *Vertex) checkSpill() error {
-	s := v.spill
-	if s == nil {
+	if v.is(spilled) != (v.annex != nil && v.annex.spill != nil) {
+		return errors.New("disagrees with its annex about the spill")
+	}
+	if !v.is(spilled) {
 		return nil
+	}
+	s := v.annex.spill
+	if v.peers != [inlineLen]*Vertex{} || v.links != [inlineLen]uint16{} {
+		return errors.New("vacated inline table is not clear")
 	}
 	if s.firstOwner < 0 || s.firstOwner > s.cursor || int(s.cursor) > len(s.entries) {
 		return errors.New("runs of the spill are out of order")
@@ -96,7 +104,7 @@ func (v *Vertex) checkSpill() error {
 			return errors.New("index is wrong")
 		}
 	}
-	vacant := [][]entry{v.inline[:], s.entries[len(s.entries):cap(s.entries)]}
+	vacant := [][]entry{s.entries[len(s.entries):cap(s.entries)]}
 	if &s.entries[0] != &s.room[0] {
 		vacant = append(vacant, s.room[:])
 	}
@@ -133,22 +141,28 @@ func (v *Vertex) checkParent(maxDepth int) error {
 // checkPath verifies that the vertex before v on its path, or else the vertex
 // from which the path hangs, is v's parent.
 func (v *Vertex) checkPath() error {
-	if v.left != nil && v.left.up != v || v.right != nil && v.right.up != v {
-		return errors.New("splay child does not point back")
+	a := v.annex
+	if a == nil {
+		return nil
 	}
-	above := v.left
-	if above != nil {
-		for above.right != nil {
-			above = above.right
+	if a.vertex != v || a.left != nil && a.left.up != a || a.right != nil && a.right.up != a {
+		return errors.New("splay tree does not point back")
+	}
+	if a.up != nil && a.above != nil {
+		return errors.New("path hangs from two places")
+	}
+	before := a.left
+	if before != nil {
+		for before.right != nil {
+			before = before.right
 		}
 	} else {
-		u := v
-		for u.up != nil && u.up.left == u {
-			u = u.up
+		for a.up != nil && a.up.left == a {
+			a = a.up
 		}
-		above = u.up
+		before = a.up
 	}
-	if above != v.parent {
+	if before != nil && before.vertex != v.parent || before == nil && a.above != v.parent {
 		return errors.New("link-cut tree and forest disagree")
 	}
 	return nil

@@ -41,8 +41,8 @@ func (v *Vertex) leaveParent() {
 		if e.count() == 0 {
 			break
 		}
-		if s := u.parent.spill; s != nil {
-			s.tryFirst(e.twin)
+		if u.parent.is(spilled) {
+			u.parent.annex.spill.tryFirst(e.twin)
 		} else {
 			u.parent.trail = uint8(e.twin)
 		}
@@ -56,14 +56,14 @@ func (v *Vertex) leaveParent() {
 func (s *search) followTrail() bool {
 	for v, i := s.orphan, 0; i < maxTrail; i++ {
 		countSteps(1)
-		e := v.inline[v.trail]
-		if sp := v.spill; sp != nil && int(sp.cursor) < len(sp.entries) {
-			e = sp.entries[sp.cursor]
+		e := v.inlineEntry(int32(v.trail))
+		if v.is(spilled) && v.annex.spill.cursor < v.tableLen() {
+			e = v.entry(v.annex.spill.cursor)
 		}
 		if !e.isOwner() || e.peer.is(seen) {
 			break
 		}
-		if s.reach(e.peer, i) {
+		if s.reach(e.peer, v, i) {
 			return true
 		}
 		v = e.peer

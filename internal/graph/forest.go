@@ -2,101 +2,125 @@ package graph
 
 // The forest is mirrored in a link-cut tree (Sleator and Tarjan), which finds
 // a vertex's root in amortized O(log n). Each tree is split into paths, and
-// each path is a splay tree ordered by depth. The up field is the splay parent
-// or, at the top of a splay tree, the forest parent of the path's highest vertex.
+// each path is a splay tree of annexes, ordered by depth. At the top of one,
+// above is the parent of the path's highest vertex.
 //
-// Only root joins paths. Where it is never asked, every path is one vertex,
-// and link and cut are a few stores.
+// A vertex without an annex is a path by itself, and only root joins paths. So
+// where that is never asked, link and cut are one store each.
 
 // link hangs v, a root, under parent, which is in another tree.
 func (v *Vertex) link(parent *Vertex) {
-	if v.up != nil {
-		v.splay()
+	v.parent = parent
+	if v.annex != nil {
+		v.annex.hang(parent)
 	}
-	v.parent, v.up = parent, parent
 }
 
 // cut makes v, which has a parent, the root of its own tree.
 func (v *Vertex) cut() {
-	if !v.isSplayTop() {
-		v.splay()
+	v.parent = nil
+	if v.annex != nil {
+		v.annex.hang(nil)
 	}
-	if above := v.left; above != nil {
-		above.up, v.left = v.up, nil
+}
+
+// hang starts a path at a, and hangs it from parent.
+func (a *annex) hang(parent *Vertex) {
+	a.splay()
+	if higher := a.left; higher != nil {
+		higher.up, higher.above, a.left = nil, a.above, nil
 	}
-	v.parent, v.up = nil, nil
+	a.above = parent
 }
 
 // root returns the root of v's tree.
+//
+// Each vertex pays for one plain walk past it, which costs less than a place in
+// the link-cut tree. A ring that dies asks once, and so never builds that.
 func (v *Vertex) root() *Vertex {
-	var top *Vertex
 	steps := 0
-	for u := v; u != nil; top, u = u, u.up {
-		u.splay()
-		u.right = top
+	for ; v.parent != nil && !v.is(walked); v = v.parent {
+		v.state |= walked
 		steps++
 	}
-	// v itself is left unsplayed: a dying ring asks once, and would gain nothing.
+	countSteps(steps)
+	if v.parent == nil {
+		return v
+	}
+	return v.rootByPaths()
+}
+
+func (v *Vertex) rootByPaths() *Vertex {
+	var top *annex
+	steps := 0
+	for u := v; u != nil; u = top.above {
+		a := u.needAnnex()
+		a.splay()
+		if lower := a.right; lower != nil {
+			lower.up, lower.above = nil, u
+		}
+		if a.right = top; top != nil {
+			top.up, top.above = a, nil
+		}
+		top = a
+		steps++
+	}
 	for ; top.left != nil; top = top.left {
 		steps++
 	}
 	top.splay()
 	countSteps(steps)
-	return top
+	return top.vertex
 }
 
 // isSmallLeaf reports whether a glance shows that v is no vertex's parent.
 func (v *Vertex) isSmallLeaf() bool {
-	for i := range v.inline {
-		if e := &v.inline[i]; e.count() > 0 && e.peer.parent == v {
+	for i := range inlineLen {
+		if v.links[i] >= oneLink && v.peers[i].parent == v {
 			return false
 		}
 	}
-	return v.spill == nil
+	return !v.is(spilled)
 }
 
-func (v *Vertex) isSplayTop() bool {
-	return v.up == nil || v.up.left != v && v.up.right != v
-}
-
-// splay brings v to the top of its splay tree.
-func (v *Vertex) splay() {
+// splay brings a to the top of its splay tree.
+func (a *annex) splay() {
 	steps := 0
-	for ; !v.isSplayTop(); steps++ {
-		if p := v.up; !p.isSplayTop() {
-			if (p.left == v) == (p.up.left == p) {
+	for ; a.up != nil; steps++ {
+		if p := a.up; p.up != nil {
+			if (p.left == a) == (p.up.left == p) {
 				p.rotate()
 			} else {
-				v.rotate()
+				a.rotate()
 			}
 		}
-		v.rotate()
+		a.rotate()
 	}
 	countSteps(steps)
 }
 
-// rotate lifts v above its splay parent.
-func (v *Vertex) rotate() {
-	p := v.up
+// rotate lifts a above its splay parent.
+func (a *annex) rotate() {
+	p := a.up
 	g := p.up
-	if g != nil {
-		switch p {
-		case g.left:
-			g.left = v
-		case g.right:
-			g.right = v
-		}
+	switch {
+	case g == nil:
+		a.above, p.above = p.above, nil
+	case g.left == p:
+		g.left = a
+	default:
+		g.right = a
 	}
-	var inner *Vertex
-	if p.left == v {
-		inner = v.right
-		p.left, v.right = inner, p
+	var inner *annex
+	if p.left == a {
+		inner = a.right
+		p.left, a.right = inner, p
 	} else {
-		inner = v.left
-		p.right, v.left = inner, p
+		inner = a.left
+		p.right, a.left = inner, p
 	}
 	if inner != nil {
 		inner.up = p
 	}
-	p.up, v.up = v, g
+	p.up, a.up = a, g
 }

@@ -1,6 +1,7 @@
 package graph
 
 import (
+	"maps"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -10,7 +11,7 @@ import (
 )
 
 func TestVertexFitsItsSizeClass(t *testing.T) {
-	require.LessOrEqual(t, unsafe.Sizeof(Vertex{}), uintptr(128))
+	require.LessOrEqual(t, unsafe.Sizeof(Vertex{}), uintptr(96))
 }
 
 type testBox struct {
@@ -20,9 +21,27 @@ type testBox struct {
 	children []*testBox
 }
 
-func (b *testBox) Tombstone() {}
-func (b *testBox) RunDrop()   { b.drops++ }
-func (b *testBox) Clear(bool) { b.children = nil }
+func (b *testBox) Tombstone() bool { return false }
+func (b *testBox) DropOrder() int  { return 0 }
+func (b *testBox) RunDrop() error  { b.drops++; return nil }
+func (b *testBox) Clear(bool)      { b.v, b.children = nil, nil }
+
+// replace turns a link to old into one to next, which may be nil.
+func (b *testBox) replace(t *testing.T, old, next *testBox) {
+	var orphan, ok bool
+	switch next {
+	case old:
+		return
+	case nil:
+		orphan, ok = b.v.Unadopt(old.v)
+	default:
+		orphan, ok = b.v.Replace(old.v, next.v)
+	}
+	require.True(t, ok)
+	if orphan {
+		old.v.Collect(b.v, &Plain)
+	}
+}
 
 func (b *testBox) adopt(c *testBox) {
 	b.children = append(b.children, c)
@@ -32,8 +51,8 @@ func (b *testBox) adopt(c *testBox) {
 func (b *testBox) hold(handle bool) {
 	if b.handle = handle; handle {
 		b.v.Hold()
-	} else {
-		b.v.Unhold()
+	} else if b.v.Unhold() {
+		b.v.Collect(nil, &Plain)
 	}
 }
 
@@ -134,10 +153,10 @@ func churn(t *testing.T, boxes []*testBox, rng *rand.Rand) {
 		old := a.children[i]
 		if rng.IntN(2) == 0 {
 			a.children[i] = b
-			a.v.Replace(old.v, b.v)
+			a.replace(t, old, b)
 		} else {
 			a.children = slices.Delete(a.children, i, i+1)
-			require.True(t, a.v.Unadopt(old.v))
+			a.replace(t, old, nil)
 		}
 	}
 	held.hold(false)
@@ -151,15 +170,30 @@ func TestTableGivesMemoryBack(t *testing.T) {
 		hub.Adopt(b.v, 1)
 	}
 	require.True(t, hub.Owns(hub))
-	require.NotNil(t, hub.spill.index)
+	require.NotNil(t, hub.annex.spill.index)
 	for i, b := range boxes {
-		require.True(t, hub.Unadopt(b.v))
+		boxes[0].replace(t, b, nil)
 		require.NoError(t, check(boxes))
-		if hub.spill != nil {
-			require.LessOrEqual(t, cap(hub.spill.entries), 4*(len(boxes)-i))
+		if hub.is(spilled) {
+			require.LessOrEqual(t, cap(hub.annex.spill.entries), 4*(len(boxes)-i))
 		}
 	}
-	require.Nil(t, hub.spill)
+	require.Nil(t, hub.annex.spill)
+}
+
+func TestCountTooLargeForTheInlineTableSpillsIt(t *testing.T) {
+	const inlineMost = maxInlineLinks / oneLink
+	for _, first := range []int{inlineMost, inlineMost + 1} {
+		boxes := newBoxes(3)
+		a, b, c := boxes[0], boxes[1], boxes[2]
+		b.adopt(a)
+		a.adopt(c)
+		a.v.Adopt(b.v, first)
+		a.v.Adopt(b.v, 1)
+		a.replace(t, c, nil) // a table this short would go back inline
+		require.NoError(t, check(boxes))
+		require.Equal(t, map[*Vertex]int{b.v: first + 1}, maps.Collect(a.v.Children()))
+	}
 }
 
 func TestCheckNoticesDamage(t *testing.T) {
@@ -167,11 +201,11 @@ func TestCheckNoticesDamage(t *testing.T) {
 		"search mark":      func(a, _ *Vertex) { a.state |= seen },
 		"about handles":    func(a, _ *Vertex) { a.state = pinned },
 		"adoptions":        func(a, _ *Vertex) { a.adoptions++ },
-		"twin disagree":    func(a, _ *Vertex) { a.inline[0].links |= ownerBit },
-		"not clear":        func(a, _ *Vertex) { a.inline[3].twin = 1 },
+		"twin disagree":    func(a, _ *Vertex) { a.links[0] |= ownerBit },
+		"not clear":        func(a, _ *Vertex) { a.links[3] = 1 },
 		"root is not held": func(_, b *Vertex) { b.cut() },
 		"loop":             func(a, b *Vertex) { a.link(b) },
-		"forest disagree":  func(_, b *Vertex) { b.up = nil },
+		"forest disagree":  func(_, b *Vertex) { b.needAnnex().above = nil },
 	} {
 		boxes := newBoxes(2)
 		boxes[0].adopt(boxes[1])

@@ -6,60 +6,50 @@ func (v *Vertex) Owns(child *Vertex) bool {
 	return i >= 0 && v.entry(i).count() > 0
 }
 
-// AdoptsAny reports whether v has a child.
-func (v *Vertex) AdoptsAny() bool {
-	for range v.Children() {
-		return true
-	}
-	return false
-}
-
 // Adopt adds n links from v to child. The caller guards against overflow.
 func (v *Vertex) Adopt(child *Vertex, n int) {
 	child.adoptions += int32(n)
+	added := uint32(n) * oneLink
 	if i := v.find(child); i >= 0 {
 		e := v.entry(i)
-		first := e.count() == 0
-		e.links += uint32(n)
-		if first {
-			child.setOwner(e.twin, true)
+		v.setLinks(i, e.links+added)
+		if e.count() == 0 {
+			child.flipOwner(e.twin)
 		}
 	} else {
-		i = v.insert(entry{peer: child, twin: noTwin, links: uint32(n)})
-		if !v.needsTwin(child) {
-			return
+		i = v.insert(entry{peer: child, twin: noTwin, links: added})
+		if v.needsTwin(child) {
+			v.setTwin(i, child.insert(entry{peer: v, twin: i, links: ownerBit}))
 		}
-		twin := child.insert(entry{peer: v, twin: i, links: ownerBit})
-		v.entry(i).twin = twin
 	}
 	// A lone vertex can take any parent now, which spares its release a search.
-	if child.parent == nil && child.state&^relied == handled && child != v && child.isSmallLeaf() {
+	if child.parent == nil && child.state&(held|eager) == handled && child != v && child.isSmallLeaf() {
 		child.link(v)
 	}
 }
 
-// Unadopt removes one link from v to child, and drops what that leaves
-// unreachable. It reports whether there was such a link.
-func (v *Vertex) Unadopt(child *Vertex) bool {
-	i := v.find(child)
-	if i < 0 || v.entry(i).count() == 0 {
-		return false
-	}
-	if v.unlink(i) && child.parent == v {
+// Unadopt removes one link from v to child. It reports whether that leaves child
+// an orphan, and whether there was such a link.
+func (v *Vertex) Unadopt(child *Vertex) (orphan, ok bool) {
+	lost, ok := v.unlink(child)
+	if lost {
 		child.cut()
-		child.collect(v)
+		return child.staysOrphan(v), true
 	}
-	return true
+	return false, ok
 }
 
-// Replace turns one of v's links to old, which must exist, into a link to
-// next, and drops what that leaves unreachable.
-func (v *Vertex) Replace(old, next *Vertex) {
+// Replace turns one of v's links to old into a link to next, which is not old.
+// Its results are those of Unadopt; without such a link, it changes nothing.
+func (v *Vertex) Replace(old, next *Vertex) (orphan, ok bool) {
 	// The old entry goes first, so that a full table need not spill.
-	orphaned := v.unlink(v.find(old)) && old.parent == v
+	lost, ok := v.unlink(old)
+	if !ok {
+		return false, false
+	}
 	v.Adopt(next, 1)
-	if !orphaned || old == next {
-		return
+	if !lost {
+		return false, true
 	}
 	// When a list skips a node, its tail stays proven without a search.
 	if next.parent == old {
@@ -67,26 +57,33 @@ func (v *Vertex) Replace(old, next *Vertex) {
 		next.link(v)
 	}
 	old.cut()
-	old.collect(v)
+	return old.staysOrphan(v), true
 }
 
-// unlink removes one link from v to the peer of entry i, and reports whether it
-// was the last. It leaves the forest to the caller.
-func (v *Vertex) unlink(i int32) (last bool) {
+// unlink removes one link from v to child, if there is one. It reports whether
+// child has lost the last link from its parent, and leaves the forest to the caller.
+func (v *Vertex) unlink(child *Vertex) (lost, ok bool) {
+	i := v.find(child)
+	if i < 0 {
+		return false, false
+	}
 	e := v.entry(i)
-	child, twin := e.peer, e.twin
+	if e.count() == 0 {
+		return false, false
+	}
 	child.adoptions--
-	e.links--
 	switch {
-	case e.count() > 0:
-		return false
+	case e.count() > 1:
+		v.setLinks(i, e.links-oneLink)
+		return false, true
 	case e.isOwner():
-		child.setOwner(twin, false)
+		v.setLinks(i, ownerBit)
+		child.flipOwner(e.twin)
 	default:
 		v.remove(i)
-		if twin != noTwin {
-			child.remove(twin)
+		if e.twin != noTwin {
+			child.remove(e.twin)
 		}
 	}
-	return true
+	return child.parent == v, true
 }

@@ -28,3 +28,9 @@ func (l *list[T]) push(x T) {
 	*l.at(l.len) = x
 	l.len++
 }
+
+func (l *list[T]) reverse() {
+	for i, j := 0, l.len-1; i < j; i, j = i+1, j-1 {
+		*l.at(i), *l.at(j) = *l.at(j), *l.at(i)
+	}
+}

@@ -13,10 +13,10 @@ func (s *search) prune(budget int) bool {
 // pruneFromSafe looks at the other children of the owner that has just let go
 // of the orphan: it may have moved its link further down.
 func (s *search) pruneFromSafe(budget int) (pruned bool) {
-	entries := s.safe.entries()
-	entries = entries[:min(len(entries), budget)]
-	countSteps(len(entries))
-	for _, e := range entries {
+	n := min(int(s.safe.tableLen()), budget)
+	countSteps(n)
+	for i := range int32(n) {
+		e := s.safe.entry(i)
 		if u := e.peer; e.count() > 0 && u.parent != nil && u.parent != s.safe && u.root() == s.orphan {
 			u.leaveParent()
 			u.link(s.safe)
@@ -38,33 +38,27 @@ func (s *search) pruneDownwards(budget int) (pruned bool) {
 			v.leaveParent()
 			pruned, s.cutHeld = true, true
 		}
-		entries := v.entries()
-		end := t.end(len(entries))
-		budget -= end - int(t.start)
-		countSteps(end - int(t.start))
-		for _, e := range entries[t.start:end] {
+		n := v.tableLen()
+		end := t.end(n)
+		budget -= int(end - t.start)
+		countSteps(int(end - t.start))
+		for k := t.start; k < end; k++ {
+			e := v.entry(k)
 			u := e.peer
 			if e.count() > 0 && u.parent == v {
 				queue.push(visit{vertex: u})
-			} else if e.isOwner() && v.parent != nil && u != v.parent && s.isNearOutside(u) {
+			} else if e.isOwner() && v.parent != nil && u != v.parent && u.isNearOutside(s.orphan, s.safe) {
 				v.leaveParent()
 				v.link(u)
 				pruned = true
 			}
 		}
-		if end < len(entries) {
-			queue.push(visit{vertex: v, start: int32(end)})
+		if end < n {
+			queue.push(visit{vertex: v, start: end})
 		}
 	}
 	for i := 0; s.cutHeld && i < queue.len; i++ {
 		queue.at(i).vertex.state |= eager
 	}
 	return pruned
-}
-
-// isNearOutside reports whether u is at most one step below another root, or
-// below s.safe. Then it is below nothing that was in the orphan's tree and is
-// not held.
-func (s *search) isNearOutside(u *Vertex) bool {
-	return u.isOutside(s.orphan, s.safe) || u.parent != nil && u.parent.isOutside(s.orphan, s.safe)
 }

@@ -1,73 +1,11 @@
 package graph
 
 const (
-	// shortWalk is how many parents are read before the link-cut tree is asked.
-	shortWalk = 8
 	// firstBudget is how many entries a search reads before it also looks down.
 	firstBudget = 64
 	// firstSlice is how many entries of one table are read in its first turn.
 	firstSlice = 8
 )
-
-// An orphan is a vertex with no parent that is not held: the one root that
-// proves nothing. It gets a parent again, or its cycle is unreachable.
-
-// rescueNearby gives the orphan v a parent if its own table shows one. safe,
-// if not nil, is known to be outside v's tree.
-func (v *Vertex) rescueNearby(safe *Vertex) bool {
-	if v.spill != nil {
-		return false
-	}
-	var owner *Vertex
-	leaf := true
-	for i := range v.inline {
-		e := &v.inline[i]
-		u := e.peer
-		if u == nil {
-			continue
-		}
-		if u.parent == v {
-			if u.is(held) {
-				u.cut()
-			} else {
-				leaf = false
-			}
-		}
-		if e.isOwner() && (owner == nil || u.is(held) && owner.parent != nil) {
-			owner = u
-		}
-	}
-	if owner == nil {
-		return false
-	}
-	if !leaf && owner.parent != nil {
-		if !owner.is(held) {
-			return false
-		}
-		if end, _ := owner.walkUp(safe); !end.isOutside(v, safe) {
-			owner.cut()
-		}
-	}
-	v.link(owner)
-	return true
-}
-
-// walkUp reads a few of v's ancestors, and stops early at one that is plainly
-// inside or outside the orphan's tree. It also returns the first held vertex
-// before that.
-func (v *Vertex) walkUp(safe *Vertex) (end, firstHeld *Vertex) {
-	for i := 0; i < shortWalk && v.parent != nil && v != safe && !v.is(seen); i++ {
-		if firstHeld == nil && v.is(held) {
-			firstHeld = v
-		}
-		v = v.parent
-	}
-	return v, firstHeld
-}
-
-func (v *Vertex) isOutside(orphan, safe *Vertex) bool {
-	return v == safe || v.parent == nil && v != orphan
-}
 
 // A visit is one turn at reading a vertex's table. A long table is read in
 // slices that double, each queued anew, so that a hub cannot hold up the rest.
@@ -78,7 +16,7 @@ type visit struct {
 }
 
 // end returns where this turn stops in a table of n entries.
-func (t visit) end(n int) int { return min(n, int(t.start)+max(firstSlice, int(t.start))) }
+func (t visit) end(n int32) int32 { return t.start + min(n-t.start, max(firstSlice, t.start)) }
 
 // A search goes breadth-first from an orphan along back links, to find an
 // owner outside the orphan's tree. All that it has queued is in that tree, so
@@ -143,29 +81,47 @@ func (s *search) unmark(hunted bool) {
 // lookBack reads about budget entries, and reports whether it has rescued the orphan.
 func (s *search) lookBack(budget int, long bool) bool {
 	for ; budget > 0 && s.next < s.queue.len; s.next++ {
-		t := *s.queue.at(s.next)
-		owners, first := t.vertex.inline[:], 0
-		if sp := t.vertex.spill; sp != nil {
-			if long && t.start == 0 {
-				sp.shuffleFirst(firstSlice)
+		v := s.queue.at(s.next).vertex
+		if v.is(spilled) {
+			if s.lookBackSpilled(&budget, long) {
+				return true
 			}
-			owners, first = sp.entries[sp.firstOwner:], int(sp.cursor-sp.firstOwner)
+			continue
 		}
-		end := t.end(len(owners))
-		budget -= end - int(t.start)
-		countSteps(end - int(t.start))
-		for k := int(t.start); k < end; k++ {
-			i := first + k
-			if i >= len(owners) {
-				i -= len(owners)
-			}
-			if e := owners[i]; e.isOwner() && !e.peer.is(seen) && s.reach(e.peer, s.next) {
+		budget -= inlineLen
+		countSteps(inlineLen)
+		for i := range inlineLen {
+			if u := v.peers[i]; v.links[i]&ownerBit != 0 && !u.is(seen) && s.reach(u, v, s.next) {
 				return true
 			}
 		}
-		if end < len(owners) {
-			s.queue.push(visit{t.vertex, t.from, int32(end)})
+	}
+	return false
+}
+
+// lookBackSpilled makes the next visit, which is to a spill, and charges the
+// budget. It reads the owners alone, from the cursor round.
+func (s *search) lookBackSpilled(budget *int, long bool) bool {
+	t := *s.queue.at(s.next)
+	sp := t.vertex.annex.spill
+	if long && t.start == 0 {
+		sp.shuffleFirst(firstSlice)
+	}
+	owners, first := sp.entries[sp.firstOwner:], int(sp.cursor-sp.firstOwner)
+	end := t.end(int32(len(owners)))
+	*budget -= int(end - t.start)
+	countSteps(int(end - t.start))
+	for k := int(t.start); k < int(end); k++ {
+		i := first + k
+		if i >= len(owners) {
+			i -= len(owners)
 		}
+		if u := owners[i].peer; !u.is(seen) && s.reach(u, t.vertex, s.next) {
+			return true
+		}
+	}
+	if int(end) < len(owners) {
+		s.queue.push(visit{t.vertex, t.from, end})
 	}
 	return false
 }
@@ -190,10 +146,10 @@ func (s *search) provesLife(u *Vertex) bool {
 	return true
 }
 
-// reach offers the search u, an owner of visit from. It reports whether that has
-// rescued the orphan.
-func (s *search) reach(u *Vertex, from int) bool {
-	plainlyInside := u == s.queue.at(from).vertex.parent && !u.is(held)
+// reach offers the search u, an owner of v, the vertex of visit from. It reports
+// whether that has rescued the orphan.
+func (s *search) reach(u, v *Vertex, from int) bool {
+	plainlyInside := !u.is(held) && (u == v.parent || u.parent == v)
 	if !plainlyInside && s.provesLife(u) {
 		s.hang(from, u)
 		return true
@@ -212,8 +168,8 @@ func (s *search) hang(i int, parent *Vertex) {
 			v.cut()
 		}
 		v.link(parent)
-		if v.spill != nil {
-			v.spill.cursor = v.find(parent)
+		if v.is(spilled) {
+			v.annex.spill.cursor = v.find(parent)
 		}
 		parent, i = v, int(t.from)
 	}

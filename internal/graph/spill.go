@@ -1,7 +1,9 @@
 package graph
 
-// A spill is the table of a vertex with many neighbours. It has no vacant
-// slots, and keeps its entries in three runs:
+import "slices"
+
+// A spill is the table of a vertex with many neighbours, or with very many links
+// to one. It has no vacant slots, and keeps its entries in three runs:
 //
 //	[0, firstOwner)       peers that do not own the vertex
 //	[firstOwner, cursor)  owners that a search has passed over
@@ -20,27 +22,42 @@ type spill struct {
 // scanLimit is the length up to which a scan beats a hash index.
 const scanLimit = 256
 
-// spillOver moves v's full inline table to a spill.
+// spillOver moves v's inline table to a spill.
 func (v *Vertex) spillOver() {
 	s := new(spill)
 	s.entries = s.room[:0]
-	for _, e := range v.inline {
-		s.insert(e)
+	for i := range int32(inlineLen) {
+		if e := v.inlineEntry(i); e.peer != nil {
+			s.insert(e)
+			v.putInline(i, entry{})
+		}
 	}
-	v.spill, v.inline = s, [inlineLen]entry{}
+	v.needAnnex().spill = s
+	v.state |= spilled
+}
+
+// setLinksSpilled is setLinks for a table that is a spill, or must become one.
+func (v *Vertex) setLinksSpilled(i int32, links uint32) {
+	if !v.is(spilled) {
+		peer := v.peers[i]
+		v.spillOver()
+		i = v.annex.spill.find(peer)
+	}
+	v.annex.spill.entries[i].links = links
 }
 
 // removeSpilled is remove for a spill. It gives memory back as v's table shrinks.
 func (v *Vertex) removeSpilled(i int32) {
-	s := v.spill
+	s := v.annex.spill
 	s.remove(i)
 	switch n := len(s.entries); {
-	case n <= inlineLen/2:
+	case n <= inlineLen/2 && !slices.ContainsFunc(s.entries, func(e entry) bool { return e.links > maxInlineLinks }):
 		for i, e := range s.entries {
-			v.inline[i] = e
+			v.putInline(int32(i), e)
 			e.tellTwin(int32(i))
 		}
-		v.spill = nil
+		v.annex.spill = nil
+		v.state &^= spilled
 	case n < cap(s.entries)/4:
 		s.resize(2 * n)
 		s.index = nil
@@ -131,9 +148,10 @@ func (s *spill) remove(hole int32) {
 	s.entries = s.entries[:last]
 }
 
-// refile moves entry i, whose owner bit has changed, to its proper run.
-func (s *spill) refile(i int32) {
+// flipOwner changes the owner bit of entry i, and moves it to its proper run.
+func (s *spill) flipOwner(i int32) {
 	e := s.entries[i]
+	e.links ^= ownerBit
 	s.remove(i)
 	s.insert(e)
 }

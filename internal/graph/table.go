@@ -1,5 +1,7 @@
 package graph
 
+import "math"
+
 // inlineLen is the number of neighbours that a vertex has room for by itself.
 const inlineLen = 4
 
@@ -8,47 +10,69 @@ const inlineLen = 4
 type entry struct {
 	peer  *Vertex // nil in a vacant inline slot
 	twin  int32   // the index of peer's entry for this vertex, or noTwin
-	links uint32  // the links to peer, plus ownerBit
+	links uint32  // oneLink for each link to peer, plus ownerBit
 }
 
 const (
 	// noTwin marks an entry for the vertex itself or for a dead one.
 	noTwin = -1
 	// ownerBit says that peer adopts this vertex. It needs a twin.
-	ownerBit = 1 << 31
+	ownerBit = 1
+	oneLink  = 2
+	// maxInlineLinks is the most that the links of an inline entry can be.
+	maxInlineLinks = math.MaxUint16
 )
 
-func (e entry) count() int    { return int(e.links &^ ownerBit) }
+func (e entry) count() int    { return int(e.links / oneLink) }
 func (e entry) isOwner() bool { return e.links&ownerBit != 0 }
 
-// entries returns v's table. Vacant slots have no count and are no owners.
-func (v *Vertex) entries() []entry {
-	if v.spill != nil {
-		return v.spill.entries
+// slot spares an index into the inline table its bounds check.
+func slot(i int32) int32 { return i & (inlineLen - 1) }
+
+// tableLen returns the length of v's table, in which vacant slots have no count
+// and are no owners.
+func (v *Vertex) tableLen() int32 {
+	if v.is(spilled) {
+		return int32(len(v.annex.spill.entries))
 	}
-	return v.inline[:]
+	return inlineLen
 }
 
-func (v *Vertex) entry(i int32) *entry {
-	if v.spill != nil {
-		return &v.spill.entries[i]
+func (v *Vertex) entry(i int32) entry {
+	if v.is(spilled) {
+		return v.annex.spill.entries[i]
 	}
-	return &v.inline[i]
+	return v.inlineEntry(i)
+}
+
+func (v *Vertex) inlineEntry(i int32) entry {
+	i = slot(i)
+	return entry{v.peers[i], v.twins[i], uint32(v.links[i])}
+}
+
+func (v *Vertex) putInline(i int32, e entry) {
+	i = slot(i)
+	v.peers[i], v.twins[i], v.links[i] = e.peer, e.twin, uint16(e.links)
 }
 
 // find returns the index of v's entry for peer, or -1.
 func (v *Vertex) find(peer *Vertex) int32 {
-	if v.spill != nil {
+	if v.is(spilled) {
 		return v.findSpilled(peer)
 	}
 	return v.findInline(peer)
 }
 
 func (v *Vertex) findInline(peer *Vertex) int32 {
-	for i := range v.inline {
-		if v.inline[i].peer == peer {
-			return int32(i)
-		}
+	switch peer {
+	case v.peers[0]:
+		return 0
+	case v.peers[1]:
+		return 1
+	case v.peers[2]:
+		return 2
+	case v.peers[3]:
+		return 3
 	}
 	return -1
 }
@@ -56,15 +80,15 @@ func (v *Vertex) findInline(peer *Vertex) int32 {
 // findSpilled looks in whichever of the two tables is cheaper to search.
 func (v *Vertex) findSpilled(peer *Vertex) int32 {
 	var twin int32
-	switch {
+	switch s := v.annex.spill; {
 	case !v.needsTwin(peer):
-		return v.spill.find(peer)
-	case peer.spill == nil:
+		return s.find(peer)
+	case !peer.is(spilled):
 		twin = peer.findInline(v)
-	case peer.spill.findCost() < v.spill.findCost():
-		twin = peer.spill.find(v)
+	case peer.annex.spill.findCost() < s.findCost():
+		twin = peer.annex.spill.find(v)
 	default:
-		return v.spill.find(peer)
+		return s.find(peer)
 	}
 	if twin < 0 {
 		return -1
@@ -76,39 +100,54 @@ func (v *Vertex) needsTwin(peer *Vertex) bool { return peer != v && !peer.is(dea
 
 // insert adds e to v's table and returns its index. The caller tells its twin.
 func (v *Vertex) insert(e entry) int32 {
-	if v.spill == nil {
-		if i := v.findInline(nil); i >= 0 {
-			v.inline[i] = e
+	if !v.is(spilled) {
+		if i := v.findInline(nil); i >= 0 && e.links <= maxInlineLinks {
+			v.putInline(i, e)
 			return i
 		}
 		v.spillOver()
 	}
-	return v.spill.insert(e)
+	return v.annex.spill.insert(e)
 }
 
 // remove takes entry i out of v's table, and leaves its twin to the caller.
 func (v *Vertex) remove(i int32) {
-	if v.spill == nil {
-		v.inline[i] = entry{}
-		return
+	if v.is(spilled) {
+		v.removeSpilled(i)
+	} else {
+		v.peers[slot(i)], v.links[slot(i)] = nil, 0
 	}
-	v.removeSpilled(i)
 }
 
-// setOwner records whether the peer of entry i adopts v.
-func (v *Vertex) setOwner(i int32, isOwner bool) {
-	e := v.entry(i)
-	if e.links &^= ownerBit; isOwner {
-		e.links |= ownerBit
+// setLinks changes the count of entry i, but not its ownerBit.
+func (v *Vertex) setLinks(i int32, links uint32) {
+	if v.is(spilled) || links > maxInlineLinks {
+		v.setLinksSpilled(i, links)
+	} else {
+		v.links[slot(i)] = uint16(links)
 	}
-	if v.spill != nil {
-		v.spill.refile(i)
+}
+
+// flipOwner records that the peer of entry i has begun or ceased to adopt v.
+func (v *Vertex) flipOwner(i int32) {
+	if v.is(spilled) {
+		v.annex.spill.flipOwner(i)
+	} else {
+		v.links[slot(i)] ^= ownerBit
+	}
+}
+
+func (v *Vertex) setTwin(i, twin int32) {
+	if v.is(spilled) {
+		v.annex.spill.entries[i].twin = twin
+	} else {
+		v.twins[slot(i)] = twin
 	}
 }
 
 // tellTwin records in e's twin that e now has index i.
 func (e entry) tellTwin(i int32) {
 	if e.twin != noTwin {
-		e.peer.entry(e.twin).twin = i
+		e.peer.setTwin(e.twin, i)
 	}
 }

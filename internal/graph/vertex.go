@@ -1,7 +1,11 @@
 // Package graph records which boxes own which, and drops those that nothing
-// held can reach. It knows nothing of handles, types or locks: its caller says
-// when a vertex gains its first handle and loses its last, and supplies the
-// three stages of a drop as a [Box].
+// held can reach. It knows nothing of handles or types: its caller says when a
+// vertex gains its first handle and loses its last, and supplies the stages of
+// a drop as a [Box].
+//
+// Only [Vertex.Collect], [Vertex.Bury] and [Batch.Collect] run user code. The
+// other calls that can leave a vertex without a proof of life report it as an
+// orphan, which the caller must collect before it does anything else.
 //
 // docs/algorithm.md follows one graph through every phase.
 package graph
@@ -14,15 +18,17 @@ const MaxCount = 1<<30 - 1
 // A Box is what a vertex stands for. An unreachable cycle goes through each
 // stage as a whole before any member enters the next.
 type Box interface {
-	// Tombstone marks the box as dying.
-	Tombstone()
-	// RunDrop runs the destructor. It is the only call that runs user code.
-	RunDrop()
+	// Tombstone marks the box as dying, and reports whether it has a DropOrder.
+	Tombstone() (ordered bool)
+	// DropOrder returns the value's place in its cycle. It runs user code.
+	DropOrder() int
+	// RunDrop runs the destructor, which is user code.
+	RunDrop() error
 	// Clear empties the box. It must keep its vertex only if stillOwned.
 	Clear(stillOwned bool)
 }
 
-// A Vertex is the link block of one box. It fills a 128-byte size class.
+// A Vertex is the link block of one box. It fills a 96-byte size class.
 //
 // Between calls, and whenever user code runs, the parent fields form a
 // spanning forest that proves every vertex alive: a parent is one of the
@@ -34,17 +40,34 @@ type Vertex struct {
 	idle      uint8 // the handles in a row that an eager vertex has had in vain
 	adoptions int32 // links to this vertex, counted with their multiplicity
 
-	// The link table: inline until it is full, then spill alone.
-	spill  *spill
-	inline [inlineLen]entry
+	// The link table, one array for each field of an entry; see table.go.
+	links [inlineLen]uint16
+	peers [inlineLen]*Vertex
+	twins [inlineLen]int32
 
-	// The link-cut tree over the forest; see forest.go.
-	up, left, right *Vertex
-
-	box Box
+	annex *annex
+	box   Box
 }
 
-type state uint8
+// An annex has what most vertices never need. A vertex keeps it until it dies.
+type annex struct {
+	vertex  *Vertex
+	spill   *spill // the link table, if the vertex is spilled
+	watches *Watch
+
+	// The link-cut tree over the forest; see forest.go.
+	up, left, right *annex
+	above           *Vertex
+}
+
+func (v *Vertex) needAnnex() *annex {
+	if v.annex == nil {
+		v.annex = &annex{vertex: v, above: v.parent}
+	}
+	return v.annex
+}
+
+type state uint16
 
 const (
 	handled state = 1 << iota // a handle points at the box
@@ -55,18 +78,24 @@ const (
 	seen                      // the running search has reached it
 	eager                     // it leaves its parent when it gains a handle; see eager.go
 	relied                    // a search has ended in its tree since it did so
+	walked                    // a walk to the root has passed it; see forest.go
+	spilled                   // its table is in its annex
+	kept                      // something may point at it after its death; see reuse.go
 
 	held = handled | pinned | dying
+	// lasting are the marks that outlive the tombstone.
+	lasting = spilled | kept
 )
 
 func (v *Vertex) is(s state) bool { return v.state&s != 0 }
 
-// New returns a vertex for a box that has a handle.
-func New(b Box) *Vertex { return &Vertex{box: b, state: handled} }
+// Init readies a vertex that the caller has allocated, and that is therefore
+// never reused. Its box is alive and has a handle.
+func (v *Vertex) Init(b Box) { v.box, v.state = b, handled|kept }
 
-// NewDying returns a vertex for a box that takes part in its first link while
-// its own destructor runs. The caller ends it with [Vertex.Bury].
-func NewDying(b Box) *Vertex { return &Vertex{box: b, state: dying} }
+// SetDying says that the box of v, which is new, takes part in its first link
+// while its own destructor runs. The caller ends it with [Vertex.Bury].
+func (v *Vertex) SetDying() { v.state = v.state&lasting | dying }
 
 // Box returns what v stands for, or nil once v is dead.
 func (v *Vertex) Box() Box { return v.box }
@@ -74,7 +103,10 @@ func (v *Vertex) Box() Box { return v.box }
 // Adoptions returns the number of links to v.
 func (v *Vertex) Adoptions() int { return int(v.adoptions) }
 
-// Hold records that v's box has gained its first handle.
+// Handled reports whether Hold has come after the last Unhold.
+func (v *Vertex) Handled() bool { return v.is(handled) }
+
+// Hold records that v's box has a handle.
 func (v *Vertex) Hold() {
 	v.state |= handled
 	if v.is(eager) {
@@ -83,22 +115,25 @@ func (v *Vertex) Hold() {
 	}
 }
 
-// Unhold records that v's box has lost its last handle, and drops what that
-// leaves unreachable.
-func (v *Vertex) Unhold() {
+// Unhold records that v's box has no handle, and reports whether v is an orphan.
+func (v *Vertex) Unhold() (orphan bool) {
 	v.state &^= handled
+	return (v.parent == nil || v.is(eager)) && v.unholdSlow()
+}
+
+func (v *Vertex) unholdSlow() (orphan bool) {
 	if v.is(eager) {
 		v.wear()
 	}
-	if v.parent == nil {
-		v.collect(nil)
-	}
+	return v.parent == nil && v.staysOrphan(nil)
 }
 
 // MoveTo makes v, which has a handle and no owner, stand for another box.
 func (v *Vertex) MoveTo(b Box) {
 	v.box = b
-	v.state &^= pinned
+	if v.is(pinned) {
+		v.state = v.state&^pinned | kept // a collection still lists it
+	}
 }
 
 // Discard ends v, which has no links, without a drop.
@@ -108,8 +143,8 @@ func (v *Vertex) Discard() { *v = Vertex{state: dead} }
 // must not change meanwhile.
 func (v *Vertex) Children() iter.Seq2[*Vertex, int] {
 	return func(yield func(*Vertex, int) bool) {
-		for _, e := range v.entries() {
-			if e.count() > 0 && !yield(e.peer, e.count()) {
+		for i := range v.tableLen() {
+			if e := v.entry(i); e.count() > 0 && !yield(e.peer, e.count()) {
 				return
 			}
 		}
@@ -120,8 +155,8 @@ func (v *Vertex) Children() iter.Seq2[*Vertex, int] {
 // change meanwhile.
 func (v *Vertex) Owners() iter.Seq[*Vertex] {
 	return func(yield func(*Vertex) bool) {
-		for _, e := range v.entries() {
-			if e.isOwner() && !yield(e.peer) {
+		for i := range v.tableLen() {
+			if e := v.entry(i); e.isOwner() && !yield(e.peer) {
 				return
 			}
 		}

@@ -1,5 +1,5 @@
-// Package track is the channel between package cactus and its diagnostics.
-// While nothing watches, cactus only reads one global, in [On].
+// Package track is the channel from packages cactus and arc to the diagnostics.
+// While nothing watches, they only read one global, in [On].
 package track
 
 import (
@@ -11,30 +11,51 @@ import (
 	"github.com/cactus-rc/cactus/internal/graph"
 )
 
-// A Box is a box of any type. It is comparable, and == is identity. Like the
-// handles, its methods belong to the goroutine that is using its graph; only
-// Type is safe from any.
+// A Box is a box of any type, of either package. It is comparable, and == is
+// identity. Type is safe from any goroutine, and so is every method of an Arc's
+// box. Those of an Rc's belong to the goroutine that is using its graph.
 type Box interface {
 	graph.Box
 	// Type returns the type of the value.
 	Type() reflect.Type
-	// Value returns a pointer to the value.
+	// Value returns a pointer to the value, which may be read only inside Borrow.
 	Value() any
 	// Alive reports whether the box has not been tombstoned.
 	Alive() bool
-	// Handles returns the number of Rc handles.
+	// Handles returns the number of strong handles.
 	Handles() int
 	// Weaks returns the number of Weak handles.
 	Weaks() int
-	// Vertex returns the link block, or nil if the box has none.
+	// Vertex returns the link block, or nil if the box has none. It may be read
+	// only inside Locked, of this box or of one that links connect it with.
 	Vertex() *graph.Vertex
-	// Tickets returns the Rc handles not yet released, oldest first, if [Debug].
+	// Locked calls f with the link block, or nil, while no link in the box's
+	// graph changes and no linked box dies. Counts of handles still change: one
+	// that has just fallen to zero may not have been collected yet. f must run
+	// no user code, and call neither Locked nor Borrow.
+	Locked(f func(*graph.Vertex))
+	// Borrow calls f, and keeps the value alive meanwhile, unless it is not
+	// alive. If others let go of an Arc's value during f, Borrow drops it.
+	Borrow(f func()) (alive bool)
+	// Tickets returns the strong handles not yet released, oldest first, if [Debug].
 	Tickets() []*Ticket
 }
 
-// BoxOf returns the box of a cactus.Node, or nil if that is nil. Package cactus
-// sets it as it is initialized, and so needs to export nothing for diagnostics.
-var BoxOf func(node any) Box
+var recognizers []func(node any) Box
+
+// Recognize adds a way for [BoxOf] to find a box. Packages cactus and arc call
+// it as they are initialized, and so export nothing for diagnostics.
+func Recognize(boxOf func(node any) Box) { recognizers = append(recognizers, boxOf) }
+
+// BoxOf returns the box of a cactus.Node, or nil if that is nil.
+func BoxOf(node any) Box {
+	for _, boxOf := range recognizers {
+		if b := boxOf(node); b != nil {
+			return b
+		}
+	}
+	return nil
+}
 
 // BoxAt returns the box that v stands for, or nil if v is dead.
 func BoxAt(v *graph.Vertex) Box {
@@ -42,7 +63,9 @@ func BoxAt(v *graph.Vertex) Box {
 	return b
 }
 
-// A Watcher is told of values by the goroutines that make and drop them.
+// A Watcher is told of values by the goroutines that make and drop them. They
+// may have the lock of a graph, so a watcher must not call Locked or Borrow
+// while it holds a lock that its methods take.
 type Watcher interface {
 	// Made reports a new value.
 	Made(Box)

@@ -1,0 +1,57 @@
+package cactus
+
+import (
+	"github.com/cactus-rc/cactus/internal/destructor"
+	"github.com/cactus-rc/cactus/internal/graph"
+	"github.com/cactus-rc/cactus/internal/misuse"
+	"github.com/cactus-rc/cactus/internal/track"
+)
+
+// NewCloser is like [New], with the value's method Close() error in the place of
+// Drop. Close is looked for like Drop, and all that [Dropper] says holds for it.
+// NewCloser panics if v has no such method.
+//
+// No error from a Close is lost. It reaches exactly one place: the [Rc.Close]
+// that dropped the value, or else the function given to [OnCloseError]. So a
+// value that keeps a handle in a field returns that handle's Close from its own.
+func NewCloser[T any](v T) Rc[T] {
+	b := &box[T]{header: header{handles: 1, weaks: closer}, value: v}
+	if !destructor.CanClose(&b.value) {
+		panic(misuse.Of[T]("NewCloser", misuse.ErrNoClose))
+	}
+	return b.born("NewCloser")
+}
+
+// Close is [Rc.Release], and returns the errors of all the values from
+// [NewCloser] that this call drops, joined. Each names its value's type, and
+// [errors.Is] finds its cause. One error stops no other drop.
+//
+// The result is nil if the value lives on: its error then goes to the call that
+// does drop it.
+func (r *Rc[T]) Close() error {
+	if !track.Debug && r.h != nil && r.h.handles > 1 {
+		r.h.handles--
+		r.h = nil
+		return nil
+	}
+	return r.closeSlow()
+}
+
+func (r *Rc[T]) closeSlow() error {
+	if r.h == nil {
+		return nil
+	}
+	call := graph.Call{Errors: destructor.Errors{Gather: true}}
+	defer call.Errors.Flush()
+	r.surrender("Close").release(&call)
+	return call.Errors.Take()
+}
+
+// OnCloseError sets where an error from a value's Close goes when no call can
+// return it: after Release, Set or Unadopt, or when a panic unwinds [Rc.Close].
+// The default, which a nil report restores, is [log.Print].
+//
+// The setting is for the whole program, package arc included, and any goroutine
+// may change it. report gets each error once, inside the call that dropped the
+// value, so it may run on many goroutines at once. Like a Drop, it may call anything.
+func OnCloseError(report func(error)) { destructor.SetReporter(report) }

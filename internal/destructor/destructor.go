@@ -1,0 +1,94 @@
+// Package destructor finds and calls a value's Drop, Close and DropOrder, and
+// takes each error from a Close to its one place.
+//
+// Each method is looked for on *T and then on T, and is not called on nil.
+package destructor
+
+import (
+	"io"
+	"reflect"
+)
+
+type (
+	dropper interface{ Drop() }
+	ordered interface{ DropOrder() int }
+)
+
+// isIndirect reports whether T can have methods that *T lacks. Any other value
+// would be copied to the heap to be asked.
+func isIndirect[T any]() bool {
+	kind := reflect.TypeFor[T]().Kind()
+	return kind == reflect.Pointer || kind == reflect.Interface
+}
+
+// indirect returns *p if that may have methods of its own to call, or else nil.
+func indirect[T any](p *T) any {
+	if !isIndirect[T]() {
+		return nil
+	}
+	value := any(*p)
+	if v := reflect.ValueOf(value); v.Kind() == reflect.Pointer && v.IsNil() {
+		return nil
+	}
+	return value
+}
+
+// Run runs the value's destructor: drop if that is not nil, or else its method
+// Close or Drop.
+func Run[T any](p *T, drop func(T), isCloser bool) error {
+	if drop != nil {
+		drop(*p)
+	} else if isCloser {
+		return runClose(p)
+	} else if d, ok := any(p).(dropper); ok {
+		d.Drop()
+	} else if d, ok := indirect(p).(dropper); ok {
+		d.Drop()
+	}
+	return nil
+}
+
+func findOrdered[T any](p *T) ordered {
+	o, ok := any(p).(ordered)
+	if !ok {
+		o, _ = indirect(p).(ordered)
+	}
+	return o
+}
+
+// IsOrdered reports whether the value has a DropOrder method.
+func IsOrdered[T any](p *T) bool { return findOrdered(p) != nil }
+
+// Order returns the value's DropOrder, or 0 if it has none.
+func Order[T any](p *T) int {
+	if o := findOrdered(p); o != nil {
+		return o.DropOrder()
+	}
+	return 0
+}
+
+// CanClose reports whether the value has a Close method, or would if it were not nil.
+func CanClose[T any](p *T) bool {
+	if _, ok := any(p).(io.Closer); ok || !isIndirect[T]() {
+		return ok
+	}
+	_, ok := any(*p).(io.Closer)
+	return ok || reflect.TypeFor[T]().Implements(reflect.TypeFor[io.Closer]())
+}
+
+// runClose names the value's type in the error of its Close.
+func runClose[T any](p *T) error {
+	c, ok := any(p).(io.Closer)
+	typ := reflect.TypeFor[T]()
+	var dynamic reflect.Type
+	if !ok {
+		if c, ok = indirect(p).(io.Closer); !ok {
+			return nil
+		}
+		dynamic = reflect.TypeOf(c)
+	}
+	if err := c.Close(); err != nil {
+		return &closeError{typ, dynamic, err}
+	}
+	return nil
+}

@@ -1,0 +1,69 @@
+// Package display prints handles, links and refs for package fmt.
+package display
+
+import (
+	"fmt"
+	"reflect"
+	"runtime"
+)
+
+// Strong prints kind[T](value), applying the verb to the value. p is nil if there
+// is no box or, as isNil tells, no value in it.
+func Strong[T any](f fmt.State, verb rune, kind string, isNil bool, p *T) {
+	text := absent(isNil)
+	if p != nil {
+		text = formatOutermost(fmt.FormatString(f, verb), printable(p, verb == 'v' && f.Flag('#')))
+	}
+	fmt.Fprintf(f, "%s[%v](%s)", kind, reflect.TypeFor[T](), text)
+}
+
+// Weak prints Weak[T](alive), Weak[T](dead) or Weak[T](nil).
+func Weak[T any](f fmt.State, isNil, alive bool) {
+	text := absent(isNil)
+	if alive {
+		text = "alive"
+	}
+	fmt.Fprintf(f, "Weak[%v](%s)", reflect.TypeFor[T](), text)
+}
+
+func absent(isNil bool) string {
+	if isNil {
+		return "nil"
+	}
+	return "dead"
+}
+
+// printable returns the value, by pointer if it knows how to print itself.
+func printable[T any](p *T, goSyntax bool) any {
+	switch any(p).(type) {
+	case fmt.Formatter, fmt.Stringer, error:
+		return p
+	case fmt.GoStringer:
+		if goSyntax {
+			return p
+		}
+	}
+	return *p
+}
+
+// formatOutermost formats v, unless it is called on behalf of another value.
+// The call stack tells: it also sees through String methods, and unlike a mark
+// in the box it leaves printing a pure read.
+//
+//go:noinline
+func formatOutermost(format string, v any) string {
+	pcs := make([]uintptr, 64)
+	n := runtime.Callers(1, pcs)
+	for ; n == len(pcs); n = runtime.Callers(1, pcs) {
+		pcs = make([]uintptr, 2*n)
+	}
+	frames := runtime.CallersFrames(pcs[:n])
+	self, more := frames.Next()
+	for more {
+		var caller runtime.Frame
+		if caller, more = frames.Next(); caller.Function == self.Function {
+			return "..."
+		}
+	}
+	return fmt.Sprintf(format, v)
+}

@@ -1,0 +1,22 @@
+package graph
+
+// A Batch ends many links in one step, as the death of their owner would: no
+// destructor runs before all are gone, and one that panics stops no other.
+// The caller runs no user code between the first Unadopt and Collect.
+type Batch struct{ c collection }
+
+// Unadopt removes one link from owner to child, if there is one.
+func (b *Batch) Unadopt(owner, child *Vertex) {
+	if lost, _ := owner.unlink(child); lost {
+		b.c.pin(child)
+	}
+}
+
+// Collect drops what has become unreachable, where it can in the order of the
+// calls to Unadopt.
+func (b *Batch) Collect(call *Call) {
+	b.c.waiting.reverse()
+	if b.c.nextCycle(0) {
+		b.c.run(call)
+	}
+}

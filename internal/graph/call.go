@@ -1,0 +1,19 @@
+package graph
+
+import (
+	"sync"
+
+	"github.com/cactus-rc/cactus/internal/destructor"
+)
+
+// A Call is what a collection needs to know of the call that has caused it.
+type Call struct {
+	// Lock, if not nil, guards the graph. The caller has it, and has it again
+	// however the collection ends; it is unlocked while user code runs.
+	Lock sync.Locker
+	// Errors takes the errors of the destructors.
+	Errors destructor.Errors
+}
+
+// Plain is the Call of all that have no lock and gather no errors. It never changes.
+var Plain Call

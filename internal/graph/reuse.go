@@ -1,0 +1,45 @@
+package graph
+
+import "sync"
+
+// A queue or a short-lived cycle makes vertices as fast as it drops them, so
+// each processor has a few dead ones to use again. A vertex goes there only if
+// nothing else can point at it: it is neither escaped nor kept.
+
+// maxSpares bounds the memory that outlives a large collection.
+const maxSpares = 256
+
+// spares are dead vertices, linked through parent and otherwise clear.
+type spares struct {
+	first *Vertex
+	len   int
+}
+
+var sparePool = sync.Pool{New: func() any { return new(spares) }}
+
+// New returns a vertex for a box that is alive and has a handle.
+func New(b Box) *Vertex {
+	s := sparePool.Get().(*spares)
+	v := s.first
+	if v != nil {
+		s.first, v.parent = v.parent, nil
+		s.len--
+	}
+	sparePool.Put(s)
+	if v == nil {
+		v = new(Vertex)
+	}
+	v.box, v.state = b, handled
+	return v
+}
+
+// add takes the discarded v, if there is room.
+func (s *spares) add(v *Vertex) {
+	if s.len < maxSpares {
+		v.parent, s.first = s.first, v
+		s.len++
+	}
+}
+
+// Keep says that the caller may hold on to v after v's death.
+func (v *Vertex) Keep() { v.state |= kept }

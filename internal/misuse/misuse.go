@@ -1,0 +1,58 @@
+// Package misuse makes the errors with which misuse panics.
+package misuse
+
+import (
+	"errors"
+	"fmt"
+	"reflect"
+)
+
+// The causes that package cactus exports and documents.
+var (
+	ErrNil         = errors.New("nil handle")
+	ErrDropped     = errors.New("value has been dropped")
+	ErrOverRelease = errors.New("handle has already been released")
+	ErrNotAdopted  = errors.New("owner does not hold the link's old target")
+	ErrOverflow    = errors.New("too many references")
+)
+
+// The causes that only their text explains.
+var (
+	ErrNoClose = errors.New("type has no method Close() error")
+	ErrCrossed = errors.New("links do not cross between packages cactus and arc")
+)
+
+// Of returns the error for a call on a value of type T.
+func Of[T any](call string, cause error) error {
+	return fmt.Errorf("cactus: %s of %v: %w", call, reflect.TypeFor[T](), cause)
+}
+
+// Refusal returns the error for a value of type refused, which cannot take its
+// role in a link with one of type other. A type that is not known is nil.
+func Refusal(call, role string, refused, other reflect.Type, cause error) error {
+	if other != nil {
+		call += " with " + other.String()
+	}
+	if refused != nil {
+		role += " " + refused.String()
+	}
+	return fmt.Errorf("cactus: %s: %s: %w", call, role, cause)
+}
+
+// Get is [Of] for the method Get, which could not inline if it made a call.
+type Get[T any] struct{ IsNil bool }
+
+func (e Get[T]) Error() string { return Of[T]("Get", e.Unwrap()).Error() }
+
+func (e Get[T]) Unwrap() error {
+	if e.IsNil {
+		return ErrNil
+	}
+	return ErrDropped
+}
+
+// NilFunc is ErrNil for the function with this name.
+type NilFunc string
+
+func (e NilFunc) Error() string { return "nil " + string(e) + " function" }
+func (e NilFunc) Unwrap() error { return ErrNil }
