@@ -1,10 +1,20 @@
 // Package inline is compiled by TestFastPathsInline.
 package inline
 
-import "github.com/cactus-rc/cactus"
+import (
+	"github.com/cactus-rc/cactus"
+	"github.com/cactus-rc/cactus/arc"
+)
 
 // Increment uses each call that must inline.
 func Increment(r cactus.Rc[int]) {
+	c := r.Clone()
+	*c.Get()++
+	c.Release()
+}
+
+// IncrementShared does the same with package arc.
+func IncrementShared(r arc.Arc[int]) {
 	c := r.Clone()
 	*c.Get()++
 	c.Release()

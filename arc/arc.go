@@ -1,0 +1,162 @@
+package arc
+
+import (
+	"sync/atomic"
+
+	"github.com/cactus-rc/cactus/internal/graph"
+	"github.com/cactus-rc/cactus/internal/misuse"
+	"github.com/cactus-rc/cactus/internal/track"
+)
+
+// An Arc is a strong handle: it keeps a value alive until it is released, on any
+// goroutine. The zero Arc is nil.
+//
+// Copying an Arc with = makes no new handle: it lends the same one, and only one
+// of the copies may be released. [Arc.Clone] makes a new handle, and [Arc.Take]
+// moves one. To ask whether two handles share a value, compare their [Ref]s.
+//
+// An Arc kept in a field of another value is still a handle: that value must
+// release it in its Drop, and a cycle of them leaks. Use a [Link] there.
+type Arc[T any] struct {
+	arcNode
+	h *handle[T]
+}
+
+// New puts v in a box and returns the only handle to it. If v is a
+// [cactus.Dropper], its Drop runs when it becomes unreachable.
+//
+// The links in v must be nil: a link is set once its owner has a box.
+func New[T any](v T) Arc[T] {
+	return (&box[T]{header: header{word: oneHandle}, value: v}).born("New")
+}
+
+// NewWithDrop is like [New], with drop in the place of the value's Drop method.
+// A nil drop makes it the same as New.
+func NewWithDrop[T any](v T, drop func(T)) Arc[T] {
+	return (&box[T]{header: header{word: oneHandle}, drop: drop, value: v}).born("NewWithDrop")
+}
+
+// NewCyclic is like [New] for a value that needs a weak handle to itself.
+//
+// self is borrowed: Clone it to keep it. It does not upgrade until build
+// returns. If build panics, nothing is dropped and self never upgrades.
+func NewCyclic[T any](build func(self Weak[T]) T) Arc[T] {
+	if build == nil {
+		panic(misuse.Of[T]("NewCyclic", misuse.NilFunc("build")))
+	}
+	b := &box[T]{header: header{word: dead}}
+	b.value = build(Weak[T]{b.borrowedHandle()})
+	b.add(oneHandle + plain - dead)
+	return b.born("NewCyclic")
+}
+
+// Get returns a pointer to the value, which is good until the value is dropped.
+// It panics with [cactus.ErrNil] if r is nil, and with [cactus.ErrDropped] if r
+// is dead.
+func (r Arc[T]) Get() *T { return r.h.target().get() }
+
+// Clone returns a new handle to the same value, or nil if r is nil.
+// It panics with [cactus.ErrDropped] if r is dead.
+func (r Arc[T]) Clone() Arc[T] {
+	if track.Debug {
+		return r.h.target().clone("Clone")
+	}
+	if r.h != nil {
+		if w := atomic.AddInt64(&r.h.word, oneHandle); w < 2*oneHandle || w&dying != 0 {
+			slowPath(func() { r.h.target().cloneSlow(word(w)) })
+		}
+	}
+	return r
+}
+
+// cloneSlow finishes or undoes a Clone that has left w.
+func (b *box[T]) cloneSlow(w word) {
+	switch {
+	case w.stage() == dead:
+		b.add(-oneHandle)
+		panic(misuse.Of[T]("Clone", misuse.ErrDropped))
+	case w < 0 && w.handles() > 0:
+		b.add(-oneHandle)
+		panic(misuse.Of[T]("Clone", misuse.ErrOverflow))
+	// What is left is a dying box, or a copy of a handle that has been released.
+	case w.stage() == plain:
+		b.mark(dying)
+	case w.stage() == linked:
+		b.Locked(func(v *graph.Vertex) {
+			if b.Alive() {
+				v.Hold()
+			}
+		})
+	}
+}
+
+// Release ends the handle and makes r nil. Before it returns, it drops every
+// value that this leaves unreachable. Releasing nil does nothing, so a second
+// call is safe, as is a deferred one after [Arc.Take]. To get the errors of
+// values from [NewCloser], use [Arc.Close].
+//
+// Release panics with [cactus.ErrOverRelease] if the value has no handle left,
+// which means that r is a copy of one that was released.
+func (r *Arc[T]) Release() {
+	if h := r.h; h != nil {
+		if track.Debug {
+			h.end("Release")
+		}
+		r.h = nil
+		if w := atomic.AddInt64(&h.word, -oneHandle); w < oneHandle {
+			slowPath(func() { r.releaseSlow(h, word(w)) })
+		}
+	}
+}
+
+// slowPath calls f. The inliner charges much less for that than for a direct
+// call, which lets Clone and Release inline; the closure then compiles away.
+func slowPath(f func()) { f() }
+
+func (r *Arc[T]) releaseSlow(h *handle[T], w word) {
+	if w < 0 {
+		r.checkRelease("Release", h, w)
+	} else {
+		h.target().lostLastHandle(w, &graph.Call{})
+	}
+}
+
+// checkRelease looks at the negative word that a release of h has left. Unless
+// another goroutine's overflow explains it, it undoes the release and panics.
+func (r *Arc[T]) checkRelease(call string, h *handle[T], w word) {
+	if w.handles() == 0 {
+		h.add(oneHandle)
+		r.h = h
+		panic(misuse.Of[T](call, misuse.ErrOverRelease))
+	}
+}
+
+// Take moves the handle out of r, and makes r nil.
+func (r *Arc[T]) Take() Arc[T] {
+	taken := *r
+	r.h = nil
+	return taken
+}
+
+// Ref returns a borrowed pointer to the value.
+func (r Arc[T]) Ref() Ref[T] { return Ref[T]{b: r.h.target()} }
+
+// Downgrade returns a new weak handle to the value, or nil if r is nil.
+func (r Arc[T]) Downgrade() Weak[T] { return r.h.target().downgrade("Downgrade") }
+
+// IsNil reports whether r is the zero Arc, as it is after Release or Take.
+func (r Arc[T]) IsNil() bool { return r.h == nil }
+
+// Alive reports whether r points at a value that has not been tombstoned.
+func (r Arc[T]) Alive() bool { return r.h.target().head().Alive() }
+
+// StrongCount returns the number of handles to the value plus its adoptions.
+// It is 0 for nil, and from the tombstone on. Other goroutines may change it at
+// any time, so to learn that a value is not shared, use [Arc.GetMut].
+func (r Arc[T]) StrongCount() int { return r.h.target().head().strongCount() }
+
+// WeakCount returns the number of weak handles to the value.
+func (r Arc[T]) WeakCount() int { return r.h.target().head().weakCount() }
+
+func (r Arc[T]) end() end                 { return r.h.target().end() }
+func (r Arc[T]) clone(call string) Arc[T] { return r.h.target().clone(call) }

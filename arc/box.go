@@ -1,0 +1,196 @@
+package arc
+
+import (
+	"reflect"
+	"sync/atomic"
+
+	"github.com/cactus-rc/cactus/internal/graph"
+	"github.com/cactus-rc/cactus/internal/misuse"
+	"github.com/cactus-rc/cactus/internal/track"
+)
+
+// A box holds one value, after a header of 24 bytes.
+type box[T any] struct {
+	ledger ledger // no size, unless built with cactusdebug
+	header
+	drop  func(T) // nil means the method Drop, or Close
+	value T
+}
+
+// A header is the part of a box that does not depend on its type.
+type header struct {
+	_ [0]atomic.Int64 // aligns word
+	// word is atomic once the box is shared. An atomic.Int64 would make New pay
+	// for an atomic store.
+	word int64
+	// block is nil until the box's first link, and after its death unless a
+	// link to it has escaped. It changes only under the lock of its domain.
+	block atomic.Pointer[block]
+}
+
+func (h *header) load() word      { return word(atomic.LoadInt64(&h.word)) }
+func (h *header) add(n word) word { return word(atomic.AddInt64(&h.word, int64(n))) }
+func (h *header) mark(stage word) { atomic.OrInt64(&h.word, int64(stage)) }
+
+func (h *header) swap(old, next word) bool {
+	return atomic.CompareAndSwapInt64(&h.word, int64(old), int64(next))
+}
+
+func (h *header) Alive() bool    { return h != nil && h.load().alive() }
+func (h *header) Handles() int   { return h.load().handles() }
+func (h *header) Weaks() int     { return h.load().weaks() }
+func (h *header) hasValue() bool { return h != nil && h.load().stage() != dead }
+
+func (h *header) weakCount() int {
+	if h == nil {
+		return 0
+	}
+	return h.Weaks()
+}
+
+func (h *header) strongCount() (n int) {
+	if !h.Alive() {
+		return 0
+	}
+	h.Locked(func(v *graph.Vertex) {
+		if w := h.load(); w.alive() {
+			n = w.handles()
+			if v != nil && v.Handled() {
+				n = max(n, 1) // a release that waits for the lock is not over
+			}
+			if v != nil {
+				n += v.Adoptions()
+			}
+		}
+	})
+	return n
+}
+
+// raise counts one more handle, unless the box is dead or, if mustLive, dying.
+func (h *header) raise(mustLive bool) error {
+	for {
+		w := h.load()
+		switch n := w.handles(); {
+		case w.stage() == dead, mustLive && !w.alive():
+			return misuse.ErrDropped
+		case n == maxCount:
+			return misuse.ErrOverflow
+		case n > 0:
+			if h.swap(w, w+oneHandle) {
+				return nil
+			}
+		case w.stage() == linked:
+			if h.raiseFromZero() {
+				return nil
+			}
+		case h.swap(w, (w+oneHandle)|dying):
+			return nil
+		}
+	}
+}
+
+// raiseFromZero gives a linked box its first handle, unless something else has
+// happened to it while the call waited for the lock.
+func (h *header) raiseFromZero() (raised bool) {
+	if bl := h.lock(); bl != nil {
+		if w := h.load(); w.stage() == linked && w.handles() == 0 {
+			h.add(oneHandle)
+			bl.Hold()
+			raised = true
+		}
+		bl.domain.Unlock()
+	}
+	return raised
+}
+
+// addWeaks changes the number of weak handles by one, and reports whether it could.
+func (h *header) addWeaks(n word) bool {
+	for {
+		w := h.load()
+		if uint(w.weaks()+int(n)) > maxCount {
+			return false
+		}
+		if h.swap(w, w+n) {
+			return true
+		}
+	}
+}
+
+func (b *box[T]) Type() reflect.Type       { return reflect.TypeFor[T]() }
+func (b *box[T]) Value() any               { return &b.value }
+func (b *box[T]) Tickets() []*track.Ticket { return b.ledger.Tickets() }
+
+func (b *box[T]) Borrow(f func()) (alive bool) {
+	if b.raise(true) != nil {
+		return false
+	}
+	defer b.release()
+	f()
+	return true
+}
+
+func (b *box[T]) head() *header {
+	if b == nil {
+		return nil
+	}
+	return &b.header
+}
+
+func (b *box[T]) get() *T {
+	if b == nil || atomic.LoadInt64(&b.word)&dead == dead {
+		panic(misuse.Get[T]{IsNil: b == nil})
+	}
+	return &b.value
+}
+
+// born returns the first handle to a box that has just got its value.
+func (b *box[T]) born(call string) Arc[T] {
+	if watched() {
+		track.Made(b)
+	}
+	return Arc[T]{h: b.strongHandle(call)}
+}
+
+// successor returns a box with one handle and b's destructor.
+func (b *box[T]) successor(v T) *box[T] {
+	return &box[T]{header: header{word: int64(oneHandle | b.load()&closer)}, drop: b.drop, value: v}
+}
+
+// clone returns one more handle to b, or nil if b is.
+func (b *box[T]) clone(call string) Arc[T] {
+	if b == nil {
+		return Arc[T]{}
+	}
+	if err := b.raise(false); err != nil {
+		panic(misuse.Of[T](call, err))
+	}
+	return Arc[T]{h: b.strongHandle(call)}
+}
+
+// confirm ends an attempt to clone b from a Link or a Cell: err is the result of
+// raise, and stillThere the second look at that place. If b has left it, a
+// writer may be changing b through GetMut, so the attempt is undone.
+func (b *box[T]) confirm(call string, err error, stillThere bool) bool {
+	switch {
+	case err == nil && !stillThere:
+		b.release()
+	case err != nil && stillThere:
+		panic(misuse.Of[T](call, err))
+	}
+	return stillThere
+}
+
+// downgrade returns one more weak handle to b, or nil if b is.
+func (b *box[T]) downgrade(call string) Weak[T] {
+	if b == nil {
+		return Weak[T]{}
+	}
+	if !b.addWeaks(oneWeak) {
+		panic(misuse.Of[T](call, misuse.ErrOverflow))
+	}
+	return Weak[T]{b.weakHandle(call)}
+}
+
+// watched is track.On for generic code, which is compiled in the user's package
+// and there inlines only what this package's other functions use.
+func watched() bool { return track.On() }

@@ -1,0 +1,72 @@
+package arc
+
+import "sync/atomic"
+
+// A Cell is one handle that goroutines read and replace: the current
+// configuration, say. The zero Cell is empty. It must not be copied after first use.
+//
+// Its methods borrow their arguments, and a nil one stands for empty. What a Cell
+// holds is a handle like any other: empty the Cell when you are done with it, and
+// in the Drop of a value that has one as a field.
+type Cell[T any] struct{ h atomic.Pointer[handle[T]] }
+
+// Load returns a new handle to the value, or nil if c is empty. It takes no lock.
+//
+// Racing with a change, it gives the old value or the new, alive. On the way it
+// may hold the old one for a moment, and so be the call that drops it.
+func (c *Cell[T]) Load() Arc[T] {
+	for {
+		h := c.h.Load()
+		if h == nil {
+			return Arc[T]{}
+		}
+		b := h.target()
+		var err error
+		if w := b.load(); w&dying != 0 || w < oneHandle || w >= maxCount*oneHandle || !b.swap(w, w+oneHandle) {
+			err = b.raise(false)
+		}
+		if stillThere := c.h.Load() == h; stillThere && err == nil || b.confirm("Cell.Load", err, stillThere) {
+			return Arc[T]{h: b.strongHandle("Cell.Load")}
+		}
+	}
+}
+
+// Store puts a clone of p in c, and releases the old handle. To get the errors
+// of that release, Close what [Cell.Swap] returns.
+func (c *Cell[T]) Store(p Pointer[T]) {
+	old := Arc[T]{h: c.h.Swap(cloneOf(p, "Cell.Store").h)}
+	old.Release()
+}
+
+// Swap puts a clone of p in c, and returns the old handle, which is the caller's.
+func (c *Cell[T]) Swap(p Pointer[T]) Arc[T] {
+	return Arc[T]{h: c.h.Swap(cloneOf(p, "Cell.Swap").h)}
+}
+
+// CompareAndSwap is [Cell.Store] of p if c holds the same box as old, and reports
+// whether it did.
+func (c *Cell[T]) CompareAndSwap(old, p Pointer[T]) bool {
+	var want *box[T]
+	if old != nil {
+		want = old.Ref().b
+	}
+	if c.h.Load().target() != want {
+		return false
+	}
+	spare := cloneOf(p, "Cell.CompareAndSwap")
+	defer spare.Release()
+	for h := c.h.Load(); h.target() == want; h = c.h.Load() {
+		if c.h.CompareAndSwap(h, spare.h) {
+			spare.h = h
+			return true
+		}
+	}
+	return false
+}
+
+func cloneOf[T any](p Pointer[T], call string) Arc[T] {
+	if p == nil {
+		return Arc[T]{}
+	}
+	return p.clone(call)
+}

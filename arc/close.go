@@ -1,0 +1,57 @@
+package arc
+
+import (
+	"sync/atomic"
+
+	"github.com/cactus-rc/cactus"
+	"github.com/cactus-rc/cactus/internal/destructor"
+	"github.com/cactus-rc/cactus/internal/graph"
+	"github.com/cactus-rc/cactus/internal/misuse"
+	"github.com/cactus-rc/cactus/internal/track"
+)
+
+// NewCloser is like [New], with the value's method Close() error in the place of
+// Drop. It panics if v has no such method. Each error reaches exactly one place,
+// as [cactus.NewCloser] describes.
+func NewCloser[T any](v T) Arc[T] {
+	b := &box[T]{header: header{word: oneHandle | closer}, value: v}
+	if !destructor.CanClose(&b.value) {
+		panic(misuse.Of[T]("NewCloser", misuse.ErrNoClose))
+	}
+	return b.born("NewCloser")
+}
+
+// Close is [Arc.Release], and returns the errors of all the values from
+// [NewCloser] that this call drops, joined. Each names its value's type, and
+// [errors.Is] finds its cause. One error stops no other drop.
+//
+// The result is nil if the value lives on: its error then goes to the call that
+// does drop it, on whichever goroutine.
+func (r *Arc[T]) Close() error {
+	h := r.h
+	if h == nil {
+		return nil
+	}
+	if track.Debug {
+		h.end("Close")
+	}
+	r.h = nil
+	if w := atomic.AddInt64(&h.word, -oneHandle); w < oneHandle {
+		return r.closeSlow(h, word(w))
+	}
+	return nil
+}
+
+func (r *Arc[T]) closeSlow(h *handle[T], w word) error {
+	if w < 0 {
+		r.checkRelease("Close", h, w)
+		return nil
+	}
+	call := graph.Call{Errors: destructor.Errors{Gather: true}}
+	defer call.Errors.Flush()
+	h.target().lostLastHandle(w, &call)
+	return call.Errors.Take()
+}
+
+// OnCloseError is [cactus.OnCloseError]: the two packages share one setting.
+func OnCloseError(report func(error)) { cactus.OnCloseError(report) }

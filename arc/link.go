@@ -1,0 +1,166 @@
+package arc
+
+import (
+	"sync/atomic"
+
+	"github.com/cactus-rc/cactus/internal/graph"
+	"github.com/cactus-rc/cactus/internal/misuse"
+)
+
+// A Link is a field through which one value owns another. It is written only
+// with [Link.Set], and ends by itself when its owner is dropped. Links may form
+// cycles. The zero Link is nil.
+//
+// A Link is atomic, so pass &l or l.Ref(). Its methods may race with each other
+// for as long as its owner is kept alive.
+type Link[T any] struct {
+	arcNode
+	to atomic.Pointer[box[T]] // changes only under the lock of the owner's domain
+}
+
+// Set points l at target, on behalf of owner, the value that l is part of. It
+// adopts target, stores it, and unadopts the old target; so before it returns,
+// it drops every value that this leaves unreachable, and their Drops see the
+// new target. A nil target clears l.
+//
+// Set panics with [cactus.ErrNil] if owner is nil, with [cactus.ErrDropped] if
+// owner or target is dead, and with [cactus.ErrNotAdopted] if owner does not hold
+// the old target. The old target may be dead, and even a dead owner may clear a
+// dead link.
+func (l *Link[T]) Set(owner Node, target Pointer[T]) {
+	o := endOf(owner)
+	if o.header == nil {
+		panic(refusal("Set", "owner", o, (*box[T])(nil).end()))
+	}
+	for !l.trySet(o, target) {
+	}
+}
+
+// trySet does nothing, and reports false, if target is a Link that another
+// goroutine sets meanwhile.
+func (l *Link[T]) trySet(o end, target Pointer[T]) bool {
+	var next *box[T]
+	if target != nil {
+		next = target.Ref().b
+	}
+	other := o
+	if next != nil {
+		other = next.end()
+	} else if o.hasValue() && l.IsNil() {
+		return true // which must not give the owner a lock
+	}
+	d := join(o, other)
+	defer d.Unlock()
+	if source, ok := target.(*Link[T]); ok && source.to.Load() != next {
+		return false
+	}
+	l.setLocked(d, o, next)
+	return true
+}
+
+func (l *Link[T]) setLocked(d *domain, o end, next *box[T]) {
+	if !o.hasValue() {
+		if next != nil || l.to.Load().head().hasValue() {
+			panic(refusal("Set", "owner", o, next.end()))
+		}
+		if !l.IsNil() {
+			l.to.Store(nil) // a dead link of a dead owner
+		}
+		return
+	}
+	old, owner := l.to.Load(), o.Vertex()
+	if next != nil && !next.canBeAdoptedLocked() && (next != old || !next.hasValue()) {
+		panic(refusal("Set", "target", next.end(), o))
+	}
+	var former *graph.Vertex
+	if old != nil {
+		former = d.vertexLocked(&old.header)
+	}
+
+	orphan, holdsOld := false, true
+	switch {
+	case old == nil || old.isForgotten():
+		if next != nil {
+			owner.Adopt(next.Vertex(), 1)
+		}
+	case former == nil:
+		holdsOld = false
+	case next == old:
+		holdsOld = owner.Owns(former)
+	case next == nil:
+		orphan, holdsOld = owner.Unadopt(former)
+	default:
+		orphan, holdsOld = owner.Replace(former, next.Vertex())
+	}
+	if !holdsOld {
+		panic(misuse.Of[T]("Set", misuse.ErrNotAdopted))
+	}
+	l.to.Store(next)
+	if orphan {
+		former.Collect(owner, &graph.Call{Lock: d})
+	}
+}
+
+// isForgotten reports whether the box is dead, and nothing holds a link to it.
+func (h *header) isForgotten() bool { return !h.hasValue() && h.block.Load() == nil }
+
+// Get is like [Arc.Get]. It borrows, with no lock and no write, which suits a
+// structure that no longer changes. Where another goroutine may call Set, use
+// [Link.Clone].
+func (l *Link[T]) Get() *T { return l.to.Load().get() }
+
+// Ref returns a borrowed pointer to the target, on the same terms as [Link.Get].
+func (l *Link[T]) Ref() Ref[T] { return Ref[T]{b: l.to.Load()} }
+
+// Clone returns a new handle to the target, like [Arc.Clone]. Racing with Set, it
+// gives the old target or the new, alive. On the way it may hold the old one for
+// a moment, and so be the call that drops it.
+func (l *Link[T]) Clone() Arc[T] { return l.clone("Clone") }
+
+func (l *Link[T]) clone(call string) Arc[T] {
+	for {
+		b := l.to.Load()
+		if b == nil {
+			return Arc[T]{}
+		}
+		if err := b.raise(false); b.confirm(call, err, l.to.Load() == b) {
+			return Arc[T]{h: b.strongHandle(call)}
+		}
+	}
+}
+
+// Downgrade is like [Arc.Downgrade].
+func (l *Link[T]) Downgrade() Weak[T] {
+	for {
+		b := l.to.Load()
+		w := b.downgrade("Downgrade")
+		if l.to.Load() == b { // see confirm
+			return w
+		}
+		w.Release()
+	}
+}
+
+// IsNil reports whether l has no target. A link to a dead value is not nil.
+func (l *Link[T]) IsNil() bool { return l.to.Load() == nil }
+
+// Alive is like [Arc.Alive].
+func (l *Link[T]) Alive() bool { return ask(l, (*header).Alive) }
+
+// StrongCount is like [Arc.StrongCount].
+func (l *Link[T]) StrongCount() int { return ask(l, (*header).strongCount) }
+
+// WeakCount is like [Arc.WeakCount].
+func (l *Link[T]) WeakCount() int { return ask(l, (*header).weakCount) }
+
+// ask returns an answer about l's target, and not about one that has just left.
+func ask[T, A any](l *Link[T], question func(*header) A) A {
+	for {
+		b := l.to.Load()
+		if answer := question(b.head()); l.to.Load() == b {
+			return answer
+		}
+	}
+}
+
+func (l *Link[T]) end() end { return l.to.Load().end() }

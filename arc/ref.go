@@ -1,0 +1,92 @@
+package arc
+
+import (
+	"github.com/cactus-rc/cactus"
+	"github.com/cactus-rc/cactus/internal/track"
+)
+
+// A Ref is a borrowed pointer: it is good while something else keeps its value
+// alive, is dead afterwards, and is never released. The zero Ref is nil. Where
+// another goroutine may let the value go, keep an [Arc] or a [Weak] instead.
+//
+// Two Refs are equal if they point at the same box, alive or dead, so == and
+// map keys give identity.
+type Ref[T any] struct {
+	arcNode
+	b *box[T]
+}
+
+// A Node is an [Arc], a *[Link] or a [Ref], of any type. Package inspect accepts
+// one as a [cactus.Node].
+type Node interface {
+	cactus.Node
+	end() end
+}
+
+type arcNode = cactus.ArcNode
+
+// A Pointer is an Arc[T], a *Link[T] or a Ref[T].
+type Pointer[T any] interface {
+	Node
+	Ref() Ref[T]
+	clone(call string) Arc[T]
+}
+
+// An end is the box that a Node pointed at when it was asked.
+type end struct {
+	*header           // nil for a nil handle
+	box     track.Box // a *box[T], which may be a nil pointer; nil for a nil Node
+}
+
+func (b *box[T]) end() end { return end{b.head(), b} }
+
+func endOf(n Node) end {
+	if n == nil {
+		return end{}
+	}
+	return n.end()
+}
+
+// As returns a Ref to n's value if n is not nil and its value has exactly the
+// type T.
+func As[T any](n Node) (Ref[T], bool) {
+	b, _ := endOf(n).box.(*box[T])
+	return Ref[T]{b: b}, b != nil
+}
+
+func init() {
+	track.Recognize(func(node any) track.Box {
+		n, _ := node.(Node)
+		if e := endOf(n); e.header != nil {
+			return e.box
+		}
+		return nil
+	})
+}
+
+// Get is like [Arc.Get].
+func (r Ref[T]) Get() *T { return r.b.get() }
+
+// Clone returns a new handle to the value, like [Arc.Clone].
+func (r Ref[T]) Clone() Arc[T] { return r.b.clone("Clone") }
+
+// Ref returns r.
+func (r Ref[T]) Ref() Ref[T] { return r }
+
+// Downgrade is like [Arc.Downgrade].
+func (r Ref[T]) Downgrade() Weak[T] { return r.b.downgrade("Downgrade") }
+
+// IsNil reports whether r is the zero Ref. A dead Ref is not nil.
+func (r Ref[T]) IsNil() bool { return r.b == nil }
+
+// Alive is like [Arc.Alive].
+func (r Ref[T]) Alive() bool { return r.b.head().Alive() }
+
+// StrongCount is like [Arc.StrongCount].
+func (r Ref[T]) StrongCount() int { return r.b.head().strongCount() }
+
+// WeakCount is like [Arc.WeakCount].
+func (r Ref[T]) WeakCount() int { return r.b.head().weakCount() }
+
+func (r Ref[T]) end() end                 { return r.b.end() }
+func (r Ref[T]) clone(call string) Arc[T] { return r.b.clone(call) }
