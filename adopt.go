@@ -14,20 +14,14 @@ import (
 // Adopt panics with [ErrNil] if either is nil, and with [ErrDropped] if either
 // is dead.
 func Adopt(owner, child Node) {
-	o, c := ends("Adopt", owner, child)
-	o.Adopt(c, 1)
-}
-
-// ends returns the vertices for a new link, or panics.
-func ends(call string, owner, child Node) (*graph.Vertex, *graph.Vertex) {
 	o, c := headOf(owner), headOf(child)
 	if !o.hasValue() {
-		panic(refusal(call, "owner", owner, child))
+		panic(refusal("Adopt", "owner", owner, child))
 	}
 	if !c.canBeAdopted() {
-		panic(refusal(call, "child", child, owner))
+		panic(refusal("Adopt", "child", child, owner))
 	}
-	return o.vertexFor(owner), c.vertexFor(child)
+	o.vertexFor(owner).Adopt(c.vertexFor(child), 1)
 }
 
 // Unadopt ends one of owner's references to child. Before it returns, it drops
@@ -85,15 +79,19 @@ func (b *box[T]) link() {
 }
 
 func init() {
-	node := func(n any) Node { node, _ := n.(Node); return node }
-	linker.Ends = func(call string, owner, child any) (o, c *graph.Vertex) {
-		return ends(call, node(owner), node(child))
-	}
-	linker.Vertex = func(call, role string, n, other any) *graph.Vertex {
-		h := headOf(node(n))
-		if !h.hasValue() {
-			panic(refusal(call, role, node(n), node(other)))
-		}
-		return h.vertexFor(node(n))
-	}
+	linker.Set(linker.Funcs[Node]{
+		Vertex: func(call, role string, n, other Node) *graph.Vertex {
+			h := headOf(n)
+			if !h.hasValue() {
+				panic(refusal(call, role, n, other))
+			}
+			return h.vertexFor(n)
+		},
+		Existing: func(n Node) *graph.Vertex {
+			if h := headOf(n); h != nil {
+				return h.vertex
+			}
+			return nil
+		},
+	})
 }

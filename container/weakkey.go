@@ -1,0 +1,67 @@
+package container
+
+import (
+	"iter"
+
+	"github.com/cactus-rc/cactus"
+	"github.com/cactus-rc/cactus/internal/graph"
+)
+
+// A WeakKeyMap attaches values to keys that it does not keep alive. The key owns
+// the entry: it adopts the value, so a value that points at its key dies with it.
+//
+// An entry goes by itself when its key is tombstoned, or leaves its box through
+// TryUnwrap or MakeMut; a copy that MakeMut makes is in no map. The entry counts
+// as a weak handle to its key.
+//
+// The map has no owner, so its entries outlast it: a value that has one as a
+// field calls Clear in its Drop. And if an entry's value owns that holder, the
+// holder lives for as long as the key.
+type WeakKeyMap[K, V any] struct {
+	entries weakMap[cactus.Ref[K], K, V]
+}
+
+// Len returns the number of entries.
+func (m *WeakKeyMap[K, V]) Len() int { return m.entries.table.length() }
+
+// Get returns the value of key, and whether there is one. key may be nil or dead.
+func (m *WeakKeyMap[K, V]) Get(key cactus.Pointer[K]) (cactus.Ref[V], bool) {
+	if e, ok := m.entries.table.get(refOf(key)); ok {
+		return e.value, true
+	}
+	return cactus.Ref[V]{}, false
+}
+
+// All yields the entries, oldest first. One that is added during the loop is not
+// produced.
+func (m *WeakKeyMap[K, V]) All() iter.Seq2[cactus.Ref[K], cactus.Ref[V]] { return m.entries.all() }
+
+// Set makes value that of key. If either is tombstoned, key is left with no
+// entry. Set panics with [cactus.ErrNil] if either is nil, and with
+// [cactus.ErrDropped] if either is dead.
+func (m *WeakKeyMap[K, V]) Set(key cactus.Pointer[K], value cactus.Pointer[V]) {
+	k := refOf(key)
+	owner := vertices.Vertex("WeakKeyMap.Set", "key", k, refOf(value))
+	v, child := adoptable("WeakKeyMap.Set", "value", value, k)
+	if !k.Alive() || !v.Alive() {
+		m.entries.delete(k)
+		return
+	}
+	hash := hashOf(k)
+	e := m.entries.find(k, hash)
+	if e == nil {
+		weak := k.Downgrade()
+		e = m.entries.add(k, hash)
+		e.start(weak, owner)
+	}
+	var old graph.Batch
+	e.watch.Own(child, &old)
+	e.value = v
+	old.Collect(&graph.Plain)
+}
+
+// Delete removes key, and reports whether it was there.
+func (m *WeakKeyMap[K, V]) Delete(key cactus.Pointer[K]) bool { return m.entries.delete(refOf(key)) }
+
+// Clear removes all the entries.
+func (m *WeakKeyMap[K, V]) Clear() { m.entries.clear() }

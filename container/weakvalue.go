@@ -1,0 +1,57 @@
+package container
+
+import (
+	"iter"
+
+	"github.com/cactus-rc/cactus"
+)
+
+// A WeakValueMap finds values that it does not keep alive: a cache of whatever
+// is open. Keys are compared as in a Go map.
+//
+// An entry goes by itself when its value is tombstoned, or leaves its box through
+// TryUnwrap or MakeMut; a copy that MakeMut makes is in no map. The entry counts
+// as a weak handle to its value, until then or until it is removed.
+type WeakValueMap[K comparable, V any] struct{ entries weakMap[K, V, V] }
+
+// Len returns the number of entries.
+func (m *WeakValueMap[K, V]) Len() int { return m.entries.table.length() }
+
+// Get returns a new handle to the value of k, and whether there is one.
+func (m *WeakValueMap[K, V]) Get(k K) (cactus.Rc[V], bool) {
+	if e, ok := m.entries.table.get(k); ok {
+		return e.weak.Upgrade()
+	}
+	return cactus.Rc[V]{}, false
+}
+
+// All yields the entries, oldest first. One that is added during the loop is not
+// produced. Unlike Get, it makes no handles.
+func (m *WeakValueMap[K, V]) All() iter.Seq2[K, cactus.Ref[V]] { return m.entries.all() }
+
+// Set makes p the value of k. A key that is there already keeps its place. If p
+// is tombstoned, k is left with no entry. Set panics with [cactus.ErrNil] if p is
+// nil, and with [cactus.ErrDropped] if it is dead.
+func (m *WeakValueMap[K, V]) Set(k K, p cactus.Pointer[V]) {
+	hash, r := hashOf(k), refOf(p)
+	watched := vertices.Vertex("WeakValueMap.Set", "value", r, nil)
+	if !r.Alive() {
+		m.entries.delete(k)
+		return
+	}
+	weak := r.Downgrade()
+	e := m.entries.find(k, hash)
+	if e == nil {
+		e = m.entries.add(k, hash)
+	} else {
+		e.stop(nil)
+	}
+	e.value = r
+	e.start(weak, watched)
+}
+
+// Delete removes k, and reports whether it was there.
+func (m *WeakValueMap[K, V]) Delete(k K) bool { return m.entries.delete(k) }
+
+// Clear removes all the entries.
+func (m *WeakValueMap[K, V]) Clear() { m.entries.clear() }
