@@ -10,7 +10,6 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/cactus-rc/cactus/examples/lox/internal/compile"
-	"github.com/cactus-rc/cactus/examples/lox/internal/source"
 	"github.com/cactus-rc/cactus/examples/lox/internal/vm"
 	"github.com/cactus-rc/cactus/vmheap"
 )
@@ -25,10 +24,15 @@ func FuzzCompile(f *testing.F) {
 	addSeeds(f)
 	f.Add("\xff\xfe1\x00;\x00")
 	f.Fuzz(func(t *testing.T, data string) {
-		text, err := source.Decode([]byte(data))
+		machine := vm.New(vm.Options{})
+		defer machine.Close()
+		in := machine.NewReader(strings.NewReader(data))
+		text, err := readLines(machine, in, func(string) bool { return true })
+		require.ErrorIs(t, err, io.EOF)
+		text, err = in.Script(text)
 		if err == nil {
 			require.True(t, utf8.ValidString(text))
-			_, err = compile.Compile(text, vmheap.New())
+			_, err = compile.Compile(text, vmheap.New(), func(int, int) error { return nil })
 		}
 		if err != nil {
 			require.Regexp(t, `^\[line \d+\] Error`, err.Error())

@@ -3,7 +3,7 @@
 //
 // Usage:
 //
-//	lox [-stats] [FILE]
+//	lox [-stats] [-memory SIZE] [FILE]
 //
 // With no file it reads statements from a prompt. README.md describes what it adds
 // to the language.
@@ -15,8 +15,9 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"runtime/debug"
 
-	"github.com/cactus-rc/cactus/examples/lox/internal/source"
+	"github.com/cactus-rc/cactus/examples/lox/internal/memory"
 	"github.com/cactus-rc/cactus/examples/lox/internal/vm"
 )
 
@@ -26,6 +27,9 @@ const (
 	noInput  vm.Status = 66
 )
 
+// runtimeBytes is about what Go takes besides the heap.
+const runtimeBytes = 8 << 20
+
 func main() {
 	os.Exit(int(run(os.Args[1:], os.Stdin, os.Stdout, os.Stderr)))
 }
@@ -34,10 +38,12 @@ func run(args []string, stdin io.Reader, stdout, stderr io.Writer) vm.Status {
 	flags := flag.NewFlagSet("lox", flag.ContinueOnError)
 	flags.SetOutput(stderr)
 	flags.Usage = func() {
-		fmt.Fprintln(stderr, "usage: lox [-stats] [FILE]\nWith no FILE, lox reads statements from a prompt.")
+		fmt.Fprintln(stderr, "usage: lox [-stats] [-memory SIZE] [FILE]\nWith no FILE, lox reads statements from a prompt.")
 		flags.PrintDefaults()
 	}
 	stats := flags.Bool("stats", false, "end with the number of objects still alive, on standard error")
+	limits := memory.SystemLimits(os.DirFS("/"))
+	flags.Func("memory", "limit the heap to `SIZE`, such as 512M or 2G (default 3/4 of what the process can get)", limits.Live.Set)
 	switch err := flags.Parse(args); {
 	case errors.Is(err, flag.ErrHelp):
 		return vm.OK
@@ -49,43 +55,33 @@ func run(args []string, stdin io.Reader, stdout, stderr io.Writer) vm.Status {
 		return badUsage
 	}
 
+	if limits.Live > 0 {
+		// So the runtime also returns free pages to the system in time.
+		was := debug.SetMemoryLimit(-1)
+		debug.SetMemoryLimit(min(was, int64(limits.Peak())+runtimeBytes))
+		defer debug.SetMemoryLimit(was)
+	}
 	machine := vm.New(vm.Options{
 		Stdout:     stdout,
 		Stderr:     stderr,
 		Unbuffered: isTerminal(stdout),
+		Memory:     limits,
 		Open: func(path string, flag int) (io.ReadWriteCloser, error) {
 			return os.OpenFile(path, flag, 0o666)
 		},
 	})
+	stopSignals := interruptOnSignals(machine)
 	var status vm.Status
 	if flags.NArg() == 1 {
-		status = runFile(machine, flags.Arg(0), stderr)
+		status = runFile(machine, flags.Arg(0))
 	} else {
-		status = runPrompt(machine, stdin, stdout, stderr)
+		status = runPrompt(machine, stdin)
 	}
 	status = max(status, machine.Close())
 	if *stats {
-		fmt.Fprintln(stderr, "live objects at exit:", machine.Live())
+		fmt.Fprintln(machine.Stderr(), "live objects at exit:", machine.Live())
 	}
-	return status
-}
-
-func runFile(machine *vm.VM, path string, stderr io.Writer) vm.Status {
-	data, err := os.ReadFile(path)
-	if err != nil {
-		fmt.Fprintln(stderr, "lox:", err)
-		return noInput
-	}
-	return runBytes(machine, data, stderr)
-}
-
-func runBytes(machine *vm.VM, data []byte, stderr io.Writer) vm.Status {
-	text, err := source.Decode(data)
-	if err != nil {
-		fmt.Fprintln(stderr, err)
-		return vm.Refused
-	}
-	return machine.Run(text)
+	return max(status, stopSignals())
 }
 
 // isTerminal reports whether a reader or a writer is a terminal.

@@ -1,24 +1,28 @@
 package main
 
 import (
+	"encoding/binary"
 	"io"
 	"os"
 	"path/filepath"
+	"runtime"
 	"strconv"
 	"strings"
 	"testing"
+	"unicode/utf16"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
-	"golang.org/x/text/encoding/unicode"
 
 	"github.com/cactus-rc/cactus/examples/lox/internal/vm"
 )
 
-func utf16(t *testing.T, order unicode.Endianness, text string) string {
-	encoded, err := unicode.UTF16(order, unicode.UseBOM).NewEncoder().String(text)
-	require.NoError(t, err)
-	return encoded
+func inUTF16(order binary.AppendByteOrder, text string) string {
+	var data []byte
+	for _, unit := range utf16.Encode([]rune("\ufeff" + text)) {
+		data = order.AppendUint16(data, unit)
+	}
+	return string(data)
 }
 
 func TestEncodings(t *testing.T) {
@@ -30,10 +34,15 @@ func TestEncodings(t *testing.T) {
 		"CRLF":     crlf,
 		"CR":       strings.ReplaceAll(clean, "\n", "\r"),
 		"BOM":      "\ufeff" + clean,
-		"UTF-16LE": utf16(t, unicode.LittleEndian, crlf),
-		"UTF-16BE": utf16(t, unicode.BigEndian, clean),
+		"UTF-16LE": inUTF16(binary.LittleEndian, crlf),
+		"UTF-16BE": inUTF16(binary.BigEndian, clean),
 	} {
-		t.Run(name, func(t *testing.T) { assert.Equal(t, want, loxSource(t, source)) })
+		t.Run(name, func(t *testing.T) {
+			assert.Equal(t, want, loxSource(t, source))
+			got := lox(t, source)
+			assert.Equal(t, want.stdout, got.stdout, "on standard input")
+			assert.Equal(t, "Can only call functions and classes.", strings.Split(got.stderr, "\n")[0])
+		})
 	}
 }
 
@@ -49,9 +58,55 @@ func TestUndecodable(t *testing.T) {
 	}
 }
 
+func TestUndecodableOnStandardInput(t *testing.T) {
+	le := func(text string) string { return inUTF16(binary.LittleEndian, text)[2:] }
+	for _, c := range []struct{ source, stdout, cause string }{
+		{"print 1;\n{\nprint \"\xe9\";\nprint 2; }\nprint 3;", "1\n3\n", "[line 2] Error: byte 0xE9 is not valid UTF-8"},
+		{
+			"\xff\xfe" + le("print 1;\n{\n//") + "\x00\xd8" + le("\nprint 2; }\nprint 3;"),
+			"1\n3\n", "[line 2] Error: unpaired surrogate 0xD800 is not valid UTF-16",
+		},
+		{"\xff\xfe" + le("print 1;\nprint 2;") + " ", "1\n", "[line 1] Error: the UTF-16 text ends in the middle of a character"},
+		{"\xff\xfe\x00\x00p\x00\x00\x00\n\x00\x00\x00", "", "[line 1] Error: UTF-32 is not supported"},
+	} {
+		assert.Equal(t, outcome{stdout: c.stdout, stderr: c.cause + "; save the script as UTF-8\n"}, lox(t, c.source))
+	}
+}
+
+func TestReadLineRefusesOnlyBadUTF16(t *testing.T) {
+	t.Chdir(t.TempDir())
+	require.NoError(t, os.WriteFile("bad", []byte("\xfe\xff\xdc\x00\x00\n\x00b"), 0o666))
+	require.NoError(t, os.WriteFile("latin", []byte("caf\xe9\xff\r"), 0o666))
+	got := lox(t, "var f = open(\"bad\", \"r\"); f.readLine();\nprint f.readLine() + open(\"latin\", \"r\").readLine();")
+	assert.Equal(t, outcome{
+		stdout: "bcaf\xe9\xff\r\n",
+		stderr: "Can't read 'bad': unpaired surrogate 0xDC00 is not valid UTF-16.\n[line 1] in script\n",
+	}, got)
+}
+
+// Reading an entry again for each of its lines would show as copies of it.
+func TestLongEntriesTakeLinearWork(t *testing.T) {
+	for name, c := range map[string]struct{ first, line, last string }{
+		"block":       {"{ var x = 0;\n", "x = x + 1;\n", "print x > 0; }"},
+		"string":      {"print \"\n", "a { line\n", "\" != nil;"},
+		"strings":     {"print (\"\n", "\" == \"\n", "\" != nil);"},
+		"parentheses": {"print (0\n", "+ 1\n", "> 0);"},
+		"comments":    {"{\n", "// } \"\n", "print true; }"},
+	} {
+		allocated := func(lines int) float64 {
+			var before, after runtime.MemStats
+			runtime.ReadMemStats(&before)
+			assert.Equal(t, outcome{stdout: "true\n"}, lox(t, c.first+strings.Repeat(c.line, lines)+c.last), name)
+			runtime.ReadMemStats(&after)
+			return float64(after.TotalAlloc - before.TotalAlloc)
+		}
+		assert.Less(t, allocated(8000)/allocated(1000), 16.0, name)
+	}
+}
+
 func TestReadLineTakesWindowsText(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "in.txt")
-	for _, text := range []string{"\ufeffé\r\nb\r\n", utf16(t, unicode.LittleEndian, "é\r\nb")} {
+	for _, text := range []string{"\ufeffé\r\nb\r\n", inUTF16(binary.LittleEndian, "é\r\nb")} {
 		require.NoError(t, os.WriteFile(path, []byte(text), 0o666))
 		got := lox(t, `var f = open("`+path+`", "r"); print f.readLine() + f.readLine(); print f.readLine();`)
 		assert.Equal(t, outcome{stdout: "éb\nnil\n"}, got)
@@ -69,10 +124,10 @@ func TestMissingFiles(t *testing.T) {
 }
 
 func TestUsage(t *testing.T) {
-	for args, want := range map[string]vm.Status{"-h": vm.OK, "-unknown": badUsage, "a.lox b.lox": badUsage} {
+	for args, want := range map[string]vm.Status{"-h": vm.OK, "-unknown": badUsage, "a.lox b.lox": badUsage, "-memory lots": badUsage} {
 		var stderr strings.Builder
 		assert.Equal(t, want, run(strings.Fields(args), nil, io.Discard, &stderr))
-		assert.Contains(t, stderr.String(), "usage: lox [-stats] [FILE]")
+		assert.Contains(t, stderr.String(), "usage: lox [-stats] [-memory SIZE] [FILE]")
 	}
 }
 

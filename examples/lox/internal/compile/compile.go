@@ -16,23 +16,35 @@ const (
 	MaxNesting = 4096
 
 	maxArguments = 255
+
+	// paceTokens is how many tokens are read between two calls of a Pacer.
+	paceTokens = 1024
 )
 
+// A Pacer is told that n more tokens have been read, and how many in all. It can
+// end the compilation with an error.
+type Pacer func(n, total int) error
+
 // Compile compiles a script for heap, in which it interns names but makes no
-// object. The error has one line for each fault in the source.
-func Compile(source string, heap *vmheap.Heap) (*bytecode.Function, error) {
+// object. The error has one line for each fault in the source, or else is that of
+// pace.
+func Compile(source string, heap *vmheap.Heap, pace Pacer) (*bytecode.Function, error) {
 	// Whether a variable needs a cell is known only at the end of its scope, when
 	// its code is already out. If the first pass finds any, a second uses them.
 	cells := make(map[int]bool)
-	script, err := pass(source, heap, cells)
+	script, err := pass(source, heap, pace, cells)
 	if err == nil && len(cells) > 0 {
-		return pass(source, heap, cells)
+		return pass(source, heap, pace, cells)
 	}
 	return script, err
 }
 
 type compiler struct {
 	heap *vmheap.Heap
+
+	pace    Pacer
+	paceErr error
+	tokens  int
 
 	scanner           *scan.Scanner
 	previous, current scan.Token
@@ -48,14 +60,20 @@ type compiler struct {
 	cells   map[int]bool      // the offsets of the locals that live in cells
 }
 
-func pass(source string, heap *vmheap.Heap, cells map[int]bool) (*bytecode.Function, error) {
-	c := &compiler{heap: heap, scanner: scan.New(source), visible: make(map[string]*local), cells: cells}
+func pass(source string, heap *vmheap.Heap, pace Pacer, cells map[int]bool) (*bytecode.Function, error) {
+	c := &compiler{heap: heap, pace: pace, scanner: scan.New(source), visible: make(map[string]*local), cells: cells}
 	c.advance()
 	c.beginFunction(scriptBody, scan.Token{Line: 1})
 	for !c.match(scan.EOF) {
 		c.declaration()
 	}
 	script := c.endFunction()
+	if c.paceErr == nil {
+		c.paceErr = pace(c.tokens%paceTokens, c.tokens)
+	}
+	if c.paceErr != nil {
+		return nil, c.paceErr
+	}
 	if len(c.errs) > 0 {
 		return nil, errors.Join(c.errs...)
 	}
@@ -65,6 +83,12 @@ func pass(source string, heap *vmheap.Heap, cells map[int]bool) (*bytecode.Funct
 func (c *compiler) advance() {
 	c.previous = c.current
 	for !c.abandoned {
+		if c.tokens++; c.tokens%paceTokens == 0 {
+			if c.paceErr = c.pace(paceTokens, c.tokens); c.paceErr != nil {
+				c.abandon()
+				return
+			}
+		}
 		switch c.current = c.scanner.Next(); c.current.Kind {
 		case scan.BadCharacter:
 			c.errorAt(c.current, "Unexpected character.")
@@ -132,15 +156,16 @@ func startsStatement(kind scan.Kind) bool {
 	return false
 }
 
-// descend must be on every cycle of calls in the parser. Past the limit it fakes
-// the end of the source, which unwinds them all.
+// descend must be on every cycle of calls in the parser.
 func (c *compiler) descend() {
 	if c.nesting++; c.nesting > MaxNesting {
 		c.recovering = false
 		c.errorAt(c.current, fmt.Sprintf("Can't nest more than %d levels deep.", MaxNesting))
-		c.abandoned = true
-		c.current.Kind = scan.EOF
+		c.abandon()
 	}
 }
 
 func (c *compiler) ascend() { c.nesting-- }
+
+// abandon fakes the end of the source, which unwinds all the parser's calls.
+func (c *compiler) abandon() { c.abandoned, c.current.Kind = true, scan.EOF }

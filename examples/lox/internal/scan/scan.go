@@ -23,20 +23,33 @@ func (s *Scanner) Next() Token {
 	return Token{Kind: kind, Text: s.source[start:s.pos], Line: s.line, Offset: start}
 }
 
-// Unfinished reports whether source ends inside a string or brackets, so that a
-// prompt should read more.
-func Unfinished(source string) bool {
-	depth := 0
-	for s := New(source); depth >= 0; {
+// An Entry follows the lines that are typed at a prompt. It scans each only once.
+type Entry struct {
+	depth    int // of brackets
+	inString bool
+}
+
+// Continues takes the next line, and reports whether the entry then ends inside a
+// string or brackets.
+func (e *Entry) Continues(line string) bool {
+	if e.inString {
+		_, rest, closed := strings.Cut(line, `"`)
+		if !closed {
+			return true
+		}
+		line, e.inString = rest, false
+	}
+	for s := New(line); e.depth >= 0; {
 		switch s.Next().Kind {
 		case LeftParen, LeftBrace:
-			depth++
+			e.depth++
 		case RightParen, RightBrace:
-			depth--
+			e.depth--
 		case UnterminatedString:
+			e.inString = true
 			return true
 		case EOF:
-			return depth > 0
+			return e.depth > 0
 		}
 	}
 	return false

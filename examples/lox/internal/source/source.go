@@ -1,82 +1,104 @@
-// Package source turns the bytes of a script, as editors save them, into text.
+// Package source turns bytes, as editors save them, into text.
 package source
 
 import (
-	"bytes"
-	"encoding/binary"
+	"bufio"
 	"errors"
 	"fmt"
 	"io"
 	"strings"
-	"unicode/utf16"
 	"unicode/utf8"
 
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
+	"github.com/cactus-rc/cactus/examples/lox/internal/memory"
 )
 
-// Decode accepts UTF-8, with or without a byte-order mark, and UTF-16 with one.
-// Lines may end in LF or CRLF, or all in CR; in the result they end in LF.
-// Anything else is an error: a code page cannot be guessed.
-func Decode(data []byte) (string, error) {
-	text, err := decode(data)
-	if err != nil {
-		line := strings.Count(normalizeLines(text), "\n") + 1
-		return "", fmt.Errorf("[line %d] Error: %w; save the script as UTF-8", line, err)
-	}
-	return normalizeLines(text), nil
+// ErrLongLine is returned by ReadLine for a line beyond its limit.
+var ErrLongLine = errors.New("the line is too long")
+
+// A Reader reads UTF-8, with or without a byte-order mark, and UTF-16 with one. It
+// waits for no byte beyond the line that it returns, so it suits a pipe.
+type Reader struct {
+	decoder decoder
+	lines   *bufio.Reader
+	meter   *memory.Meter
 }
 
-// HonorBOM drops a byte-order mark from r, and decodes UTF-16 if the mark says so.
-// It is for streams, which Decode cannot wait for.
-func HonorBOM(r io.Reader) io.Reader {
-	return transform.NewReader(r, unicode.BOMOverride(transform.Nop))
+// NewReader returns a reader of r, which asks meter for the memory of long text.
+func NewReader(r io.Reader, meter *memory.Meter) *Reader {
+	reader := &Reader{decoder: decoder{in: bufio.NewReader(r)}, meter: meter}
+	reader.lines = bufio.NewReader(&reader.decoder)
+	return reader
 }
 
-// decode returns the text up to the first fault.
-func decode(data []byte) (string, error) {
-	has := func(mark string) bool { return bytes.HasPrefix(data, []byte(mark)) }
-	switch {
-	case has("\xff\xfe\x00\x00"), has("\x00\x00\xfe\xff"):
-		return "", errors.New("UTF-32 is not supported")
-	case has("\xff\xfe"):
-		return decodeUTF16(data[2:], binary.LittleEndian)
-	case has("\xfe\xff"):
-		return decodeUTF16(data[2:], binary.BigEndian)
-	case bytes.IndexByte(data[:min(2, len(data))], 0) >= 0:
-		return "", errors.New("a NUL byte suggests UTF-16 without a byte-order mark")
+// ReadLine returns the next line, of at most limit bytes with its ending. At the end
+// it returns what is left, and io.EOF. Pass the result to Fault or to Script.
+func (r *Reader) ReadLine(limit int) (string, error) {
+	line := memory.Text{Meter: r.meter}
+	for {
+		part, err := r.lines.ReadSlice('\n')
+		more := errors.Is(err, bufio.ErrBufferFull)
+		switch {
+		case err != nil && !more && !errors.Is(err, io.EOF):
+			return "", err
+		case len(part) > limit-line.Len():
+			return "", ErrLongLine
+		}
+		if err := line.Add(string(part)); err != nil {
+			return "", err
+		}
+		if !more {
+			text, joinErr := line.Join()
+			if joinErr != nil {
+				return "", joinErr
+			}
+			return text, err
+		}
 	}
-	text := strings.TrimPrefix(string(data), "\ufeff")
+}
+
+// Fault returns an error if r could not decode all of text. Only UTF-16 is decoded:
+// other bytes pass as they are.
+func (r *Reader) Fault(text string) error {
+	if r.decoder.encoding <= markedUTF8 {
+		return nil
+	}
+	if i := firstInvalid(text); i >= 0 {
+		return r.decoder.explain(text[i:])
+	}
+	return nil
+}
+
+// Script checks that text from r is a script, and makes its lines end in LF. They
+// may end in LF or CRLF, or all in CR. A code page is an error: it cannot be guessed.
+func (r *Reader) Script(text string) (string, error) {
+	if strings.Contains(text, "\r") {
+		if err := r.meter.Reserve(len(text)); err != nil {
+			return "", err
+		}
+	}
+	if r.decoder.encoding == unmarked && strings.Contains(text[:min(2, len(text))], "\x00") {
+		return "", refusal("", errors.New("a NUL byte suggests UTF-16 without a byte-order mark"))
+	}
+	if i := firstInvalid(text); i >= 0 {
+		return "", refusal(text[:i], r.decoder.explain(text[i:]))
+	}
+	// Scripts that are joined on standard input may each have a mark.
+	return normalizeLines(strings.TrimPrefix(text, "\ufeff")), nil
+}
+
+func refusal(before string, cause error) error {
+	line := strings.Count(normalizeLines(before), "\n") + 1
+	return fmt.Errorf("[line %d] Error: %w; save the script as UTF-8", line, cause)
+}
+
+// firstInvalid returns the offset of the first byte that is not UTF-8, or -1.
+func firstInvalid(text string) int {
 	for i, r := range text {
 		if r == utf8.RuneError && !strings.HasPrefix(text[i:], "\ufffd") {
-			return text[:i], fmt.Errorf("byte 0x%02X is not valid UTF-8", text[i])
+			return i
 		}
 	}
-	return text, nil
-}
-
-// decodeUTF16 is strict, where the usual decoders put in U+FFFD unannounced.
-func decodeUTF16(data []byte, order binary.ByteOrder) (string, error) {
-	var text strings.Builder
-	for ; len(data) >= 2; data = data[2:] {
-		r := rune(order.Uint16(data))
-		if utf16.IsSurrogate(r) {
-			var low rune
-			if len(data) >= 4 {
-				data = data[2:]
-				low = rune(order.Uint16(data))
-			}
-			first := r
-			if r = utf16.DecodeRune(first, low); r == utf8.RuneError {
-				return text.String(), fmt.Errorf("unpaired surrogate 0x%04X is not valid UTF-16", first)
-			}
-		}
-		text.WriteRune(r)
-	}
-	if len(data) > 0 {
-		return text.String(), errors.New("the UTF-16 text ends in the middle of a character")
-	}
-	return text.String(), nil
+	return -1
 }
 
 func normalizeLines(text string) string {

@@ -25,13 +25,23 @@ type limits struct{ depth, values int }
 // enter starts a frame whose slot 0 is at base.
 func (vm *VM) enter(closure *vmheap.Object, fn *bytecode.Function, base int) error {
 	caller := vm.frame
-	if caller.depth > vm.limits.depth || base > vm.limits.values {
+	if caller.depth > vm.limits.depth {
 		return errOverflow
 	}
-	if err := vm.spend(1); err != nil {
-		return err
+	if base > vm.reservedStack {
+		if err := vm.reserveStack(base); err != nil {
+			return err
+		}
+	}
+	if vm.take(1) {
+		if err := vm.checkStep(); err != nil {
+			return err
+		}
 	}
 	if caller.callee == nil {
+		if err := vm.meter.Reserve(objectBytes); err != nil {
+			return err
+		}
 		caller.callee = &frame{depth: caller.depth + 1, caller: caller}
 	}
 	f := caller.callee
@@ -115,6 +125,9 @@ func (vm *VM) instantiate(class vmheap.Class, base, n int) error {
 	}
 	if n != arity { // before there is an instance, whose deinit would run
 		return arityError(arity, n)
+	}
+	if err := vm.meter.Reserve(objectBytes); err != nil {
+		return err
 	}
 	instance, err := vm.newInstance(class)
 	if err != nil {

@@ -9,6 +9,9 @@ import (
 // each capture. It is on the stack before it captures, so a local function finds
 // itself there.
 func (vm *VM) makeClosure(fn *bytecode.Function) error {
+	if err := vm.meter.Reserve(objectBytes + slotBytes*len(fn.Captures)); err != nil {
+		return err
+	}
 	closure, err := vmheap.NewHost(vm.stack, vmheap.Class{}, fn, len(fn.Captures))
 	if err != nil {
 		return err
@@ -29,6 +32,9 @@ func (vm *VM) makeClosure(fn *bytecode.Function) error {
 
 // makeCell moves the value at stack position i into a new cell there.
 func (vm *VM) makeCell(i int) error {
+	if err := vm.meter.Reserve(objectBytes); err != nil {
+		return err
+	}
 	cell, err := vm.stack.NewCell(vm.stack.Get(i))
 	if err != nil {
 		return err

@@ -4,6 +4,7 @@ import (
 	"errors"
 
 	"github.com/cactus-rc/cactus/examples/lox/internal/bytecode"
+	"github.com/cactus-rc/cactus/examples/lox/internal/memory"
 	"github.com/cactus-rc/cactus/vmheap"
 )
 
@@ -63,8 +64,12 @@ func (vm *VM) finalizer(generation int) func(*vmheap.Object) {
 		if d.depth == 0 && d.stepsLeft != vm.stepsLeft {
 			d.newCascade()
 		}
+		if vm.Stopped() {
+			vm.notice() // an interrupt that came before this deinit does not doom it
+		}
 		outerGeneration, outerLimits, bottom := d.generation, vm.limits, vm.stack.Len()
 		d.depth++
+		vm.meter.SetPriority(memory.Cleanup)
 		d.generation = 0
 		if born == d.cascade {
 			d.generation = generation
@@ -86,6 +91,10 @@ func (vm *VM) finalizer(generation int) func(*vmheap.Object) {
 		}
 
 		d.depth--
+		vm.stop.doomed = min(vm.stop.doomed, d.depth)
+		if d.depth == 0 {
+			vm.meter.SetPriority(memory.Script)
+		}
 		d.generation, vm.limits, d.stepsLeft = outerGeneration, outerLimits, vm.stepsLeft
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/cactus-rc/cactus/examples/lox/internal/bytecode"
+	"github.com/cactus-rc/cactus/examples/lox/internal/memory"
 	"github.com/cactus-rc/cactus/vmheap"
 )
 
@@ -17,10 +18,12 @@ func (m message) Error() string { return string(m) }
 func errorf(format string, args ...any) error { return message(fmt.Sprintf(format, args...)) }
 
 const (
-	errDead      = message("Can't use an object after it has been destroyed.")
-	errOverflow  = message("Stack overflow.")
-	errStepLimit = message("Step limit exceeded.")
-	errNumbers   = message("Operands must be numbers.")
+	errDead        = message("Can't use an object after it has been destroyed.")
+	errOverflow    = message("Stack overflow.")
+	errStepLimit   = message("Step limit exceeded.")
+	errInterrupted = message("Interrupted.")
+	errOutputLost  = message("Can't write the output.") // never shown: the cause was, if it could be
+	errNumbers     = message("Operands must be numbers.")
 )
 
 var errLongString = errorf("Can't make a string of more than %d bytes.", MaxStringBytes)
@@ -29,7 +32,12 @@ func (vm *VM) undefined(what string, name vmheap.Symbol) error {
 	return errorf("Undefined %s '%s'.", what, vm.heap.Name(name))
 }
 
+// outputError stops the machine after a failed write to standard output.
 func (vm *VM) outputError(err error) error {
+	vm.loseOutput()
+	if vm.stdoutFailed {
+		return errOutputLost
+	}
 	vm.stdoutFailed = true
 	return errorf("Can't write the output: %v.", err)
 }
@@ -79,7 +87,19 @@ func traceLine(line int, function string) string {
 
 // report writes a run-time error after the output that came before it.
 func (vm *VM) report(err error) {
-	_ = vm.stdout.Flush() // the writer keeps its error, for session to find
-	fmt.Fprintln(vm.options.Stderr, err)
 	vm.status = Failed
+	if errors.Is(err, errOutputLost) {
+		return
+	}
+	if s := &vm.stop; errors.Is(err, errInterrupted) {
+		if s.reported == s.noticed { // one interrupt can end any number of deinits
+			return
+		}
+		s.reported = s.noticed
+	}
+	if errors.Is(err, memory.ErrExhausted) {
+		vm.flushFiles() // dropping objects takes memory too, and cannot be refused
+	}
+	_ = vm.stdout.Flush() // the writer keeps its error, for session to find
+	fmt.Fprintln(vm.stderr, err)
 }

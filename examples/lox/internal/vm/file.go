@@ -8,6 +8,7 @@ import (
 	"os"
 	"strings"
 
+	"github.com/cactus-rc/cactus/examples/lox/internal/memory"
 	"github.com/cactus-rc/cactus/examples/lox/internal/source"
 	"github.com/cactus-rc/cactus/vmheap"
 )
@@ -17,7 +18,7 @@ type file struct {
 	path   string
 	line   int // of the call to open, for an error that comes when no code runs
 	closer io.Closer
-	reader *bufio.Reader
+	reader *source.Reader
 	writer *bufio.Writer
 }
 
@@ -34,23 +35,36 @@ func openFile(vm *VM, args arguments) (vmheap.Value, error) {
 		return none, message(`File mode must be "r" or "w".`)
 	}
 	f := &file{path: path, line: vm.frame.line()}
-	if vm.options.Open == nil {
-		return none, f.failure("open", fs.ErrPermission)
+	// The system call copies the path, and so does an error message, twice.
+	if err := vm.meter.Reserve(fileBytes + 4*len(path)); err != nil {
+		return none, err
 	}
-	opened, err := vm.options.Open(path, flag)
+	opened, err := vm.Open(path, flag)
 	if err != nil {
 		return none, f.failure("open", err)
 	}
 	if f.closer = opened; mode == "r" {
-		f.reader = bufio.NewReader(source.HonorBOM(opened))
+		f.reader = vm.NewReader(opened)
 	} else {
-		f.writer = bufio.NewWriter(opened)
+		w := vm.writer(opened)
+		f.writer = bufio.NewWriter(w)
+		if _, blocks := w.(*pipe); !blocks {
+			vm.unflushed[f] = true
+		}
 	}
-	resource, err := vmheap.NewResource(vm.stack, vmheap.Class{}, f, (*file).close)
+	resource, err := vmheap.NewResource(vm.stack, vmheap.Class{}, f, vm.closeFile)
 	return resource.Value(), err
 }
 
-func (f *file) close() error {
+// flushFiles flushes the files for which that cannot block.
+func (vm *VM) flushFiles() {
+	for f := range vm.unflushed {
+		_ = f.writer.Flush() // the writer keeps its error, for closeFile to find
+	}
+}
+
+func (vm *VM) closeFile(f *file) error {
+	delete(vm.unflushed, f)
 	var err error
 	if f.writer != nil {
 		err = f.writer.Flush()
@@ -65,6 +79,9 @@ func (f *file) close() error {
 }
 
 func (f *file) failure(verb string, err error) error {
+	if _, ours := errors.AsType[message](err); ours || errors.Is(err, memory.ErrExhausted) {
+		return err // the file is not at fault
+	}
 	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
 		err = pathErr.Err // the path is in the message already
 	}
@@ -97,21 +114,22 @@ var fileMethods = map[string]native{
 
 // readLine returns the next line without its ending, or nil after the last.
 func (f *file) readLine() (vmheap.Value, error) {
-	var line strings.Builder
-	for {
-		part, more, err := f.reader.ReadLine()
-		switch {
-		case errors.Is(err, io.EOF) && line.Len() == 0:
-			return none, nil
-		case err != nil && !errors.Is(err, io.EOF):
-			return none, f.failure("read", err)
-		case line.Len()+len(part) > MaxStringBytes:
-			return none, errLongString
-		}
-		if line.Write(part); !more {
-			return vmheap.String(line.String()), nil
-		}
+	line, err := f.reader.ReadLine(MaxStringBytes + len("\r\n"))
+	if errors.Is(err, io.EOF) && line == "" {
+		return none, nil
+	} else if err == nil || errors.Is(err, io.EOF) {
+		err = f.reader.Fault(line)
 	}
+	if text, ended := strings.CutSuffix(line, "\n"); ended {
+		line = strings.TrimSuffix(text, "\r")
+	}
+	switch {
+	case errors.Is(err, source.ErrLongLine) || len(line) > MaxStringBytes:
+		return none, errLongString
+	case err != nil:
+		return none, f.failure("read", err)
+	}
+	return vmheap.String(line), nil
 }
 
 // file returns this, for a method of files. A file owns nothing, so it is in no

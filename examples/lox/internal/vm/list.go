@@ -7,6 +7,9 @@ import (
 )
 
 func newList(vm *VM, _ arguments) (vmheap.Value, error) {
+	if err := vm.meter.Reserve(objectBytes); err != nil {
+		return none, err
+	}
 	list, err := vm.stack.NewArray(vmheap.Class{})
 	return list.Value(), err
 }
@@ -15,8 +18,8 @@ var listMethods = map[string]native{
 	"len": {0, func(_ *VM, args arguments) (vmheap.Value, error) {
 		return number(args.list().Len()), nil
 	}},
-	"push": {1, func(_ *VM, args arguments) (vmheap.Value, error) {
-		return none, args.list().Append(args.get(1))
+	"push": {1, func(vm *VM, args arguments) (vmheap.Value, error) {
+		return none, vm.push(args.list(), args.get(1))
 	}},
 	"pop": {0, func(vm *VM, args arguments) (vmheap.Value, error) {
 		last := args.list().Len() - 1
@@ -32,13 +35,23 @@ var listMethods = map[string]native{
 		item, _ := args.list().Get(i)
 		return item, err
 	}},
-	"set": {2, func(_ *VM, args arguments) (vmheap.Value, error) {
+	"set": {2, func(vm *VM, args arguments) (vmheap.Value, error) {
 		i, err := args.listIndex()
+		if err == nil {
+			err = vm.reserveLink(args.get(2))
+		}
 		if err != nil {
 			return none, err
 		}
 		return none, args.list().Set(i, args.get(2))
 	}},
+}
+
+func (vm *VM) push(list vmheap.Array, v vmheap.Value) error {
+	if err := vm.reserveGrowth(list.Object, list.Len(), itemGrowth); err != nil {
+		return err
+	}
+	return list.Append(v)
 }
 
 // list returns this, for a method of lists.

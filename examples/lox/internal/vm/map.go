@@ -3,6 +3,9 @@ package vm
 import "github.com/cactus-rc/cactus/vmheap"
 
 func newMap(vm *VM, _ arguments) (vmheap.Value, error) {
+	if err := vm.meter.Reserve(objectBytes); err != nil {
+		return none, err
+	}
 	hash, err := vm.stack.NewHash(vmheap.Class{})
 	return hash.Value(), err
 }
@@ -15,8 +18,12 @@ var mapMethods = map[string]native{
 		v, _ := args.hash().Get(args.get(1))
 		return v, nil
 	}},
-	"set": {2, func(_ *VM, args arguments) (vmheap.Value, error) {
-		return none, args.hash().Set(args.get(1), args.get(2))
+	"set": {2, func(vm *VM, args arguments) (vmheap.Value, error) {
+		hash := args.hash()
+		if err := vm.reserveGrowth(hash.Object, hash.Len(), entryGrowth); err != nil {
+			return none, err
+		}
+		return none, hash.Set(args.get(1), args.get(2))
 	}},
 	"has": {1, func(_ *VM, args arguments) (vmheap.Value, error) {
 		_, ok := args.hash().Get(args.get(1))
@@ -29,12 +36,15 @@ var mapMethods = map[string]native{
 		if err := vm.spend(args.hash().Len()); err != nil {
 			return none, err
 		}
+		if err := vm.meter.Reserve(objectBytes); err != nil {
+			return none, err
+		}
 		keys, err := vm.stack.NewArray(vmheap.Class{})
 		if err != nil {
 			return none, err
 		}
 		for key := range args.hash().All() {
-			if err := keys.Append(key); err != nil {
+			if err := vm.push(keys, key); err != nil {
 				return none, err
 			}
 		}

@@ -98,6 +98,9 @@ func newWeakRef(vm *VM, args arguments) (vmheap.Value, error) {
 	if !ok {
 		return none, message("WeakRef needs an object.")
 	}
+	if err := vm.meter.Reserve(objectBytes); err != nil {
+		return none, err
+	}
 	weak, err := vm.stack.NewWeak(vmheap.Class{}, target)
 	return weak.Value(), err
 }

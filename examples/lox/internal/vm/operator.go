@@ -78,6 +78,9 @@ func (vm *VM) binaryOther(op bytecode.Op, n int, a, b vmheap.Value) error {
 	if err := vm.spend(len(x) + len(y)); err != nil {
 		return err
 	}
+	if err := vm.meter.Reserve(len(x) + len(y)); err != nil {
+		return err
+	}
 	vm.stack.Replace(n, vmheap.String(x+y))
 	return nil
 }

@@ -2,11 +2,10 @@ package vm
 
 import (
 	"math"
-	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/cactus-rc/cactus/examples/lox/internal/bytecode"
+	"github.com/cactus-rc/cactus/examples/lox/internal/memory"
 	"github.com/cactus-rc/cactus/vmheap"
 )
 
@@ -21,74 +20,126 @@ func (vm *VM) print() error {
 		err = vm.stdout.Flush()
 	}
 	if err != nil {
-		return vm.outputError(err)
+		if err = vm.outputError(err); vm.deinits.depth == 0 {
+			return err
+		}
+		vm.report(err) // and go on, to what the deinit has to save
 	}
 	vm.stack.Pop()
 	return nil
 }
 
-// A piece is what format has yet to write: a value, or else punctuation.
-type piece struct {
-	value       vmheap.Value
-	punctuation string
-	closes      *vmheap.Object
+// A printer formats a list or a map. It keeps its own stack, since they may nest to
+// any depth.
+type printer struct {
+	vm     *VM
+	text   memory.Text
+	levels []level
+	open   map[*vmheap.Object]bool // the containers of levels
 }
 
-// format returns v as print shows it. It keeps its own stack, since lists may nest
-// to any depth. A container that is inside itself shows as [...] or {...}.
+// A level is a container that is partly written.
+type level struct {
+	container *vmheap.Object
+	entries   []vmheap.Value // of a map: keys and values in turn
+	next      int
+}
+
+// format returns v as print shows it. A container that is inside itself shows as
+// [...] or {...}.
 func (vm *VM) format(v vmheap.Value) (string, error) {
-	var text strings.Builder
-	open := make(map[*vmheap.Object]bool)
-	for pending := []piece{{value: v}}; len(pending) > 0; {
-		p := pending[len(pending)-1]
-		pending = pending[:len(pending)-1]
-		o, _ := p.value.AsObject()
-
-		var part string
-		switch kind := p.value.Kind(); {
-		case p.punctuation != "":
-			part = p.punctuation
-			delete(open, p.closes)
-		case kind != vmheap.KindArray && kind != vmheap.KindHash:
-			var err error
-			if part, err = vm.formatLeaf(p.value); err != nil {
-				return "", err
-			}
-		case open[o]:
-			part = brackets[kind][0] + "..." + brackets[kind][1]
-		default:
-			part, open[o] = brackets[kind][0], true
-			pending = append(pending, piece{punctuation: brackets[kind][1], closes: o})
-			pending = appendContents(pending, p.value)
-		}
-
-		if text.Len()+len(part) > MaxStringBytes {
-			return "", errLongString
-		}
-		if err := vm.spend(len(part)); err != nil {
+	if !isContainer(v) {
+		text, err := vm.formatLeaf(v)
+		if err != nil {
 			return "", err
 		}
-		text.WriteString(part)
+		if len(text) > MaxStringBytes { // a literal
+			return "", errLongString
+		}
+		return text, vm.spend(len(text))
 	}
-	return text.String(), nil
+	p := printer{vm: vm, text: memory.Text{Meter: &vm.meter}, open: make(map[*vmheap.Object]bool)}
+	err := p.begin(v)
+	for err == nil && len(p.levels) > 0 {
+		err = p.step()
+	}
+	if err != nil {
+		return "", err
+	}
+	return p.text.Join()
+}
+
+func isContainer(v vmheap.Value) bool {
+	kind := v.Kind()
+	return kind == vmheap.KindArray || kind == vmheap.KindHash
 }
 
 var brackets = map[vmheap.Kind][2]string{vmheap.KindArray: {"[", "]"}, vmheap.KindHash: {"{", "}"}}
 
-// appendContents appends the pieces inside a list or a map, last first.
-func appendContents(pending []piece, container vmheap.Value) []piece {
-	start, comma := len(pending), piece{punctuation: ", "}
-	if list, ok := container.AsArray(); ok {
-		for _, item := range list.All() {
-			pending = append(pending, comma, piece{value: item})
+// begin writes v, or opens a level for it.
+func (p *printer) begin(v vmheap.Value) error {
+	if !isContainer(v) {
+		text, err := p.vm.formatLeaf(v)
+		if err != nil {
+			return err
 		}
-	} else if hash, ok := container.AsHash(); ok {
+		return p.write(text)
+	}
+	o, _ := v.AsObject()
+	pair := brackets[o.Kind()]
+	if p.open[o] {
+		return p.write(pair[0] + "..." + pair[1])
+	}
+	// The list of levels grows as a container does. Nil stands for it.
+	if err := p.vm.reserveGrowth(nil, len(p.levels), entryGrowth); err != nil {
+		return err
+	}
+	l := level{container: o}
+	if hash, ok := v.AsHash(); ok {
+		if err := p.vm.meter.Reserve(2 * valueBytes * hash.Len()); err != nil {
+			return err
+		}
+		l.entries = make([]vmheap.Value, 0, 2*hash.Len())
 		for key, v := range hash.All() {
-			pending = append(pending, comma, piece{value: key}, piece{punctuation: ": "}, piece{value: v})
+			l.entries = append(l.entries, key, v)
 		}
 	}
-	slices.Reverse(pending[start:])
-	return pending[:max(start, len(pending)-1)] // without the leading comma
+	p.levels, p.open[o] = append(p.levels, l), true
+	return p.write(pair[0])
+}
+
+// step begins the next value of the innermost level, or closes that level.
+func (p *printer) step() error {
+	l := &p.levels[len(p.levels)-1]
+	v, ok := l.container.Slot(l.next) // a map has none
+	separator := ", "
+	if l.next < len(l.entries) {
+		if v, ok = l.entries[l.next], true; l.next%2 == 1 {
+			separator = ": "
+		}
+	}
+	if !ok {
+		closed := l.container
+		*l, p.levels = level{}, p.levels[:len(p.levels)-1]
+		delete(p.open, closed)
+		return p.write(brackets[closed.Kind()][1])
+	}
+	if l.next++; l.next > 1 {
+		if err := p.write(separator); err != nil {
+			return err
+		}
+	}
+	return p.begin(v)
+}
+
+func (p *printer) write(part string) error {
+	if p.text.Len()+len(part) > MaxStringBytes {
+		return errLongString
+	}
+	if err := p.vm.spend(len(part)); err != nil {
+		return err
+	}
+	return p.text.Add(part)
 }
 
 // formatLeaf formats anything but a list or a map.

@@ -59,6 +59,9 @@ func (vm *VM) getProperty(n int, receiver vmheap.Value, name vmheap.Symbol) erro
 
 // bind replaces the top n values with a new bound method.
 func (vm *VM) bind(n int, method, receiver vmheap.Value) error {
+	if err := vm.meter.Reserve(objectBytes); err != nil {
+		return err
+	}
 	bound, err := vmheap.NewHost(vm.stack, vmheap.Class{}, boundMethod{}, 2)
 	if err != nil {
 		return err
@@ -110,6 +113,9 @@ func (vm *VM) setProperty(in bytecode.Instruction) error {
 	if !ok || o.Kind() != vmheap.KindInstance {
 		return message("Only instances have fields.")
 	}
+	if err := vm.meter.Reserve(slotBytes); err != nil {
+		return err
+	}
 	if err := o.SetField(in.Name(), s.Peek(0)); err != nil {
 		return err
 	}
@@ -121,13 +127,22 @@ func (vm *VM) setProperty(in bytecode.Instruction) error {
 	return nil
 }
 
+// makeClass pushes a new class. super may be the zero Class.
+func (vm *VM) makeClass(name vmheap.Symbol, super vmheap.Class) error {
+	if err := vm.meter.Reserve(2 * objectBytes); err != nil {
+		return err
+	}
+	_, err := vm.stack.NewClass(vmheap.Class{}, vm.heap.Name(name), super)
+	return err
+}
+
 // makeSubclass puts a new class under its superclass, which is on top.
 func (vm *VM) makeSubclass(name vmheap.Symbol) error {
 	super, ok := vm.stack.Peek(0).AsClass()
 	if !ok {
 		return message("Superclass must be a class.")
 	}
-	if _, err := vm.stack.NewClass(vmheap.Class{}, vm.heap.Name(name), super); err != nil {
+	if err := vm.makeClass(name, super); err != nil {
 		return err
 	}
 	vm.stack.Sink(1)

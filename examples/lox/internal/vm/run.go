@@ -101,9 +101,12 @@ func (vm *VM) execute(outer *frame) (err error) {
 		case bytecode.Jump:
 			f.pc += int(in.Arg)
 		case bytecode.Loop:
-			if err = vm.spend(1); err == nil {
-				f.pc += int(in.Arg)
+			if vm.take(1) {
+				if err := vm.checkStep(); err != nil {
+					return err
+				}
 			}
+			f.pc += int(in.Arg)
 		case bytecode.JumpIfFalse:
 			if !s.Peek(0).Truthy() {
 				f.pc += int(in.Arg)
@@ -132,7 +135,7 @@ func (vm *VM) execute(outer *frame) (err error) {
 		case bytecode.Closure:
 			err = vm.makeClosure(f.fn.Functions[in.Arg])
 		case bytecode.Class:
-			_, err = s.NewClass(vmheap.Class{}, vm.heap.Name(in.Name()), vmheap.Class{})
+			err = vm.makeClass(in.Name(), vmheap.Class{})
 		case bytecode.Subclass:
 			err = vm.makeSubclass(in.Name())
 		case bytecode.Method:

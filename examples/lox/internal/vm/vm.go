@@ -10,13 +10,17 @@ package vm
 
 import (
 	"bufio"
+	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"math"
 	"time"
 
 	"github.com/cactus-rc/cactus/examples/lox/internal/bytecode"
 	"github.com/cactus-rc/cactus/examples/lox/internal/compile"
+	"github.com/cactus-rc/cactus/examples/lox/internal/memory"
+	"github.com/cactus-rc/cactus/examples/lox/internal/source"
 	"github.com/cactus-rc/cactus/vmheap"
 )
 
@@ -42,6 +46,8 @@ type Options struct {
 	// MaxSteps, if positive, limits the work of all scripts together. A step is
 	// a call, a turn of a loop, a byte of a new string or a key that is listed.
 	MaxSteps int64
+
+	Memory memory.Limits
 }
 
 // A Status is the outcome of running something, as an exit status.
@@ -58,6 +64,7 @@ const (
 type VM struct {
 	options Options
 	stdout  *bufio.Writer
+	stderr  io.Writer
 	started time.Time
 
 	heap    *vmheap.Heap
@@ -68,6 +75,13 @@ type VM struct {
 	limits    limits
 	stepsLeft int64
 	deinits   deinitState
+	stop      stopState
+
+	meter         memory.Meter
+	growth        growthState
+	reservedStack int // the highest base of a frame that needs no reserveStack
+
+	unflushed map[*file]bool // the open files that flushFiles writes
 
 	status       Status // of the current Run or Close
 	stdoutFailed bool   // and that has been reported
@@ -83,16 +97,20 @@ func New(options Options) *VM {
 	heap := vmheap.New()
 	vm := &VM{
 		options:    options,
-		stdout:     bufio.NewWriter(options.Stdout),
 		started:    time.Now(),
 		heap:       heap,
 		stack:      heap.NewStack(),
 		frame:      new(frame),
 		limits:     limits{MaxCallDepth, MaxStackValues},
 		stepsLeft:  math.MaxInt64,
+		stop:       stopState{interrupted: make(chan struct{}), grace: grace},
+		meter:      memory.Meter{Limits: options.Memory},
+		growth:     growthState{allowed: make(map[*vmheap.Object]bool)},
+		unflushed:  make(map[*file]bool),
 		initName:   heap.Intern("init"),
 		deinitName: heap.Intern("deinit"),
 	}
+	vm.stdout, vm.stderr = bufio.NewWriter(vm.writer(options.Stdout)), errorStream{vm, vm.writer(options.Stderr)}
 	if options.MaxSteps > 0 {
 		vm.stepsLeft = options.MaxSteps
 	}
@@ -106,10 +124,15 @@ func New(options Options) *VM {
 
 // Run compiles and runs a script, reports its errors and flushes its output. After
 // an error the machine can run another.
-func (vm *VM) Run(source string) Status {
-	script, err := compile.Compile(source, vm.heap)
-	if err != nil {
-		fmt.Fprintln(vm.options.Stderr, err)
+func (vm *VM) Run(text string) Status {
+	vm.meter.Retry()
+	vm.meter.SetPriority(memory.Input)
+	script, err := compile.Compile(text, vm.heap, vm.reserveCode)
+	vm.meter.SetPriority(memory.Script)
+	if _, stopped := errors.AsType[message](err); stopped || errors.Is(err, memory.ErrExhausted) {
+		return vm.session(func() { vm.report(err) })
+	} else if err != nil {
+		fmt.Fprintln(vm.stderr, err)
 		return Refused
 	}
 	return vm.session(func() {
@@ -132,6 +155,7 @@ func (vm *VM) runScript(script *bytecode.Function) error {
 // Close lets go of the globals, newest first, which runs the remaining deinits.
 func (vm *VM) Close() Status {
 	return vm.session(func() {
+		vm.meter.Retry()
 		vm.globals.Clear()
 		vm.stack.Truncate(0)
 	})
@@ -143,10 +167,7 @@ func (vm *VM) session(f func()) Status {
 	vm.deinits.newCascade()
 	f()
 	if err := vm.stdout.Flush(); err != nil {
-		if !vm.stdoutFailed {
-			vm.report(vm.outputError(err))
-		}
-		return Failed
+		vm.report(vm.outputError(err))
 	}
 	return vm.status
 }
@@ -154,10 +175,29 @@ func (vm *VM) session(f func()) Status {
 // Live returns the number of objects on the heap.
 func (vm *VM) Live() int { return vm.heap.Live() }
 
-// spend takes n steps from what is left.
-func (vm *VM) spend(n int) error {
-	if vm.stepsLeft -= int64(n); vm.stepsLeft < 0 {
-		return errStepLimit
+// The methods below let the command that reads the scripts share the machine's
+// limit on memory, and be interrupted with it.
+
+// Meter returns the machine's meter.
+func (vm *VM) Meter() *memory.Meter { return &vm.meter }
+
+// Stderr returns standard error.
+func (vm *VM) Stderr() io.Writer { return vm.stderr }
+
+// Prompt shows text on standard output at once.
+func (vm *VM) Prompt(text string) {
+	vm.session(func() { _, _ = vm.stdout.WriteString(text) }) // the flush finds any error
+}
+
+// NewReader returns a reader of the text in r.
+func (vm *VM) NewReader(r io.Reader) *source.Reader {
+	return source.NewReader(vm.reader(r), &vm.meter)
+}
+
+// Open calls [Options.Open], which on a named pipe waits for the other end.
+func (vm *VM) Open(path string, flag int) (io.ReadWriteCloser, error) {
+	if vm.options.Open == nil {
+		return nil, fs.ErrPermission
 	}
-	return nil
+	return await(vm, func() (io.ReadWriteCloser, error) { return vm.options.Open(path, flag) }, vm.checkStop)
 }

@@ -1,0 +1,148 @@
+// Package memory refuses an allocation before the system does, since Go cannot
+// recover from that.
+package memory
+
+import (
+	"errors"
+	"runtime"
+	"runtime/metrics"
+)
+
+// ErrExhausted is a refusal, in the words of Lox.
+var ErrExhausted = errors.New("Out of memory.") //nolint:staticcheck // Lox's errors are sentences
+
+// Limits bound the heap of the whole process. Zero is no bound.
+type Limits struct {
+	// Live bounds what is left after a collection.
+	Live Size
+
+	// Mapped bounds the address space that Go has taken. It gives none back, and
+	// what is free may lie in pieces, so only a block that fits in the rest is safe.
+	Mapped Size
+}
+
+// slack is the unit in which the heap may pass Live. Garbage gets one, so that
+// collections are not back to back, and each step of Priority another.
+func (l Limits) slack() Size { return max(l.Live/32, 256*kib) }
+
+// Peak returns the most that a [Meter] lets the heap hold, garbage included.
+func (l Limits) Peak() Size { return l.Live + Size(Cleanup+1)*l.slack() }
+
+// A Priority says who is allocating. Each has a reserve that those before it cannot
+// use up.
+type Priority int
+
+// The priorities.
+const (
+	Script Priority = iota
+	Input           // the next entry at a prompt may be what frees memory
+	Cleanup
+)
+
+const (
+	// maxBatch is the most that is reserved between two measurements.
+	maxBatch = 4 * mib
+
+	// largeBlock is the size from which a block may not find room among others.
+	largeBlock = 1 * mib
+)
+
+// A Meter is asked before each allocation. It measures the real heap now and then,
+// so the sizes that it is told may be rough, and nothing is ever given back.
+type Meter struct {
+	Limits
+
+	priority  Priority
+	credit    Size // what may be reserved before the next measurement
+	spare     Size // what the last measurement left for Expect
+	epoch     int  // counts measurements
+	used      Size // the heap at the last measurement
+	collected Size // the heap after the last collection
+	refusals  int  // since a collection last made room
+	samples   [3]metrics.Sample
+}
+
+// Reserve asks for n bytes that are about to be allocated.
+func (m *Meter) Reserve(n int) error {
+	if m.credit -= Size(n); m.credit < 0 {
+		return m.measure(Size(n))
+	}
+	return nil
+}
+
+// Expect asks for a block of n bytes that may or may not be allocated, such as the
+// next array of a growing slice. The answer holds until Epoch changes.
+func (m *Meter) Expect(n Size) error {
+	if m.spare -= n; m.spare < 0 {
+		return m.measure(n)
+	}
+	return nil
+}
+
+// SetPriority says who allocates from now on.
+func (m *Meter) SetPriority(p Priority) {
+	m.priority = p
+	if m.used > m.Live+Size(p)*m.slack() { // the credit may be from a reserve
+		m.credit, m.spare = 0, 0
+	}
+}
+
+// Epoch returns a number that changes at each measurement.
+func (m *Meter) Epoch() int { return m.epoch }
+
+// Retry says that much may have been freed since the last refusal.
+func (m *Meter) Retry() { m.refusals = 0 }
+
+func (m *Meter) measure(need Size) error {
+	m.epoch++
+	if m.Live == 0 {
+		m.credit, m.spare = unbounded, unbounded
+		return nil
+	}
+	m.credit, m.spare = 0, 0
+	slack, space := m.slack(), unbounded
+	limit := m.Live + Size(m.priority)*slack
+	if m.Mapped > 0 {
+		space = m.Mapped
+	}
+
+	used, mapped := m.read()
+	// Garbage must not take the address space that the next such block needs.
+	crowded := need >= largeBlock && used+2*need > space && used > m.collected+slack
+	if used+need > limit+slack || crowded {
+		if !m.worthCollecting() {
+			return m.refuse()
+		}
+		runtime.GC()
+		used, mapped = m.read()
+		if m.collected = used; used+need > limit {
+			return m.refuse()
+		}
+		m.refusals = 0
+	}
+	if need >= largeBlock && mapped+need > space {
+		return m.refuse()
+	}
+	m.spare = min(limit+slack-used, max(space-mapped, largeBlock)) - need
+	m.credit = min(m.spare, slack, maxBatch)
+	return nil
+}
+
+// worthCollecting backs off while refusals go on, or else a million deinits that
+// each want memory would take a million collections.
+func (m *Meter) worthCollecting() bool { return m.refusals&(m.refusals-1) == 0 }
+
+func (m *Meter) refuse() error {
+	m.refusals++
+	return ErrExhausted
+}
+
+// read returns the size of the heap's pages that are in use, and of all mappings.
+func (m *Meter) read() (used, mapped Size) {
+	m.samples[0].Name = "/memory/classes/heap/objects:bytes"
+	m.samples[1].Name = "/memory/classes/heap/unused:bytes"
+	m.samples[2].Name = "/memory/classes/total:bytes"
+	metrics.Read(m.samples[:])
+	m.used = Size(m.samples[0].Value.Uint64() + m.samples[1].Value.Uint64())
+	return m.used, Size(m.samples[2].Value.Uint64())
+}
