@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/cactus-rc/cactus"
@@ -15,6 +16,15 @@ import (
 // MaxNodes is the number of values after which [WriteDOT] cuts a picture.
 const MaxNodes = 500
 
+const (
+	// maxArrows keeps a dense picture within seconds of Graphviz's time.
+	maxArrows = 5000
+
+	// Beyond these, the layered layout may take minutes, and is too large to read.
+	maxLayeredNodes  = 50
+	maxLayeredArrows = 80
+)
+
 // WriteDOT writes the roots, and all that they own directly or not, to w in
 // Graphviz's DOT language. It skips nil roots, and returns w's error, if any.
 //
@@ -24,8 +34,10 @@ const MaxNodes = 500
 // in a field is a handle, not a link, and has no arrow.
 //
 // Of a larger graph, the picture has the [MaxNodes] values nearest the roots,
-// and a note of how many more there are. The output holds no addresses: the same
-// program writes the same bytes on every run.
+// and a note of how many more there are. Likewise it has at most 5,000 arrows
+// between them, including one that leads to each. The output names a layout that
+// suits its size, so "dot -Tsvg" draws it within seconds. It holds no addresses:
+// the same program writes the same bytes on every run.
 func WriteDOT(w io.Writer, roots ...cactus.Node) error {
 	p := picture{index: map[identity]int{}}
 	for _, root := range roots {
@@ -58,7 +70,10 @@ type node struct {
 	hidden       int // links to values that are not shown
 }
 
-type edge struct{ from, to, links int }
+type edge struct {
+	from, to, links int
+	first           bool // it is how the search came to its target
+}
 
 // add returns the index of a value, which has a box, a vertex or both.
 func (p *picture) add(b track.Box, v *graph.Vertex) int {
@@ -80,7 +95,7 @@ func (p *picture) add(b track.Box, v *graph.Vertex) int {
 
 func newNode(b track.Box, v *graph.Vertex) node {
 	if b == nil || !b.Alive() {
-		return node{box: b, state: "not alive", style: `, style="rounded,dashed"`}
+		return node{box: b, state: "not alive", style: `, style="rounded,filled,dashed"`}
 	}
 	strong := b.Handles()
 	if v != nil {
@@ -100,22 +115,52 @@ func (p *picture) explore() {
 			continue
 		}
 		for child, links := range p.queue[from].Children() {
+			known := len(p.queue)
 			switch to := p.add(track.BoxAt(child), child); {
 			case from >= MaxNodes:
 			case to >= MaxNodes:
 				p.nodes[from].hidden += links
 			default:
-				p.edges = append(p.edges, edge{from, to, links})
+				p.edges = append(p.edges, edge{from, to, links, to == known})
 			}
 		}
 	}
 }
 
+// thin removes the last edges, except first ones, until maxArrows are left. It
+// returns how many it removed.
+func (p *picture) thin() (removed int) {
+	var kept []edge
+	for _, e := range slices.Backward(p.edges) {
+		if !e.first && len(p.edges)-removed > maxArrows {
+			removed++
+		} else {
+			kept = append(kept, e)
+		}
+	}
+	slices.Reverse(kept)
+	p.edges = kept
+	return removed
+}
+
+// layout returns the attributes that arrange the picture: in layers from left to
+// right if it is small, and otherwise by forces, with the arrows behind the values
+// and at a scale that a bitmap can hold.
+func (p *picture) layout() string {
+	if len(p.nodes) <= maxLayeredNodes && len(p.edges) <= maxLayeredArrows {
+		return "\trankdir=LR;\n"
+	}
+	return `	layout=sfdp; overlap=false; sep="+12"; outputorder=edgesfirst; size="60,60";
+	edge [color="#00000080"];
+`
+}
+
+const noteStyle = `shape=note, style=filled, fillcolor="#fff3b0"`
+
 func (p *picture) dot() []byte {
 	var out bytes.Buffer
-	out.WriteString(`digraph cactus {
-	rankdir=LR;
-	node [shape=box, style=rounded, fontname="Helvetica", fontsize=11];
+	thinned := p.thin()
+	out.WriteString("digraph cactus {\n" + p.layout() + `	node [shape=box, style="rounded,filled", fillcolor=white, fontname="Helvetica", fontsize=11];
 	edge [fontname="Helvetica", fontsize=11];
 `)
 	for i, n := range p.nodes {
@@ -130,12 +175,16 @@ func (p *picture) dot() []byte {
 	}
 	if more := len(p.queue) - len(p.nodes); more > 0 {
 		note := fmt.Sprintf("cut after %d values:\n%s not shown", MaxNodes, english.Count(more, "more value"))
-		fmt.Fprintf(&out, "\tcut [label=%s, shape=note, style=solid];\n", quote(note))
+		fmt.Fprintf(&out, "\tcut [label=%s, %s];\n", quote(note), noteStyle)
 		for i, n := range p.nodes {
 			if n.hidden > 0 {
 				fmt.Fprintf(&out, "\tn%d -> cut [label=%s, style=dotted];\n", i, quote(english.Count(n.hidden, "link")))
 			}
 		}
+	}
+	if thinned > 0 {
+		note := fmt.Sprintf("cut after %s:\n%s not shown", english.Count(maxArrows, "arrow"), english.Count(thinned, "more arrow"))
+		fmt.Fprintf(&out, "\tthinned [label=%s, %s];\n", quote(note), noteStyle)
 	}
 	out.WriteString("}\n")
 	return out.Bytes()
