@@ -95,7 +95,7 @@ func (p *picture) add(b track.Box, v *graph.Vertex) int {
 
 func newNode(b track.Box, v *graph.Vertex) node {
 	if b == nil || !b.Alive() {
-		return node{box: b, state: "not alive", style: `, style="rounded,filled,dashed"`}
+		return node{box: b, state: "not alive", style: `, style="rounded,dashed"`}
 	}
 	strong := b.Handles()
 	if v != nil {
@@ -148,10 +148,14 @@ func (p *picture) thin() (removed int) {
 // and at a scale that a bitmap can hold.
 func (p *picture) layout() string {
 	if len(p.nodes) <= maxLayeredNodes && len(p.edges) <= maxLayeredArrows {
-		return "\trankdir=LR;\n"
+		return `	rankdir=LR;
+	node [shape=box, style=rounded, fontname="Helvetica", fontsize=11];
+	edge [fontname="Helvetica", fontsize=11];
+`
 	}
 	return `	layout=sfdp; overlap=false; sep="+12"; outputorder=edgesfirst; size="60,60";
-	edge [color="#00000080"];
+	node [shape=box, style="rounded,filled", fillcolor=white, fontname="Helvetica", fontsize=11];
+	edge [color="#00000080", fontname="Helvetica", fontsize=11];
 `
 }
 
@@ -160,9 +164,7 @@ const noteStyle = `shape=note, style=filled, fillcolor="#fff3b0"`
 func (p *picture) dot() []byte {
 	var out bytes.Buffer
 	thinned := p.thin()
-	out.WriteString("digraph cactus {\n" + p.layout() + `	node [shape=box, style="rounded,filled", fillcolor=white, fontname="Helvetica", fontsize=11];
-	edge [fontname="Helvetica", fontsize=11];
-`)
+	out.WriteString("digraph cactus {\n" + p.layout())
 	for i, n := range p.nodes {
 		fmt.Fprintf(&out, "\tn%d [label=%s%s];\n", i, quote(n.text()), n.style)
 	}

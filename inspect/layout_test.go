@@ -1,6 +1,7 @@
 package inspect_test
 
 import (
+	"fmt"
 	"math/rand/v2"
 	"strings"
 	"testing"
@@ -99,13 +100,15 @@ func TestOnlySmallPicturesAreLayered(t *testing.T) {
 }
 
 func TestDensePictureKeepsAWayToEachValue(t *testing.T) {
-	out := dotOf(t, shape{101, "", func(i, _ int) []int {
-		if i == 99 {
-			return []int{100}
+	out := dotOf(t, shape{200, "", func(i, _ int) []int {
+		if i >= 100 {
+			return nil
 		}
-		return everyOther(i, 100)
+		return append(everyOther(i, 100), 100+i)
 	}}.build(t))
 	assert.Equal(t, 5000, strings.Count(out, " -> "))
-	assert.Contains(t, out, "n99 -> n100;")
-	assert.Contains(t, out, `cut after 5,000 arrows:\n5,001 more arrows not shown`)
+	for i := range 200 {
+		assert.Positive(t, strings.Count(out, fmt.Sprintf(" -> n%d;", i)), "arrows to value %d", i)
+	}
+	assert.Equal(t, 1, strings.Count(out, `cut after 5,000 arrows:\n5,100 more arrows not shown`))
 }
