@@ -26,7 +26,7 @@ func TestPlainValueIsOneAllocation(t *testing.T) {
 		"pointer":   func() { newAndRelease(n) },
 		"interface": func() { newAndRelease[cactus.Dropper](n) },
 		"shared": func() {
-			a := cactus.NewWithDrop(1, func(int) {})
+			a := NewWithDrop(1, func(int) {})
 			w, b := a.Downgrade(), a.Clone()
 			c, _ := w.Upgrade()
 			a.Release()
@@ -41,7 +41,7 @@ func TestPlainValueIsOneAllocation(t *testing.T) {
 
 // A holder keeps a plain handle in a field.
 type holder struct {
-	next  cactus.Rc[holder]
+	next  Rc[holder]
 	drops *int
 }
 
@@ -52,9 +52,9 @@ func (h *holder) Drop() {
 
 func TestPlainChainDiesOnTheDefaultStack(t *testing.T) {
 	drops := 0
-	var head cactus.Rc[holder]
+	var head Rc[holder]
 	for range 100_000 {
-		head = cactus.New(holder{head.Take(), &drops})
+		head = New(holder{head.Take(), &drops})
 	}
 	head.Release()
 	require.Equal(t, 100_000, drops)
@@ -62,7 +62,7 @@ func TestPlainChainDiesOnTheDefaultStack(t *testing.T) {
 
 func TestCycleOfPlainHandlesLeaks(t *testing.T) {
 	drops := 0
-	a := cactus.New(holder{drops: &drops})
+	a := New(holder{drops: &drops})
 	a.Get().next = a.Clone()
 	ref := a.Ref()
 	a.Release()
@@ -71,14 +71,14 @@ func TestCycleOfPlainHandlesLeaks(t *testing.T) {
 	require.Equal(t, 1, drops)
 }
 
-type cell struct{ next, prev cactus.Link[cell] }
+type cell struct{ next, prev Link[cell] }
 
 // list returns the only handle to the first of n cells, and a Ref to the last.
-func list(n int, doubly bool, drop func(cell)) (cactus.Rc[cell], cactus.Ref[cell]) {
-	first := cactus.NewWithDrop(cell{}, drop)
+func list(n int, doubly bool, drop func(cell)) (Rc[cell], Ref[cell]) {
+	first := NewWithDrop(cell{}, drop)
 	last := first.Ref()
 	for range n - 1 {
-		c := cactus.NewWithDrop(cell{}, drop)
+		c := NewWithDrop(cell{}, drop)
 		last.Get().next.Set(last, c)
 		if doubly {
 			c.Get().prev.Set(c, last)
@@ -92,7 +92,7 @@ func list(n int, doubly bool, drop func(cell)) (cactus.Rc[cell], cactus.Ref[cell
 func TestMillionLinksDieOnASmallStack(t *testing.T) {
 	defer debug.SetMaxStack(debug.SetMaxStack(1 << 20))
 	n := 1_000_000
-	if track.Debug {
+	if track.Debug || brief() {
 		n /= 10
 	}
 	for _, shape := range []struct{ doubly, ring, panics bool }{{}, {ring: true}, {doubly: true, ring: true}, {panics: true}} {
@@ -132,7 +132,7 @@ func TestDeadBoxPointsAtNothing(t *testing.T) {
 	defer live.Release()
 	a := log.ring(func(n *node) {
 		if n.name == "a" {
-			cactus.Adopt(live, n.next.Get().next.Get().next) // a escapes
+			Adopt(live, &n.next.Get().next.Get().next) // a escapes
 		}
 	}, "a", "b", "c")
 	w := a.Downgrade()

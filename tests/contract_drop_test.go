@@ -28,11 +28,11 @@ func TestUnadoptDropsWhatItMakesUnreachable(t *testing.T) {
 	var log dropLog
 	owner, a := log.node("owner"), log.ring(nil, "a", "b")
 	defer owner.Release()
-	cactus.Adopt(owner, a)
+	Adopt(owner, a)
 	ref := a.Ref()
 	a.Release()
 	require.Empty(t, log)
-	require.True(t, cactus.Unadopt(owner, ref))
+	require.True(t, Unadopt(owner, ref))
 	require.ElementsMatch(t, []string{"a", "b"}, log)
 }
 
@@ -49,7 +49,7 @@ func TestDeadCycleThatPointsAtLiveValueDies(t *testing.T) {
 	var log dropLog
 	a, x := log.ring(nil, "a", "b"), log.node("x")
 	defer x.Release()
-	cactus.Adopt(a.Get().next, x)
+	Adopt(&a.Get().next, x)
 	require.Equal(t, 2, x.StrongCount())
 	a.Release()
 	require.ElementsMatch(t, []string{"a", "b"}, log)
@@ -73,7 +73,7 @@ func TestSetToOwnTargetDropsNothing(t *testing.T) {
 	var log dropLog
 	a := log.ring(nil, "a", "b")
 	defer a.Release()
-	a.Get().next.Set(a, a.Get().next)
+	a.Get().next.Set(a, &a.Get().next)
 	require.Empty(t, log)
 	require.Equal(t, 1, a.Get().next.StrongCount())
 }
@@ -82,8 +82,8 @@ func TestCallInsideDropIsImmediateToo(t *testing.T) {
 	var log dropLog
 	owner, first, shared, other := log.node("owner"), log.node("first"), log.node("shared"), log.node("other")
 	defer other.Release()
-	cactus.Adopt(owner, first)
-	cactus.Adopt(owner, shared)
+	Adopt(owner, first)
+	Adopt(owner, shared)
 	other.Get().next.Set(other, shared)
 	var after dropLog
 	first.Get().onDrop = func(*node) {
@@ -121,8 +121,8 @@ func TestStrongCountIsZeroFromTheTombstoneOn(t *testing.T) {
 }
 
 func TestWeakCountIsTheUsersWeakHandles(t *testing.T) {
-	var kept cactus.Weak[int]
-	r := cactus.NewCyclic(func(self cactus.Weak[int]) int {
+	var kept Weak[int]
+	r := NewCyclic(func(self Weak[int]) int {
 		assert.Equal(t, [2]int{0, 0}, counts(self))
 		kept = self.Clone()
 		return 1
@@ -138,26 +138,26 @@ func TestWeakCountIsTheUsersWeakHandles(t *testing.T) {
 
 func TestAdoptionIsAMultisetOverAnyTypes(t *testing.T) {
 	var log dropLog
-	owner, child := cactus.New(3.5), log.node("child")
+	owner, child := New(3.5), log.node("child")
 	defer owner.Release()
 	ref := child.Ref()
 	for range 3 {
-		cactus.Adopt(owner, child)
+		Adopt(owner, child)
 	}
 	child.Release()
 	for left := 3; left > 0; left-- {
 		require.Equal(t, left, ref.StrongCount())
-		require.False(t, cactus.Unadopt(ref, owner))
-		require.True(t, cactus.Unadopt(owner, ref))
+		require.False(t, Unadopt(ref, owner))
+		require.True(t, Unadopt(owner, ref))
 	}
 	require.Equal(t, dropLog{"child"}, log)
-	require.False(t, cactus.Unadopt(owner, ref))
+	require.False(t, Unadopt(owner, ref))
 }
 
 func TestValueMayAdoptItself(t *testing.T) {
 	var log dropLog
 	a := log.ring(nil, "a")
-	cactus.Adopt(a, a)
+	Adopt(a, a)
 	require.Equal(t, 3, a.StrongCount())
 	a.Release()
 	require.Equal(t, dropLog{"a"}, log)
@@ -165,14 +165,14 @@ func TestValueMayAdoptItself(t *testing.T) {
 
 func TestArrayAndHashThatHoldEachOtherDie(t *testing.T) {
 	dropped := 0
-	array := cactus.NewWithDrop([]cactus.Node{}, func([]cactus.Node) { dropped++ })
-	hash := cactus.NewWithDrop(map[cactus.Node]cactus.Node{}, func(map[cactus.Node]cactus.Node) { dropped++ })
-	for _, n := range []cactus.Node{array.Ref(), hash.Ref()} {
+	array := NewWithDrop([]Node{}, func([]Node) { dropped++ })
+	hash := NewWithDrop(map[Node]Node{}, func(map[Node]Node) { dropped++ })
+	for _, n := range []Node{array.Ref(), hash.Ref()} {
 		(*hash.Get())[n] = n
 		*array.Get() = append(*array.Get(), n, n)
 		for range 2 {
-			cactus.Adopt(hash, n)
-			cactus.Adopt(array, n)
+			Adopt(hash, n)
+			Adopt(array, n)
 		}
 	}
 	hash.Release()
@@ -186,7 +186,7 @@ func TestAdoptionsEndWhenTheOwnerDies(t *testing.T) {
 	var log dropLog
 	owner, child := log.node("owner"), log.node("child")
 	defer child.Release()
-	cactus.Adopt(owner, child)
+	Adopt(owner, child)
 	owner.Get().next.Set(owner, child)
 	owner.Release()
 	require.Equal(t, 1, child.StrongCount())
@@ -195,9 +195,9 @@ func TestAdoptionsEndWhenTheOwnerDies(t *testing.T) {
 func TestOwnerIsDroppedBeforeWhatItOwns(t *testing.T) {
 	var log dropLog
 	file, buffer, owner := log.node("file"), log.node("buffer"), log.ring(nil, "owner")
-	cactus.Adopt(owner, file)
-	cactus.Adopt(owner, buffer)
-	cactus.Adopt(buffer, file)
+	Adopt(owner, file)
+	Adopt(owner, buffer)
+	Adopt(buffer, file)
 	file.Release()
 	buffer.Release()
 	owner.Release()
@@ -229,12 +229,12 @@ func TestWhatDiesFurtherDownIsAliveUntilItsTurn(t *testing.T) {
 	below := log.ring(nil, "below")
 	w := below.Downgrade()
 	defer w.Release()
-	var saved cactus.Rc[node]
+	var saved Rc[node]
 	a := log.ring(func(*node) {
 		saved.Release()
 		saved, _ = w.Upgrade()
 	}, "a", "b")
-	cactus.Adopt(a, below)
+	Adopt(a, below)
 	below.Release()
 	a.Release()
 	require.Len(t, log, 2)
@@ -244,14 +244,14 @@ func TestWhatDiesFurtherDownIsAliveUntilItsTurn(t *testing.T) {
 }
 
 func TestDropMayTakeAValueThatWaitsForItsTurn(t *testing.T) {
-	for want, take := range map[string]func(*cactus.Rc[node]){
-		"owner first":        func(r *cactus.Rc[node]) { r.TryUnwrap() },
-		"owner first second": func(r *cactus.Rc[node]) { r.MakeMut(nil) },
+	for want, take := range map[string]func(*Rc[node]){
+		"owner first":        func(r *Rc[node]) { r.TryUnwrap() },
+		"owner first second": func(r *Rc[node]) { r.MakeMut(nil) },
 	} {
 		var log dropLog
 		owner, first, second := log.node("owner"), log.node("first"), log.node("second")
-		cactus.Adopt(owner, first)
-		cactus.Adopt(owner, second)
+		Adopt(owner, first)
+		Adopt(owner, second)
 		w := second.Downgrade()
 		first.Get().onDrop = func(*node) {
 			r, _ := w.Upgrade()
@@ -276,7 +276,7 @@ func TestDropOfPlainValueMayAdopt(t *testing.T) {
 		defer late.Release()
 		late.Get().onDrop = func(*node) { panic("second") }
 		n.next.Set(self, late)
-		cactus.Adopt(late, self)
+		Adopt(late, self)
 		panic("first")
 	}
 	require.Equal(t, "first", panicOf(a.Release))
@@ -285,7 +285,7 @@ func TestDropOfPlainValueMayAdopt(t *testing.T) {
 
 func TestCloneKeptByDropIsDead(t *testing.T) {
 	var log dropLog
-	var kept []cactus.Rc[node]
+	var kept []Rc[node]
 	a := log.ring(func(n *node) { kept = append(kept, n.next.Clone()) }, "a", "b")
 	live := log.node("live")
 	defer live.Release()
@@ -294,8 +294,8 @@ func TestCloneKeptByDropIsDead(t *testing.T) {
 		require.False(t, r.Alive())
 		requireMisuse(t, cactus.ErrDropped, "Get", func() { r.Get() })
 		requireMisuse(t, cactus.ErrDropped, "Clone", func() { r.Clone() })
-		requireMisuse(t, cactus.ErrDropped, "Adopt", func() { cactus.Adopt(live, r) })
-		requireMisuse(t, cactus.ErrDropped, "Adopt", func() { cactus.Adopt(r, live) })
+		requireMisuse(t, cactus.ErrDropped, "Adopt", func() { Adopt(live, r) })
+		requireMisuse(t, cactus.ErrDropped, "Adopt", func() { Adopt(r, live) })
 		requireMisuse(t, cactus.ErrDropped, "Set", func() { live.Get().next.Set(live, r) })
 		requireMisuse(t, cactus.ErrDropped, "Set", func() { new(node).next.Set(r, live) })
 		requireMisuse(t, cactus.ErrDropped, "MakeMut", func() { r.MakeMut(copyNode) })
@@ -311,8 +311,8 @@ func TestLinkThatEscapedIsDeadAndCanBeEnded(t *testing.T) {
 	live := log.node("live")
 	defer live.Release()
 	a := log.ring(func(n *node) {
-		live.Get().next.Set(live, n.next)
-		cactus.Adopt(live, n.next)
+		live.Get().next.Set(live, &n.next)
+		Adopt(live, &n.next)
 	}, "a")
 	a.Release()
 	link := &live.Get().next
@@ -321,14 +321,14 @@ func TestLinkThatEscapedIsDeadAndCanBeEnded(t *testing.T) {
 	defer stranger.Release()
 	requireMisuse(t, cactus.ErrNotAdopted, "Set", func() { link.Set(stranger, nil) })
 	link.Set(live, nil)
-	require.True(t, cactus.Unadopt(live, ref))
-	require.False(t, cactus.Unadopt(live, ref))
+	require.True(t, Unadopt(live, ref))
+	require.False(t, Unadopt(live, ref))
 	require.Equal(t, dropLog{"a"}, log)
 }
 
 func TestValuesAreZeroedAfterTheirCyclesDrops(t *testing.T) {
 	var log dropLog
-	for _, r := range []cactus.Rc[node]{log.node("plain"), log.ring(nil, "a", "b")} {
+	for _, r := range []Rc[node]{log.node("plain"), log.ring(nil, "a", "b")} {
 		p := r.Get()
 		r.Release()
 		require.Zero(t, *p)
@@ -344,8 +344,8 @@ func TestPanicStopsNoOtherDrop(t *testing.T) {
 			}
 		}, "a", "b", "c")
 		below, live := log.node("below"), log.node("live")
-		cactus.Adopt(a, below)
-		cactus.Adopt(a, live)
+		Adopt(a, below)
+		Adopt(a, live)
 		below.Release()
 		require.Equal(t, culprit, panicOf(a.Release))
 		require.ElementsMatch(t, []string{"a", "b", "c", "below"}, log)
@@ -361,7 +361,7 @@ func TestFirstPanicReachesTheCallerWithItsOwnStack(t *testing.T) {
 	var log dropLog
 	plain := log.node("plain")
 	plain.Get().onDrop = explode
-	for _, r := range []cactus.Rc[node]{plain, log.ring(explode, "a", "b", "c")} {
+	for _, r := range []Rc[node]{plain, log.ring(explode, "a", "b", "c")} {
 		log = nil
 		func() {
 			defer func() {
@@ -409,11 +409,11 @@ func TestReleaseDuringAnotherPanicLeavesItAlone(t *testing.T) {
 }
 
 func TestPanicInNewCyclicDropsNothing(t *testing.T) {
-	var kept cactus.Weak[node]
+	var kept Weak[node]
 	defer kept.Release()
 	// A Drop of the zero node would panic in turn, on its nil log.
 	require.Equal(t, "no", panicOf(func() {
-		cactus.NewCyclic(func(self cactus.Weak[node]) node {
+		NewCyclic(func(self Weak[node]) node {
 			kept = self.Clone()
 			_, ok := self.Upgrade()
 			assert.False(t, ok)

@@ -16,35 +16,35 @@ func copyNode(n *node) node { return *n }
 
 func TestUseOfNilPanics(t *testing.T) {
 	var log dropLog
-	var none cactus.Rc[node]
+	var none Rc[node]
 	a := log.node("a")
 	defer a.Release()
 	requireMisuse(t, cactus.ErrNil, "Get", func() { none.Get() })
 	requireMisuse(t, cactus.ErrNil, "Get", func() { none.Ref().Get() })
 	requireMisuse(t, cactus.ErrNil, "Get", func() { a.Get().next.Get() })
 	requireMisuse(t, cactus.ErrNil, "MakeMut", func() { none.MakeMut(copyNode) })
-	requireMisuse(t, cactus.ErrNil, "NewCyclic", func() { cactus.NewCyclic[node](nil) })
-	for _, n := range []cactus.Node{none, nil} {
-		requireMisuse(t, cactus.ErrNil, "Adopt", func() { cactus.Adopt(a, n) })
-		requireMisuse(t, cactus.ErrNil, "Adopt", func() { cactus.Adopt(n, a) })
+	requireMisuse(t, cactus.ErrNil, "NewCyclic", func() { NewCyclic[node](nil) })
+	for _, n := range []Node{none, nil} {
+		requireMisuse(t, cactus.ErrNil, "Adopt", func() { Adopt(a, n) })
+		requireMisuse(t, cactus.ErrNil, "Adopt", func() { Adopt(n, a) })
 		requireMisuse(t, cactus.ErrNil, "Set", func() { a.Get().next.Set(n, a) })
-		require.False(t, cactus.Unadopt(a, n) || cactus.Unadopt(n, a))
+		require.False(t, Unadopt(a, n) || Unadopt(n, a))
 	}
-	require.ErrorIs(t, panicOf(func() { cactus.Adopt(nil, nil) }).(error), cactus.ErrNil)
+	require.ErrorIs(t, panicOf(func() { Adopt(nil, nil) }).(error), cactus.ErrNil)
 	require.Equal(t, 1, a.StrongCount())
 	require.True(t, a.Get().next.IsNil())
 }
 
 func TestCloneAndDowngradeOfNilGiveNil(t *testing.T) {
 	var (
-		r cactus.Rc[int]
-		l cactus.Link[int]
-		f cactus.Ref[int]
-		w cactus.Weak[int]
+		r Rc[int]
+		l Link[int]
+		f Ref[int]
+		w Weak[int]
 	)
-	require.Zero(t, [...]cactus.Rc[int]{r.Clone(), l.Clone(), f.Clone(), r.Take()})
-	require.Zero(t, [...]cactus.Weak[int]{r.Downgrade(), l.Downgrade(), f.Downgrade(), w.Clone()})
-	require.Zero(t, [...][2]int{counts(r), counts(l), counts(f), counts(w)})
+	require.Zero(t, [...]Rc[int]{r.Clone(), l.Clone(), f.Clone(), r.Take()})
+	require.Zero(t, [...]Weak[int]{r.Downgrade(), l.Downgrade(), f.Downgrade(), w.Clone()})
+	require.Zero(t, [...][2]int{counts(r), counts(&l), counts(f), counts(w)})
 	require.True(t, r.IsNil() && l.IsNil() && f.IsNil() && w.IsNil())
 	_, upgraded := w.Upgrade()
 	_, mutable := r.GetMut()
@@ -69,7 +69,7 @@ func TestReleaseAndTakeEmptyTheHandle(t *testing.T) {
 func TestOverReleaseNeverTakesAnAdoptionsCount(t *testing.T) {
 	var log dropLog
 	owner, child := log.node("owner"), log.node("child")
-	cactus.Adopt(owner, child)
+	Adopt(owner, child)
 	stale := child
 	child.Release()
 	requireMisuse(t, cactus.ErrOverRelease, "Release", stale.Release)
@@ -84,7 +84,7 @@ func TestOverReleaseNeverTakesAnAdoptionsCount(t *testing.T) {
 
 func TestOverReleaseOfWeakPanics(t *testing.T) {
 	var log dropLog
-	a := cactus.NewCyclic(func(self cactus.Weak[node]) node {
+	a := NewCyclic(func(self Weak[node]) node {
 		requireMisuse(t, cactus.ErrOverRelease, "Release", self.Release)
 		return node{log: &log}
 	})
@@ -102,8 +102,8 @@ func TestSetWithTheWrongOwnerChangesNothing(t *testing.T) {
 	defer a.Release()
 	defer unlinked.Release()
 	b := a.Get().next.Ref()
-	for _, owner := range []cactus.Node{unlinked, b} {
-		for _, target := range []cactus.Pointer[node]{nil, unlinked, b} {
+	for _, owner := range []Node{unlinked, b} {
+		for _, target := range []Pointer[node]{nil, unlinked, b} {
 			requireMisuse(t, cactus.ErrNotAdopted, "Set", func() { a.Get().next.Set(owner, target) })
 		}
 	}
@@ -112,7 +112,7 @@ func TestSetWithTheWrongOwnerChangesNothing(t *testing.T) {
 }
 
 func TestGetMutNeedsOneStrongAndNoWeakReference(t *testing.T) {
-	r := cactus.New(1)
+	r := New(1)
 	defer r.Release()
 	mutable := func() bool { p, ok := r.GetMut(); return ok && p == r.Get() }
 	require.True(t, mutable())
@@ -122,12 +122,12 @@ func TestGetMutNeedsOneStrongAndNoWeakReference(t *testing.T) {
 	w := r.Downgrade()
 	require.False(t, mutable())
 	w.Release()
-	cactus.Adopt(r, r)
+	Adopt(r, r)
 	require.False(t, mutable())
 }
 
 func TestMakeMutClonesWhatIsShared(t *testing.T) {
-	a := cactus.New(1)
+	a := New(1)
 	defer a.Release()
 	b := a.Clone()
 	defer b.Release()
@@ -155,12 +155,12 @@ func TestMakeMutMovesAwayFromWeakHandles(t *testing.T) {
 func TestMakeMutKeepsDropFunctionAndAdoptions(t *testing.T) {
 	for _, shared := range []bool{false, true} {
 		var log dropLog
-		a := cactus.NewWithDrop("a", func(s string) { log = append(log, s) })
+		a := NewWithDrop("a", func(s string) { log = append(log, s) })
 		child := log.node("child")
-		cactus.Adopt(a, child)
-		cactus.Adopt(a, child)
+		Adopt(a, child)
+		Adopt(a, child)
 		w := a.Downgrade()
-		var other cactus.Rc[string]
+		var other Rc[string]
 		want := dropLog{"new", "child"}
 		if shared {
 			other, want = a.Clone(), dropLog{"a", "new", "child"}
@@ -194,11 +194,11 @@ func TestTryUnwrapNeedsOneReferenceAndNoChild(t *testing.T) {
 	defer b.Release()
 	w := a.Downgrade()
 	defer w.Release()
-	for _, link := range [][2]cactus.Node{{a, b}, {b, a}, {a, a}} {
-		cactus.Adopt(link[0], link[1])
+	for _, link := range [][2]Node{{a, b}, {b, a}, {a, a}} {
+		Adopt(link[0], link[1])
 		_, ok := a.TryUnwrap()
 		require.False(t, ok || a.IsNil())
-		cactus.Unadopt(link[0], link[1])
+		Unadopt(link[0], link[1])
 	}
 	v, ok := a.TryUnwrap()
 	require.True(t, ok && a.IsNil())
@@ -208,12 +208,12 @@ func TestTryUnwrapNeedsOneReferenceAndNoChild(t *testing.T) {
 }
 
 func TestAsDowncastsToTheExactType(t *testing.T) {
-	r := cactus.New(1)
+	r := New(1)
 	defer r.Release()
-	ref, ok := cactus.As[int](r)
+	ref, ok := As[int](r)
 	require.True(t, ok && ref == r.Ref())
-	for _, n := range []cactus.Node{r, nil, cactus.Rc[uint]{}} {
-		ref, ok := cactus.As[uint](n)
+	for _, n := range []Node{r, nil, Rc[uint]{}} {
+		ref, ok := As[uint](n)
 		require.True(t, !ok && ref.IsNil())
 	}
 }
@@ -227,17 +227,17 @@ func (zeroSize) Drop() { dropsOfZeroSize++ }
 
 func TestZeroSizeValuesHaveIdentityAndDrop(t *testing.T) {
 	dropsOfZeroSize = 0
-	a, b := cactus.New(zeroSize{}), cactus.New(zeroSize{})
+	a, b := New(zeroSize{}), New(zeroSize{})
 	require.False(t, a.Ref() == b.Ref())
-	cactus.Adopt(a, b)
-	cactus.Adopt(b, a)
+	Adopt(a, b)
+	Adopt(b, a)
 	a.Release()
 	b.Release()
 	require.Equal(t, 2, dropsOfZeroSize)
 }
 
 func newAndRelease[T any](v T) {
-	r := cactus.New(v)
+	r := New(v)
 	r.Release()
 }
 
@@ -255,36 +255,71 @@ func TestDropIsFoundOnPointerAndInterfaceValues(t *testing.T) {
 
 func TestDropFunctionTakesThePlaceOfDropper(t *testing.T) {
 	var log dropLog
-	r := cactus.NewWithDrop(node{name: "method", log: &log}, func(n node) { log = append(log, "not "+n.name) })
+	r := NewWithDrop(node{name: "method", log: &log}, func(n node) { log = append(log, "not "+n.name) })
 	r.Release()
 	require.Equal(t, dropLog{"not method"}, log)
 }
 
 type printed struct {
 	Name string
-	Next cactus.Link[printed]
+	Next Link[printed]
 }
 
 // stringer prints its link from inside String, where fmt cannot see the cycle.
-type stringer struct{ next cactus.Link[stringer] }
+type stringer struct{ next Link[stringer] }
 
-func (s *stringer) String() string { return fmt.Sprint("to ", s.next) }
+func (s *stringer) String() string { return fmt.Sprint("to ", &s.next) }
 
 func TestHandlesPrint(t *testing.T) {
-	a, s, n := cactus.New(printed{Name: "a"}), cactus.New(stringer{}), cactus.New(255)
+	a, s, n := New(printed{Name: "a"}), New(stringer{}), New(255)
 	defer a.Release()
 	defer s.Release()
 	a.Get().Next.Set(a, a)
 	s.Get().next.Set(s, s)
 	w, ref := n.Downgrade(), n.Ref()
 	sprintf := func(format string, args ...any) string {
-		return strings.ReplaceAll(fmt.Sprintf(format, args...), "tests.", "")
+		return strings.NewReplacer("tests.", "", strongName+"[", "Rc[").Replace(fmt.Sprintf(format, args...))
 	}
-	require.Equal(t, "Rc[printed]({Name:a Next:Link[printed](...)})", sprintf("%+v", a))
+	require.Equal(t, strongName+"[int](255)", fmt.Sprint(n))
+	if onArc { // fmt finds no method with a pointer receiver on a field
+		require.Regexp(t, `^Rc\[printed\]\(\{Name:a Next:\{.*0x.*\}\}\)$`, sprintf("%+v", a))
+	} else {
+		require.Equal(t, "Rc[printed]({Name:a Next:Link[printed](...)})", sprintf("%+v", a))
+	}
 	require.Equal(t, "Rc[stringer](to Link[stringer](...))", sprintf("%v", s))
 	require.Equal(t, "Rc[int](255) Ref[int](0ff) Weak[int](alive)", sprintf("%v %03x %v", n, ref, w))
 	n.Release()
 	require.Equal(t, "Rc[int](nil) Ref[int](dead) Weak[int](dead)", sprintf("%v %v %v", n, ref, w))
 	w.Release()
 	require.Equal(t, "Weak[int](nil)", sprintf("%v", w))
+}
+
+type secret struct{ Key string }
+
+func (*secret) GoString() string { return "hidden" }
+
+// A namedSecret has a String too, which %#v must not prefer.
+type namedSecret struct{ secret }
+
+func (*namedSecret) String() string { return "name" }
+
+func requireGoString[T any](t *testing.T, v T) {
+	t.Helper()
+	r, owner := New(v), New(Link[T]{})
+	defer r.Release()
+	defer owner.Release()
+	owner.Get().Set(owner, r)
+	for _, n := range []Node{r, r.Ref(), owner.Get()} {
+		require.Regexp(t, `^\w+\[.*\]\(hidden\)$`, fmt.Sprintf("%#v", n))
+	}
+}
+
+func TestGoSyntaxHonoursGoStringOnThePointer(t *testing.T) {
+	requireGoString(t, secret{"key"})
+	requireGoString(t, &secret{"key"})
+	requireGoString(t, namedSecret{secret{"key"}})
+	requireGoString[any](t, &secret{"key"})
+	r := New(secret{"key"})
+	defer r.Release()
+	require.Equal(t, strongName+"[tests.secret]({key})", fmt.Sprint(r), "other verbs print the value")
 }

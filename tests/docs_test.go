@@ -30,6 +30,7 @@ func filesWith(t *testing.T, suffix string) map[string]string {
 }
 
 func TestGoSnippetsInDocsComeFromCompiledFiles(t *testing.T) {
+	onlyOnce(t)
 	indent := regexp.MustCompile(`(?m)^[ \t]+`)
 	var code strings.Builder
 	for _, text := range filesWith(t, ".go") {
@@ -47,6 +48,7 @@ func TestGoSnippetsInDocsComeFromCompiledFiles(t *testing.T) {
 }
 
 func TestLinksInDocsLeadToFiles(t *testing.T) {
+	onlyOnce(t)
 	code := regexp.MustCompile("(?s)```.*?```|`.*?`")
 	link := regexp.MustCompile(`\]\(([^)#:]+)[)#]`)
 	for name, text := range filesWith(t, ".md") {

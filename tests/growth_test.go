@@ -5,7 +5,6 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/cactus-rc/cactus"
 	"github.com/cactus-rc/cactus/internal/graph"
 	"github.com/cactus-rc/cactus/internal/shapes"
 )
@@ -33,6 +32,7 @@ func stepsPerUnit(t *testing.T, heap *shapes.Cactus, shape shapes.Shape, n int) 
 
 // A linear cost for each operation would grow 32 times, and a square root 5.7.
 func TestNoShapeTurnsQuadratic(t *testing.T) {
+	onlyOnce(t)
 	skipIfDebug(t)
 	heap := new(shapes.Cactus)
 	for _, shape := range shapes.All(heap) {
@@ -89,25 +89,25 @@ func TestHubWhoseOwnersLeaveOneByOneIsNotRescanned(t *testing.T) {
 		func(turn int) int { return n - 1 - turn },
 		func(turn int) int { return (n - turn) % n },
 	} {
-		hub, keeper := cactus.New(0), cactus.New(0)
-		var owners []cactus.Ref[int]
+		hub, keeper := New(0), New(0)
+		var owners []Ref[int]
 		for range n {
-			child, owner := cactus.New(0), cactus.New(0)
-			cactus.Adopt(hub, child)
-			cactus.Adopt(child, hub)
-			cactus.Adopt(keeper, owner)
+			child, owner := New(0), New(0)
+			Adopt(hub, child)
+			Adopt(child, hub)
+			Adopt(keeper, owner)
 			owners = append(owners, owner.Ref())
 			child.Release()
 			owner.Release()
 		}
 		for _, owner := range owners {
-			cactus.Adopt(owner, hub)
+			Adopt(owner, hub)
 		}
 		ref := hub.Ref()
 		steps := graph.CountSteps(func() {
 			hub.Release()
 			for turn := range n {
-				cactus.Unadopt(owners[leaver(turn)], ref)
+				Unadopt(owners[leaver(turn)], ref)
 			}
 		})
 		require.False(t, ref.Alive())
@@ -154,11 +154,11 @@ func TestHandleJustBelowIsFoundWithoutGoingRoundTheRing(t *testing.T) {
 func TestItemsBehindAListAreReleasedWithoutWalkingItEachTime(t *testing.T) {
 	const n = 2000
 	head, end := list(n, false, nil)
-	items := make([]cactus.Rc[int], n)
+	items := make([]Rc[int], n)
 	for i := range items {
-		items[i] = cactus.New(0)
-		cactus.Adopt(items[i], head)
-		cactus.Adopt(end, items[i])
+		items[i] = New(0)
+		Adopt(items[i], head)
+		Adopt(end, items[i])
 	}
 	head.Release()
 	steps := graph.CountSteps(func() {

@@ -5,14 +5,13 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/cactus-rc/cactus"
 	"github.com/cactus-rc/cactus/internal/track"
 )
 
 // A node writes its name in a log when it is dropped, and then runs onDrop.
 type node struct {
 	name   string
-	next   cactus.Link[node]
+	next   Link[node]
 	log    *dropLog
 	onDrop func(*node)
 }
@@ -26,10 +25,10 @@ func (n *node) Drop() {
 
 type dropLog []string
 
-func (l *dropLog) node(name string) cactus.Rc[node] { return cactus.New(node{name: name, log: l}) }
+func (l *dropLog) node(name string) Rc[node] { return New(node{name: name, log: l}) }
 
 // ring links the named nodes in a ring, and returns the only handle, to the first.
-func (l *dropLog) ring(onDrop func(*node), names ...string) cactus.Rc[node] {
+func (l *dropLog) ring(onDrop func(*node), names ...string) Rc[node] {
 	first := l.node(names[0])
 	last := first.Ref()
 	for _, name := range names[1:] {

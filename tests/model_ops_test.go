@@ -20,11 +20,11 @@ func (m *model) newObject() *object {
 	return o
 }
 
-func (o *object) hold(r cactus.Rc[value]) { o.ref, o.handles = r.Ref(), append(o.handles, r) }
+func (o *object) hold(r Rc[value]) { o.ref, o.handles = r.Ref(), append(o.handles, r) }
 
 func (m *model) create() {
 	o := m.newObject()
-	o.hold(cactus.New(value{model: m, object: o}))
+	o.hold(New(value{model: m, object: o}))
 }
 
 // refused reports whether any of the objects is dead, and if so requires that f
@@ -50,7 +50,7 @@ func (m *model) release(o *object) {
 }
 
 func (m *model) adopt(owner, child *object) {
-	if do := func() { cactus.Adopt(owner.ref, child.ref) }; !m.refused(do, owner, child) {
+	if do := func() { Adopt(owner.ref, child.ref) }; !m.refused(do, owner, child) {
 		owner.adopted = append(owner.adopted, child)
 		do()
 	}
@@ -64,7 +64,7 @@ func (m *model) unadopt(owner, child *object) {
 		return // that would take a Link's adoption from under it
 	}
 	m.mayDrop(func() {
-		m.expect(cactus.Unadopt(owner.ref, child.ref) == (i >= 0), "Unadopt(%d, %d) is wrong", owner.id, child.id)
+		m.expect(Unadopt(owner.ref, child.ref) == (i >= 0), "Unadopt(%d, %d) is wrong", owner.id, child.id)
 	})
 }
 

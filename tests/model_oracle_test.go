@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/cactus-rc/cactus"
 	"github.com/cactus-rc/cactus/internal/graph"
 	"github.com/cactus-rc/cactus/internal/track"
 )
@@ -32,9 +31,9 @@ type object struct {
 	id      int
 	stage   stage
 	dropped bool
-	ref     cactus.Ref[value]
-	handles []cactus.Rc[value]
-	weaks   []cactus.Weak[value]
+	ref     Ref[value]
+	handles []Rc[value]
+	weaks   []Weak[value]
 	adopted []*object
 	links   [2]*object
 }
@@ -42,7 +41,7 @@ type object struct {
 type value struct {
 	model  *model
 	object *object
-	links  [2]cactus.Link[value]
+	links  [2]Link[value]
 }
 
 // A call is one operation that may drop values.
@@ -206,9 +205,9 @@ func (m *model) compare() {
 	m.expect(err == nil, "structure: %v", err)
 }
 
-func refOf(o *object) cactus.Ref[value] {
+func refOf(o *object) Ref[value] {
 	if o == nil {
-		return cactus.Ref[value]{}
+		return Ref[value]{}
 	}
 	return o.ref
 }

@@ -4,7 +4,6 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/cactus-rc/cactus"
 	"github.com/cactus-rc/cactus/internal/track"
 )
 
@@ -45,6 +44,9 @@ func TestEveryGraphOfUpToFourNodesInEveryOrder(t *testing.T) {
 			if track.Debug && bits > 1<<10 {
 				break // the tag makes handles slow, and leaves the search as it is
 			}
+			if brief() && n == 4 && bits%101 != 0 {
+				continue
+			}
 			var g smallGraph
 			for i := range n {
 				g |= smallGraph(bits>>(n*i)&(1<<n-1)) << (4 * i)
@@ -73,15 +75,15 @@ func releaseInOrder(g smallGraph, order []int) (fault string) {
 			}
 		}
 	}
-	var handles [4]cactus.Rc[int]
-	var refs [4]cactus.Ref[int]
+	var handles [4]Rc[int]
+	var refs [4]Ref[int]
 	for i := range n {
-		handles[i] = cactus.NewWithDrop(i, drop)
+		handles[i] = NewWithDrop(i, drop)
 		refs[i] = handles[i].Ref()
 	}
 	for i := range n * n {
 		if g.adopts(i/n, i%n) {
-			cactus.Adopt(refs[i/n], refs[i%n])
+			Adopt(refs[i/n], refs[i%n])
 		}
 	}
 	held := all

@@ -1,0 +1,104 @@
+package tests
+
+import (
+	"fmt"
+	"go/types"
+	"maps"
+	"os/exec"
+	"regexp"
+	"runtime/debug"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+	"golang.org/x/tools/go/packages"
+
+	_ "github.com/cactus-rc/cactus/arc" // so that a change to it outdates a cached result
+	"github.com/cactus-rc/cactus/internal/track"
+)
+
+func buildSetting(key string) string {
+	info, _ := debug.ReadBuildInfo()
+	for _, s := range info.Settings {
+		if s.Key == key {
+			return s.Value
+		}
+	}
+	return ""
+}
+
+var underRace = buildSetting("-race") == "true"
+
+// brief reports whether to shorten the long tests of one goroutine. The race
+// detector slows them most on arc, and the plain run has them in full.
+func brief() bool { return onArc && (underRace || testing.Short()) }
+
+// onlyOnce skips, on arc, a test that does not depend on the tag.
+func onlyOnce(t *testing.T) {
+	if onArc {
+		t.Skip("the same with the tag arc as without")
+	}
+}
+
+func TestSameOnArc(t *testing.T) {
+	onlyOnce(t)
+	require.Equal(t, track.Debug, strings.Contains(buildSetting("-tags"), "cactusdebug"), "the build settings are unknown")
+	out, err := exec.Command("go", "test", "-count=1", "-tags=arc,"+buildSetting("-tags"),
+		fmt.Sprint("-race=", underRace), fmt.Sprint("-short=", testing.Short()), ".").CombinedOutput()
+	require.NoError(t, err, "%s", out)
+}
+
+// api lists the exported names of p, and their methods, with Arc spelled as Rc.
+func api(p *types.Package) map[string]string {
+	parameterName := regexp.MustCompile(`(\(|, )\w+ `)
+	spell := func(s string) string {
+		return parameterName.ReplaceAllString(strings.NewReplacer("Arc[", "Rc[", p.Path()+".", "").Replace(s), "$1")
+	}
+	all := map[string]string{}
+	for _, name := range p.Scope().Names() {
+		o := p.Scope().Lookup(name)
+		if !o.Exported() {
+			continue
+		}
+		if name == "Arc" {
+			name = "Rc"
+		}
+		all[name] = spell(o.Type().String())
+		t := o.Type()
+		if _, isType := o.(*types.TypeName); !isType {
+			continue
+		}
+		byValue := types.NewMethodSet(t)
+		if !types.IsInterface(t) {
+			t = types.NewPointer(t)
+		}
+		for m := range types.NewMethodSet(t).Methods() {
+			if m.Obj().Exported() {
+				// Only the methods of Link may differ in their receivers.
+				needsPointer := name != "Link" && byValue.Lookup(p, m.Obj().Name()) == nil
+				all[name+"."+m.Obj().Name()] = fmt.Sprint(spell(m.Type().String()), ", on a pointer: ", needsPointer)
+			}
+		}
+	}
+	return all
+}
+
+func TestBothPackagesHaveOneAPI(t *testing.T) {
+	onlyOnce(t)
+	loaded, err := packages.Load(&packages.Config{Mode: packages.NeedName | packages.NeedTypes}, "..", "../arc")
+	require.NoError(t, err)
+	require.Zero(t, packages.PrintErrors(loaded))
+	apis := map[string]map[string]string{}
+	for _, p := range loaded {
+		apis[p.Name] = api(p.Types)
+	}
+	for name, own := range map[string][]string{
+		"cactus": {"ArcNode", "Dropper", "Ordered", "ErrNil", "ErrDropped", "ErrOverRelease", "ErrNotAdopted", "ErrOverflow"},
+		"arc":    {"Cell", "Registry"},
+	} {
+		maps.DeleteFunc(apis[name], func(key, _ string) bool { return slices.Contains(own, strings.Split(key, ".")[0]) })
+	}
+	require.Contains(t, apis["arc"], "Rc.Release")
+	require.Equal(t, apis["cactus"], apis["arc"])
+}
