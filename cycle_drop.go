@@ -35,12 +35,11 @@ type Dropper interface{ Drop() }
 // dies alone. A panic in it counts as one in a Drop, and its order as 0.
 type Ordered interface{ DropOrder() int }
 
-// Package graph drops a linked box through the four methods below.
+// Package graph drops a linked box through the five methods below.
 
-func (b *box[T]) Tombstone() (ordered bool) {
-	b.handles |= flag
-	return destructor.IsOrdered(&b.value)
-}
+func (b *box[T]) Tombstone() { b.handles |= flag }
+
+func (b *box[T]) IsOrdered() (is, byType bool) { return destructor.IsOrdered(&b.value) }
 
 func (b *box[T]) DropOrder() int { return destructor.Order(&b.value) }
 
@@ -53,6 +52,16 @@ func (b *box[T]) Clear(stillOwned bool) {
 	}
 	if watched() {
 		track.Gone(b)
+	}
+}
+
+// collect follows a release that has left b an orphan.
+func (b *box[T]) collect(call *graph.Call) {
+	if b.vertex.Retire() {
+		b.vertex = nil
+		b.dropPlain(call)
+	} else {
+		b.vertex.Collect(nil, call)
 	}
 }
 

@@ -89,7 +89,7 @@ func (r *Rc[T]) releaseSlow() {
 		if b.vertex == nil {
 			b.dropPlain(&graph.Plain)
 		} else if b.vertex.Unhold() {
-			b.vertex.Collect(nil, &graph.Plain)
+			b.collect(&graph.Plain)
 		}
 	} else if r.h != nil {
 		r.surrender("Release").release(&graph.Plain)

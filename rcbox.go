@@ -144,7 +144,7 @@ func (b *box[T]) release(call *graph.Call) {
 	if b.vertex == nil {
 		b.dropPlain(call)
 	} else if b.vertex.Unhold() {
-		b.vertex.Collect(nil, call)
+		b.collect(call)
 	}
 }
 

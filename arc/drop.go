@@ -65,12 +65,11 @@ func (b *box[T]) empty() {
 	}
 }
 
-// Package graph drops a linked box through the four methods below.
+// Package graph drops a linked box through the five methods below.
 
-func (b *box[T]) Tombstone() (ordered bool) {
-	b.add(dying - linked)
-	return destructor.IsOrdered(&b.value)
-}
+func (b *box[T]) Tombstone() { b.add(dying - linked) }
+
+func (b *box[T]) IsOrdered() (is, byType bool) { return destructor.IsOrdered(&b.value) }
 
 func (b *box[T]) DropOrder() int { return destructor.Order(&b.value) }
 

@@ -48,20 +48,21 @@ func Run[T any](p *T, drop func(T), isCloser bool) error {
 	return nil
 }
 
-func findOrdered[T any](p *T) ordered {
-	o, ok := any(p).(ordered)
-	if !ok {
-		o, _ = indirect(p).(ordered)
+// IsOrdered reports whether the value has a DropOrder method, or would if it were
+// not nil, and whether that follows from T alone.
+func IsOrdered[T any](p *T) (is, byType bool) {
+	if _, is = any(p).(ordered); !is && isIndirect[T]() {
+		_, is = any(*p).(ordered)
 	}
-	return o
+	return is, reflect.TypeFor[T]().Kind() != reflect.Interface
 }
-
-// IsOrdered reports whether the value has a DropOrder method.
-func IsOrdered[T any](p *T) bool { return findOrdered(p) != nil }
 
 // Order returns the value's DropOrder, or 0 if it has none.
 func Order[T any](p *T) int {
-	if o := findOrdered(p); o != nil {
+	if o, ok := any(p).(ordered); ok {
+		return o.DropOrder()
+	}
+	if o, ok := indirect(p).(ordered); ok {
 		return o.DropOrder()
 	}
 	return 0

@@ -2,6 +2,7 @@ package graph
 
 import (
 	"cmp"
+	"reflect"
 	"slices"
 )
 
@@ -136,13 +137,20 @@ func (c *collection) sortCycle() {
 // reduces the queue to one visit for each member.
 func (c *collection) tombstone() {
 	n, ordered := 0, false
+	var unordered reflect.Type // spares most members the question
 	for i := range c.queue.len {
 		v := c.queue.at(i).vertex
 		if !v.is(seen) {
 			continue
 		}
 		v.SetDying()
-		ordered = v.box.Tombstone() || ordered
+		v.box.Tombstone()
+		if t := reflect.TypeOf(v.box); c.queue.len > 1 && !ordered && t != unordered {
+			var byType bool
+			if ordered, byType = v.box.IsOrdered(); byType {
+				unordered = t
+			}
+		}
 		if v.annex != nil {
 			v.tell(Watcher.Tombstoned)
 		}

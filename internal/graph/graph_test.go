@@ -21,10 +21,11 @@ type testBox struct {
 	children []*testBox
 }
 
-func (b *testBox) Tombstone() bool { return false }
-func (b *testBox) DropOrder() int  { return 0 }
-func (b *testBox) RunDrop() error  { b.drops++; return nil }
-func (b *testBox) Clear(bool)      { b.v, b.children = nil, nil }
+func (b *testBox) Tombstone()                   {}
+func (b *testBox) IsOrdered() (is, byType bool) { return false, true }
+func (b *testBox) DropOrder() int               { return 0 }
+func (b *testBox) RunDrop() error               { b.drops++; return nil }
+func (b *testBox) Clear(bool)                   { b.v, b.children = nil, nil }
 
 // replace turns a link to old into one to next, which may be nil.
 func (b *testBox) replace(t *testing.T, old, next *testBox) {

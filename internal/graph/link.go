@@ -9,6 +9,36 @@ func (v *Vertex) Owns(child *Vertex) bool {
 // Adopt adds n links from v to child. The caller guards against overflow.
 func (v *Vertex) Adopt(child *Vertex, n int) {
 	child.adoptions += int32(n)
+	switch i := v.findInline(child); {
+	case n != 1 || !v.pairsInline(child):
+		v.addLinks(child, n)
+	case i < 0:
+		if i, twin := v.findInline(nil), child.findInline(nil); i|twin >= 0 {
+			v.putInline(i, entry{child, twin, oneLink})
+			child.putInline(twin, entry{v, i, ownerBit})
+		} else {
+			v.addLinks(child, 1)
+		}
+	case v.links[slot(i)] == ownerBit:
+		v.links[slot(i)] += oneLink
+		child.links[slot(v.twins[slot(i)])] += ownerBit
+	default:
+		v.addLinks(child, 1)
+	}
+	// A lone vertex can take any parent now, which spares its release a search.
+	if child.parent == nil && child.state&(held|eager) == handled && child != v && child.isSmallLeaf() {
+		child.link(v)
+	}
+}
+
+// pairsInline reports whether v and child are two inline tables. The first link
+// and the last between such are most of the work, and are done with no call.
+func (v *Vertex) pairsInline(child *Vertex) bool {
+	return (v.state|child.state)&(spilled|dead) == 0 && v != child
+}
+
+// addLinks enters n links in the tables, whatever their kind.
+func (v *Vertex) addLinks(child *Vertex, n int) {
 	added := uint32(n) * oneLink
 	if i := v.find(child); i >= 0 {
 		e := v.entry(i)
@@ -21,10 +51,6 @@ func (v *Vertex) Adopt(child *Vertex, n int) {
 		if v.needsTwin(child) {
 			v.setTwin(i, child.insert(entry{peer: v, twin: i, links: ownerBit}))
 		}
-	}
-	// A lone vertex can take any parent now, which spares its release a search.
-	if child.parent == nil && child.state&(held|eager) == handled && child != v && child.isSmallLeaf() {
-		child.link(v)
 	}
 }
 
@@ -63,6 +89,26 @@ func (v *Vertex) Replace(old, next *Vertex) (orphan, ok bool) {
 // unlink removes one link from v to child, if there is one. It reports whether
 // child has lost the last link from its parent, and leaves the forest to the caller.
 func (v *Vertex) unlink(child *Vertex) (lost, ok bool) {
+	i := v.findInline(child)
+	if i < 0 || !v.pairsInline(child) {
+		return v.removeLink(child)
+	}
+	switch twin := slot(v.twins[slot(i)]); v.links[slot(i)] {
+	case oneLink:
+		v.vacate(i)
+		child.vacate(twin)
+	case oneLink | ownerBit:
+		v.links[slot(i)] = ownerBit
+		child.links[twin] -= ownerBit
+	default:
+		return v.removeLink(child)
+	}
+	child.adoptions--
+	return child.parent == v, true
+}
+
+// removeLink is unlink for tables of any kind.
+func (v *Vertex) removeLink(child *Vertex) (lost, ok bool) {
 	i := v.find(child)
 	if i < 0 {
 		return false, false

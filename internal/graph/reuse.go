@@ -33,6 +33,19 @@ func New(b Box) *Vertex {
 	return v
 }
 
+// Retire ends the orphan v if it has no links and no annex, and reports whether
+// it did. Its box can then be dropped like one that never had a vertex.
+func (v *Vertex) Retire() bool {
+	if v.links != [inlineLen]uint16{} || v.annex != nil || v.is(kept) {
+		return false
+	}
+	v.Discard()
+	s := sparePool.Get().(*spares)
+	s.add(v)
+	sparePool.Put(s)
+	return true
+}
+
 // add takes the discarded v, if there is room.
 func (s *spares) add(v *Vertex) {
 	if s.len < maxSpares {

@@ -18,8 +18,11 @@ const MaxCount = 1<<30 - 1
 // A Box is what a vertex stands for. An unreachable cycle goes through each
 // stage as a whole before any member enters the next.
 type Box interface {
-	// Tombstone marks the box as dying, and reports whether it has a DropOrder.
-	Tombstone() (ordered bool)
+	// Tombstone marks the box as dying.
+	Tombstone()
+	// IsOrdered reports whether the value has a DropOrder, and whether every box
+	// of this type would say the same.
+	IsOrdered() (is, byType bool)
 	// DropOrder returns the value's place in its cycle. It runs user code.
 	DropOrder() int
 	// RunDrop runs the destructor, which is user code.
