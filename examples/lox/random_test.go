@@ -22,6 +22,7 @@ var grammar = map[rune][]string{
 		"V = E;", "V = E;", "V = node();", "this.p = E;", "V.p = E;", "V.p = E;", "V.q = E;", "V.m();", "E();", "print E;",
 		"list.push(E);", "list.set(0, E);", "map.set(E, E);", "map.remove(E);", "weak = weakly(E);",
 		"{ var z = E; var x = z; S S }", "{ fun f() { S return E; } V = f; }",
+		"{ var z = E; var x = z; fun f() { x = E; S return x; } V = f; S }",
 		"{ class local < node { m() { S } deinit() { S } } V = local(); S }",
 	},
 }

@@ -23,9 +23,11 @@ type Function struct {
 // the frame that makes it, or from a capture of that frame's closure.
 //
 // A variable that is never assigned is captured by value. Any other lives in a
-// cell, and it is the cell that is captured.
+// cell, and it is the cell that is captured. A closure with a single capture may
+// itself be that cell.
 type Capture struct {
 	Local bool
+	Move  bool // the variable leaves its slot, and lives in the closure
 	Index int
 }
 

@@ -29,12 +29,12 @@ type Pacer func(n, total int) error
 // object. The error has one line for each fault in the source, or else is that of
 // pace.
 func Compile(source string, heap *vmheap.Heap, pace Pacer) (*bytecode.Function, error) {
-	// Whether a variable needs a cell is known only at the end of its scope, when
-	// its code is already out. If the first pass finds any, a second uses them.
-	cells := make(map[int]bool)
-	script, err := pass(source, heap, pace, cells)
-	if err == nil && len(cells) > 0 {
-		return pass(source, heap, pace, cells)
+	// A variable's home is known only at the end of its scope, when its code is
+	// already out. If the first pass finds any but slots, a second uses them.
+	homes := make(map[int]home)
+	script, err := pass(source, heap, pace, homes)
+	if err == nil && len(homes) > 0 {
+		return pass(source, heap, pace, homes)
 	}
 	return script, err
 }
@@ -57,11 +57,11 @@ type compiler struct {
 	fn      *function
 	class   classKind         // of the innermost class being compiled
 	visible map[string]*local // the innermost local of each name
-	cells   map[int]bool      // the offsets of the locals that live in cells
+	homes   map[int]home      // of locals, by the offset of their names
 }
 
-func pass(source string, heap *vmheap.Heap, pace Pacer, cells map[int]bool) (*bytecode.Function, error) {
-	c := &compiler{heap: heap, pace: pace, scanner: scan.New(source), visible: make(map[string]*local), cells: cells}
+func pass(source string, heap *vmheap.Heap, pace Pacer, homes map[int]home) (*bytecode.Function, error) {
+	c := &compiler{heap: heap, pace: pace, scanner: scan.New(source), visible: make(map[string]*local), homes: homes}
 	c.advance()
 	c.beginFunction(scriptBody, scan.Token{Line: 1})
 	for !c.match(scan.EOF) {

@@ -10,6 +10,7 @@ import (
 type function struct {
 	*bytecode.Function
 	kind      functionKind
+	offset    int // of its name
 	enclosing *function
 	locals    []*local       // by slot
 	captured  map[*local]int // indexes into Captures
@@ -33,13 +34,16 @@ type local struct {
 	slot, depth int
 	shadowed    *local
 
-	ready              bool // its initializer has ended
-	captured, assigned bool
-	inCell             bool
+	ready    bool // its initializer has ended
+	assigned bool
+	captors  []*function
+	home     home
 }
 
-// thisSlot is the slot of this in a method.
-const thisSlot = 1
+const (
+	calleeSlot = 0
+	thisSlot   = 1 // in a method
+)
 
 // unwritten names a local that the source does not declare.
 func unwritten(name string) scan.Token { return scan.Token{Text: name, Offset: -1} }
@@ -48,6 +52,7 @@ func (c *compiler) beginFunction(kind functionKind, name scan.Token) {
 	c.fn = &function{
 		Function:  &bytecode.Function{Name: name.Text, Line: name.Line},
 		kind:      kind,
+		offset:    name.Offset,
 		enclosing: c.fn,
 		captured:  make(map[*local]int),
 	}
@@ -95,8 +100,8 @@ func (c *compiler) forgetLocals(keep int) {
 	for i := len(f.locals) - 1; i >= keep; i-- {
 		l := f.locals[i]
 		c.visible[l.name.Text] = l.shadowed
-		if l.captured && l.assigned {
-			c.cells[l.name.Offset] = true
+		if home := l.bestHome(); home != inSlot {
+			c.homes[l.name.Offset] = home
 		}
 	}
 	f.locals = f.locals[:keep]
@@ -107,7 +112,7 @@ func (c *compiler) addLocal(name scan.Token) *local {
 	f := c.fn
 	l := &local{
 		name: name, fn: f, slot: len(f.locals), depth: f.depth,
-		shadowed: c.visible[name.Text], inCell: c.cells[name.Offset],
+		shadowed: c.visible[name.Text], home: c.homes[name.Offset],
 	}
 	f.locals = append(f.locals, l)
 	c.visible[name.Text] = l
@@ -132,7 +137,7 @@ func (c *compiler) define(name scan.Token, l *local) {
 		return
 	}
 	l.ready = true
-	if l.inCell {
+	if l.home == inCell {
 		c.emit(bytecode.MakeCell, l.slot)
 	}
 }
@@ -141,7 +146,7 @@ func (c *compiler) define(name scan.Token, l *local) {
 // see it. build leaves the value on the stack, in the slot after the last local.
 func (c *compiler) defineRecursive(name scan.Token, build func()) {
 	l := c.declare(name)
-	if l != nil && l.inCell { // the cell must exist before anything captures it
+	if l != nil && l.home == inCell { // the cell must exist before anything captures it
 		c.emitConstant(vmheap.Value{})
 		c.define(name, l)
 		build()
@@ -165,54 +170,4 @@ func (c *compiler) resolve(name scan.Token) *local {
 		c.refuse(name, "Can't read local variable in its own initializer.")
 	}
 	return l
-}
-
-// capture returns the index among f's captures of l, a local of a function
-// around f.
-func (f *function) capture(l *local) int {
-	i, ok := f.captured[l]
-	if !ok {
-		from := bytecode.Capture{Local: true, Index: l.slot}
-		if l.fn != f.enclosing {
-			from = bytecode.Capture{Index: f.enclosing.capture(l)}
-		}
-		i = len(f.Captures)
-		f.Captures = append(f.Captures, from)
-		f.captured[l], l.captured = i, true
-	}
-	return i
-}
-
-// emitSlot pushes what is in l's slot: its value, or its cell.
-func (c *compiler) emitSlot(l *local) {
-	if l.fn == c.fn {
-		c.emit(bytecode.GetLocal, l.slot)
-	} else {
-		c.emit(bytecode.GetCapture, c.fn.capture(l))
-	}
-}
-
-func (c *compiler) emitGet(name scan.Token, l *local) {
-	if l == nil {
-		c.emit(bytecode.GetGlobal, c.symbol(name))
-		return
-	}
-	c.emitSlot(l)
-	if l.inCell {
-		c.emit(bytecode.GetCell, 0)
-	}
-}
-
-func (c *compiler) emitSet(name scan.Token, l *local) {
-	switch {
-	case l == nil:
-		c.emit(bytecode.SetGlobal, c.symbol(name))
-		return
-	case l.inCell || l.fn != c.fn: // the second only in the first pass
-		c.emitSlot(l)
-		c.emit(bytecode.SetCell, 0)
-	default:
-		c.emit(bytecode.SetLocal, l.slot)
-	}
-	l.assigned = true
 }

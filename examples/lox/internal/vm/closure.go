@@ -26,6 +26,9 @@ func (vm *VM) makeClosure(fn *bytecode.Function) error {
 		if err := closure.SetSlot(i, v); err != nil {
 			return err
 		}
+		if from.Move {
+			vm.stack.Set(vm.frame.base+from.Index, none)
+		}
 	}
 	return nil
 }
@@ -45,8 +48,8 @@ func (vm *VM) makeCell(i int) error {
 }
 
 func (vm *VM) setCell(in bytecode.Instruction) error {
-	cell, _ := vm.stack.Peek(0).AsCell()
-	if err := cell.Set(vm.stack.Peek(1)); err != nil {
+	cell, _ := vm.stack.Peek(0).AsObject()
+	if err := cell.SetSlot(0, vm.stack.Peek(1)); err != nil {
 		return err
 	}
 	vm.stack.Pop()

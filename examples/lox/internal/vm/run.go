@@ -53,8 +53,9 @@ func (vm *VM) execute(outer *frame) (err error) {
 		case bytecode.MakeCell:
 			err = vm.makeCell(f.base + int(in.Arg))
 		case bytecode.GetCell:
-			cell, _ := s.Peek(0).AsCell()
-			err = vm.load(1, cell.Get())
+			cell, _ := s.Peek(0).AsObject()
+			v, _ := cell.Slot(0)
+			err = vm.load(1, v)
 		case bytecode.SetCell:
 			err = vm.setCell(in)
 		case bytecode.DefineGlobal:
