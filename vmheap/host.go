@@ -26,8 +26,8 @@ func HostData[T any](v Value) (data T, ok bool) {
 // Slot returns numbered slot i, borrowed, if there is one. A host object has as
 // many as [NewHost] gave it, a cell has one, and an array has one for each item.
 func (o *Object) Slot(i int) (Value, bool) {
-	if slots := o.numbered(); uint(i) < uint(len(slots)) {
-		return slots[i], true
+	if o.hasSlot(i) {
+		return o.slots[o.shape.width+i], true
 	}
 	return Value{}, false
 }
@@ -35,18 +35,22 @@ func (o *Object) Slot(i int) (Value, bool) {
 // SetSlot overwrites numbered slot i. o comes to own v, and lets go of the old
 // value.
 func (o *Object) SetSlot(i int, v Value) error {
-	if slots := o.numbered(); uint(i) < uint(len(slots)) {
-		return o.store(&slots[i], v)
+	if o.hasSlot(i) {
+		return o.store(&o.slots[o.shape.width+i], v)
 	}
 	return o.checkSlot(i)
+}
+
+func (o *Object) hasSlot(i int) bool {
+	return o.shape != nil && uint(i) < uint(len(o.slots)-o.shape.width)
 }
 
 func (o *Object) checkSlot(i int) error {
 	if o.shape == nil {
 		return ErrDead
 	}
-	if n := len(o.numbered()); uint(i) >= uint(n) {
-		return indexError(i, n)
+	if !o.hasSlot(i) {
+		return indexError(i, len(o.numbered()))
 	}
 	return nil
 }

@@ -92,7 +92,7 @@ const (
 
 	Call       // callee, Count arguments → result
 	CallMethod // what GetMethod left, Count arguments → result
-	Return     // the frame, result → result
+	Return     // the frame, result → result; with a Count of 1 it is Constants[Arg]
 
 	Closure  // → closure of Functions[Arg]
 	Class    // → class

@@ -34,7 +34,7 @@ func (c *compiler) emitAt(line int, in bytecode.Instruction) {
 func fuse(a, b bytecode.Instruction) (bytecode.Instruction, bool) {
 	binary := bytecode.Equal <= b.Op && b.Op <= bytecode.Divide
 	switch {
-	case a.Op == bytecode.Constant && binary && b.Count == 0:
+	case a.Op == bytecode.Constant && (binary || b.Op == bytecode.Return) && b.Count == 0:
 		return bytecode.Instruction{Op: b.Op, Count: 1, Arg: a.Arg}, true
 	case a.Op == bytecode.GetLocal && a.Arg <= math.MaxUint8-2 && binary && b.Count == 1:
 		return bytecode.Instruction{Op: b.Op, Count: uint8(a.Arg + 2), Arg: b.Arg}, true

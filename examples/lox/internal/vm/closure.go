@@ -47,7 +47,7 @@ func (vm *VM) makeCell(i int) error {
 	return nil
 }
 
-func (vm *VM) setCell(in bytecode.Instruction) error {
+func (vm *VM) setCell(in *bytecode.Instruction) error {
 	cell, _ := vm.stack.Peek(0).AsObject()
 	if err := cell.SetSlot(0, vm.stack.Peek(1)); err != nil {
 		return err

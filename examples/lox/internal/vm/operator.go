@@ -6,7 +6,7 @@ import (
 )
 
 // binary replaces the operands of a binary operator with its result.
-func (vm *VM) binary(f *frame, in bytecode.Instruction) error {
+func (vm *VM) binary(f *frame, in *bytecode.Instruction) error {
 	s := vm.stack
 	var a, b vmheap.Value
 	var n int // how many of them are on top of the stack
@@ -46,11 +46,11 @@ func (vm *VM) binary(f *frame, in bytecode.Instruction) error {
 	case bytecode.Divide:
 		result = vmheap.Float(x / y)
 	}
-	for range n {
-		s.Pop()
+	if n > 0 {
+		s.Truncate(s.Len() - n)
 	}
 	// A condition need not pass through the stack.
-	if next := f.fn.Code[f.pc]; next.Op != bytecode.JumpIfFalse {
+	if next := &f.fn.Code[f.pc]; next.Op != bytecode.JumpIfFalse {
 		s.Push(result)
 	} else if f.pc++; !result.Truthy() {
 		f.pc += int(next.Arg)

@@ -92,7 +92,7 @@ func (vm *VM) getMethod(name vmheap.Symbol) error {
 	return nil
 }
 
-func (vm *VM) getSuper(in bytecode.Instruction) error {
+func (vm *VM) getSuper(in *bytecode.Instruction) error {
 	s := vm.stack
 	super, _ := s.Peek(0).AsClass()
 	method, err := vm.findMethod(super, in.Name())
@@ -107,7 +107,7 @@ func (vm *VM) getSuper(in bytecode.Instruction) error {
 	return nil
 }
 
-func (vm *VM) setProperty(in bytecode.Instruction) error {
+func (vm *VM) setProperty(in *bytecode.Instruction) error {
 	s := vm.stack
 	o, ok := s.Peek(1).AsObject()
 	if !ok || o.Kind() != vmheap.KindInstance {

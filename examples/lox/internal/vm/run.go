@@ -22,10 +22,11 @@ func (vm *VM) run(closure *vmheap.Object, fn *bytecode.Function, base int) error
 }
 
 // execute runs instructions until outer is the innermost frame again.
-func (vm *VM) execute(outer *frame) (err error) {
+func (vm *VM) execute(outer *frame) error {
 	s, f := vm.stack, vm.frame
-	for err == nil {
-		in := f.fn.Code[f.pc]
+	for {
+		var err error
+		in := &f.fn.Code[f.pc]
 		f.pc++
 		switch in.Op {
 		case bytecode.Constant:
@@ -127,7 +128,11 @@ func (vm *VM) execute(outer *frame) (err error) {
 			err = vm.callMethod(int(in.Count))
 			f = vm.frame
 		case bytecode.Return:
-			s.Replace(s.Len()-f.base, s.Peek(0))
+			if in.Count == 1 {
+				s.Replace(s.Len()-f.base, f.fn.Constants[in.Arg])
+			} else {
+				s.Replace(s.Len()-f.base, s.Peek(0))
+			}
 			f = f.caller
 			if vm.frame = f; f == outer {
 				return nil
@@ -144,8 +149,10 @@ func (vm *VM) execute(outer *frame) (err error) {
 			err = class.SetMethod(in.Name(), s.Peek(0))
 			s.Pop()
 		}
+		if err != nil {
+			return err
+		}
 	}
-	return err
 }
 
 // load replaces the top n values with v, which comes from outside the stack and so
@@ -159,7 +166,7 @@ func (vm *VM) load(n int, v vmheap.Value) error {
 }
 
 // endAssignment pops the assigned value if nothing uses it.
-func (vm *VM) endAssignment(in bytecode.Instruction) {
+func (vm *VM) endAssignment(in *bytecode.Instruction) {
 	if in.Count == 1 {
 		vm.stack.Pop()
 	}
