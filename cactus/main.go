@@ -15,6 +15,7 @@ import (
 	"os"
 	"os/exec"
 	"slices"
+	"strconv"
 	"strings"
 
 	"golang.org/x/tools/go/analysis/unitchecker"
@@ -23,7 +24,7 @@ import (
 )
 
 const usage = `Cactus finds leaked handles, uses after Release, links written without Set
-and missing Drop methods in programs that use github.com/cactus-rc/cactus.
+and faulty destructors in programs that use github.com/cactus-rc/cactus.
 
 Usage:
 
@@ -49,7 +50,7 @@ func main() {
 	case len(args) == 0:
 		fmt.Fprint(os.Stderr, usage)
 		os.Exit(2)
-	case args[0] == "help" || slices.ContainsFunc(args, isFlag("h")) || slices.ContainsFunc(args, isFlag("help")):
+	case args[0] == "help" || isOn(args, "h") || isOn(args, "help"):
 		fmt.Print(usage)
 	case args[0] == "vet":
 		os.Exit(runVet(args[1:]))
@@ -66,22 +67,40 @@ func isFromGoVet(args []string) bool {
 	return args[0] == "-V=full" || args[0] == "-flags" || strings.HasSuffix(args[len(args)-1], ".cfg")
 }
 
-// isFlag returns a test for an argument that turns on the named flag.
-func isFlag(name string) func(arg string) bool {
-	return func(arg string) bool {
-		arg = strings.TrimSuffix(arg, "=true")
-		return arg == "-"+name || arg == "--"+name
+// flagValue returns what arg sets the named flag to, and whether it sets it.
+func flagValue(arg, name string) (value string, ok bool) {
+	flag, value, hasValue := strings.Cut(arg, "=")
+	if !hasValue {
+		value = "true"
 	}
+	return value, flag == "-"+name || flag == "--"+name
+}
+
+// isOn reports whether args leave the named boolean flag true.
+func isOn(args []string, name string) (on bool) {
+	for _, arg := range args {
+		if value, ok := flagValue(arg, name); ok {
+			on, _ = strconv.ParseBool(value) // go vet reports a bad one
+		}
+	}
+	return on
 }
 
 // runVet runs "cactus vet" and returns its exit status.
 func runVet(args []string) int {
 	status := goVet(args)
-	if status != 0 || !slices.ContainsFunc(args, isFlag("fix")) || slices.ContainsFunc(args, isFlag("diff")) {
+	if status != 0 || !isOn(args, "fix") || isOn(args, "diff") || isOn(args, "json") {
 		return status
 	}
 	// With -fix, go vet says nothing of the findings that have no fix.
-	return goVet(slices.DeleteFunc(args, isFlag("fix")))
+	status = goVet(slices.DeleteFunc(args, func(arg string) bool {
+		_, ok := flagValue(arg, "fix")
+		return ok
+	}))
+	if status == 1 {
+		fmt.Fprintln(os.Stderr, "cactus: -fix left these: it makes only fixes that are sure, and none in a cgo or generated file")
+	}
+	return status
 }
 
 // goVet runs go vet with this program as its tool, which brings build flags and
@@ -89,7 +108,8 @@ func runVet(args []string) int {
 func goVet(args []string) int {
 	self, err := os.Executable()
 	if err == nil {
-		cmd := exec.Command("go", append([]string{"vet", "-vettool=" + self}, args...)...)
+		n := lenOfChdir(args)
+		cmd := exec.Command("go", slices.Concat([]string{"vet"}, args[:n], []string{"-vettool=" + self}, args[n:])...)
 		cmd.Stdout, cmd.Stderr = os.Stdout, os.Stderr
 		err = cmd.Run()
 	}
@@ -99,6 +119,20 @@ func goVet(args []string) int {
 	if err != nil {
 		fmt.Fprintf(os.Stderr, "cactus: cannot run go vet: %v\n", err)
 		return 2
+	}
+	return 0
+}
+
+// lenOfChdir returns how many of args are a leading -C dir, which go wants before any other flag.
+func lenOfChdir(args []string) int {
+	if len(args) == 0 {
+		return 0
+	}
+	switch _, ok := flagValue(args[0], "C"); {
+	case ok && strings.Contains(args[0], "="):
+		return 1
+	case ok:
+		return min(2, len(args))
 	}
 	return 0
 }

@@ -5,6 +5,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -54,7 +55,6 @@ func newModule(t *testing.T) string {
 	root, err := filepath.Abs("..")
 	require.NoError(t, err)
 	dir := t.TempDir()
-	require.NoError(t, os.Mkdir(filepath.Join(dir, "store"), 0o777))
 	for name, text := range map[string]string{
 		"go.mod": fmt.Sprintf("module example.com/app\ngo 1.26.0\nrequire %[1]s v0.0.0\nreplace %[1]s => %q\n",
 			"github.com/cactus-rc/cactus", root),
@@ -62,16 +62,18 @@ func newModule(t *testing.T) string {
 		"tagged.go":      tagged,
 		"store/store.go": store,
 	} {
-		require.NoError(t, os.WriteFile(filepath.Join(dir, name), []byte(text), 0o666))
+		write(t, filepath.Join(dir, name), text)
 	}
 	return dir
 }
+
+func environment() []string { return append(os.Environ(), "GOPROXY=off", "GOWORK=off") }
 
 func run(t *testing.T, dir, program string, args ...string) (output string, status int) {
 	t.Helper()
 	cmd := exec.Command(program, args...)
 	cmd.Dir = dir
-	cmd.Env = append(cmd.Environ(), "GOPROXY=off", "GOWORK=off")
+	cmd.Env = environment()
 	out, err := cmd.CombinedOutput()
 	require.NotNil(t, cmd.ProcessState, "%s did not start: %v", program, err)
 	return string(out), cmd.ProcessState.ExitCode()
@@ -93,6 +95,8 @@ func TestCommand(t *testing.T) {
 		{"findings from the cache", []string{cactus, "vet"}, 1, leak},
 		{"as go vet's tool", []string{"go", "vet", "-vettool=" + cactus, "./..."}, 1, leak},
 		{"build tags", []string{cactus, "vet", "-tags", "extra", "."}, 1, "tagged.go:7:12: the handle from New is discarded"},
+		{"another directory", []string{cactus, "vet", "-C", "store", ".."}, 1, leak},
+		{"another directory after =", []string{cactus, "vet", "-C=store", ".."}, 1, leak},
 		{"no such package", []string{cactus, "vet", "./missing"}, 1, "missing"},
 		{"no such flag", []string{cactus, "vet", "-nonsense"}, 2, "-nonsense"},
 		{"no arguments", []string{cactus}, 2, usage},
@@ -125,5 +129,24 @@ func TestCommand(t *testing.T) {
 		output, status = run(t, module, cactus, "vet", "-fix", "-tags=extra", ".")
 		assert.Contains(t, output, "discarded", "a finding without a fix is still reported")
 		assert.Equal(t, 1, status)
+
+		output, status = run(t, module, cactus, "vet", "-fix", "-json", "-tags=extra", ".")
+		assert.Equal(t, 1, strings.Count(output, "discarded"), output)
+		assert.Zero(t, status)
 	})
+
+	t.Run("fix with cgo", func(t *testing.T) {
+		if enabled, _ := run(t, module, "go", "env", "CGO_ENABLED"); enabled != "1\n" {
+			t.Skip("cgo is off")
+		}
+		file, source := filepath.Join(module, "cgo", "cgo.go"), read(t, "../vet/testdata/cgo/cgo.go")
+		write(t, file, source)
+		output, status := run(t, module, cactus, "vet", "-fix", "./cgo")
+		assert.Contains(t, output, "r, from alloc, is not released")
+		assert.Contains(t, output, "none in a cgo or generated file")
+		assert.Equal(t, 1, status)
+		assert.Equal(t, source, read(t, file))
+	})
+
+	t.Run("fixes do no harm", func(t *testing.T) { testFixesDoNoHarm(t, cactus) })
 }

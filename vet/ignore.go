@@ -2,6 +2,7 @@ package vet
 
 import (
 	"go/ast"
+	"go/parser"
 	"go/token"
 	"regexp"
 
@@ -16,7 +17,7 @@ type line struct {
 }
 
 func lineOf(fset *token.FileSet, pos token.Pos) line {
-	p := fset.PositionFor(pos, false)
+	p := fset.Position(pos)
 	return line{p.Filename, p.Line}
 }
 
@@ -24,6 +25,7 @@ func lineOf(fset *token.FileSet, pos token.Pos) line {
 func ignoredLines(pass *analysis.Pass) map[line]bool {
 	ignored := make(map[line]bool)
 	for _, file := range pass.Files {
+		fset, file := asWritten(pass.Fset, file)
 		var code map[line]bool
 		for _, group := range file.Comments {
 			for _, comment := range group.List {
@@ -31,9 +33,9 @@ func ignoredLines(pass *analysis.Pass) map[line]bool {
 					continue
 				}
 				if code == nil {
-					code = codeLines(pass.Fset, file)
+					code = codeLines(fset, file)
 				}
-				at := lineOf(pass.Fset, comment.Pos())
+				at := lineOf(fset, comment.Pos())
 				if !code[at] {
 					at.number++
 				}
@@ -42,6 +44,18 @@ func ignoredLines(pass *analysis.Pass) map[line]bool {
 		}
 	}
 	return ignored
+}
+
+// asWritten returns the source that cgo made file from, since cgo loses the
+// comments in a call. It returns any other file as it is.
+func asWritten(fset *token.FileSet, file *ast.File) (*token.FileSet, *ast.File) {
+	if name := fset.Position(file.Package).Filename; ast.IsGenerated(file) && name != fset.File(file.Package).Name() {
+		own := token.NewFileSet()
+		if source, err := parser.ParseFile(own, name, nil, parser.ParseComments|parser.SkipObjectResolution); err == nil {
+			return own, source
+		}
+	}
+	return fset, file
 }
 
 // codeLines returns the lines of file on which a piece of code starts or ends.

@@ -17,54 +17,50 @@ import (
 
 // A linkChecker finds links whose targets and adoptions will disagree.
 type linkChecker struct {
-	pass         *analysis.Pass
-	info         *types.Info
-	soleValues   map[*types.Var]ast.Expr
-	constructors api.Constructors
-	wasSet       map[*types.Var]bool // the variables that hold a link on which Set is called
-	findings     []analysis.Diagnostic
+	pass       *analysis.Pass
+	info       *types.Info
+	soleValues map[*types.Var]ast.Expr
+	newBoxes   map[ast.Expr]bool
+	wasSet     map[*types.Var]bool // the variables that hold a link on which Set is called
+	findings   []analysis.Diagnostic
 }
 
 func checkLinks(pass *analysis.Pass, root inspector.Cursor, flows *flow.Result) []analysis.Diagnostic {
 	c := &linkChecker{
-		pass:         pass,
-		info:         pass.TypesInfo,
-		soleValues:   flows.SoleValues,
-		constructors: flows.Constructors,
-		wasSet:       make(map[*types.Var]bool),
+		pass:       pass,
+		info:       pass.TypesInfo,
+		soleValues: flows.SoleValues,
+		newBoxes:   flows.NewBoxes,
+		wasSet:     make(map[*types.Var]bool),
 	}
 	for cursor := range root.Preorder((*ast.CallExpr)(nil)) {
 		call := cursor.Node().(*ast.CallExpr)
-		if link := api.Receiver(c.info, call, "Set"); link != nil && len(call.Args) == 2 {
+		if _, link := api.Callee(c.info, call); link != nil && c.takesOwner(call) {
 			if v := syntax.Var(c.info, link); v != nil {
 				c.wasSet[v] = true
 			}
-			c.checkOwner(cursor, link, call.Args[0], call.Args[1])
+			c.checkOwner(cursor, link)
 		}
 	}
-	for cursor := range root.Preorder((*ast.AssignStmt)(nil), (*ast.CompositeLit)(nil)) {
-		if c.isInCloneFunc(cursor) {
-			continue
-		}
+	for cursor := range root.Preorder((*ast.AssignStmt)(nil), (*ast.ValueSpec)(nil), (*ast.CompositeLit)(nil)) {
+		syntax.Assignments(cursor.Node(), func(target, value ast.Expr) { c.checkContainer(cursor, target, value) })
 		switch n := cursor.Node().(type) {
 		case *ast.AssignStmt:
-			c.checkAssignment(n)
+			c.checkAssignment(cursor, n)
 		case *ast.CompositeLit:
-			c.checkLiteral(n)
+			c.checkLiteral(cursor, n)
 		}
 	}
 	return c.findings
 }
 
 func (c *linkChecker) report(n ast.Node, fix []analysis.SuggestedFix, format string, args ...any) {
-	c.findings = append(c.findings, analysis.Diagnostic{
-		Pos: n.Pos(), End: n.End(), Category: "link", Message: fmt.Sprintf(format, args...), SuggestedFixes: fix,
-	})
+	c.findings = append(c.findings, syntax.Finding(n, "link", fix, format, args...))
 }
 
-// isInCloneFunc reports whether cursor is in a func(*T) T, which is what MakeMut
+// isInClone reports whether cursor is in a func(*T) T, which is what MakeMut
 // takes. That must copy links, since the new box adopts what the old one did.
-func (c *linkChecker) isInCloneFunc(cursor inspector.Cursor) bool {
+func (c *linkChecker) isInClone(cursor inspector.Cursor) bool {
 	for fn := range cursor.Enclosing((*ast.FuncDecl)(nil), (*ast.FuncLit)(nil)) {
 		var sig *types.Signature
 		switch fn := fn.Node().(type) {
@@ -87,8 +83,8 @@ func (c *linkChecker) isInCloneFunc(cursor inspector.Cursor) bool {
 	return false
 }
 
-func (c *linkChecker) checkAssignment(s *ast.AssignStmt) {
-	if s.Tok != token.ASSIGN || c.isPermutation(s) {
+func (c *linkChecker) checkAssignment(cursor inspector.Cursor, s *ast.AssignStmt) {
+	if s.Tok != token.ASSIGN || c.isPermutation(s) || c.isInClone(cursor) {
 		return
 	}
 	syntax.Assignments(s, func(target, value ast.Expr) {
@@ -104,7 +100,7 @@ func (c *linkChecker) checkAssignment(s *ast.AssignStmt) {
 				return
 			}
 		}
-		c.report(target, c.setFix(s), "Link %s is written with =, which changes no adoption; use Set", types.ExprString(target))
+		c.report(target, c.setFix(cursor, s), "Link %s is written with =, which changes no adoption; use Set", types.ExprString(target))
 	})
 }
 
@@ -153,11 +149,11 @@ func (c *linkChecker) isPermutation(s *ast.AssignStmt) bool {
 	return slices.Equal(targets, values) && len(slices.Compact(holders)) == 1
 }
 
-func (c *linkChecker) checkLiteral(lit *ast.CompositeLit) {
+func (c *linkChecker) checkLiteral(cursor inspector.Cursor, lit *ast.CompositeLit) {
 	for i := range lit.Elts {
 		field, value := syntax.Element(c.info, lit, i)
-		if field == nil {
-			return
+		if c.checkContainer(cursor, nil, value); field == nil {
+			continue
 		}
 		links := []ast.Expr{value}
 		if list, ok := value.(*ast.CompositeLit); ok && !isStruct(c.info.TypeOf(list)) {
@@ -167,7 +163,7 @@ func (c *linkChecker) checkLiteral(lit *ast.CompositeLit) {
 			if pair, ok := link.(*ast.KeyValueExpr); ok {
 				link = pair.Value
 			}
-			if api.IsLink(c.info.TypeOf(link)) && !syntax.IsZero(link) && !c.wasSet[syntax.Var(c.info, link)] {
+			if api.IsLink(c.info.TypeOf(link)) && !syntax.IsZero(link) && !c.wasSet[syntax.Var(c.info, link)] && !c.isInClone(cursor) {
 				c.report(link, nil, "Link %s is written in a composite literal, which adopts nothing; use Set once the value is in its box", field.Name())
 			}
 		}
@@ -179,27 +175,48 @@ func isStruct(t types.Type) bool {
 	return ok
 }
 
-// setFix rewrites x.Get().f = link as a call of Set.
-func (c *linkChecker) setFix(s *ast.AssignStmt) []analysis.SuggestedFix {
-	owner := c.ownerOf(s.Lhs[0])
-	if len(s.Lhs) != 1 || owner == nil || !c.isPlain(owner) || c.wasSet[syntax.Var(c.info, s.Rhs[0])] {
+// setFix rewrites x.Get().f = y.g, or = Link{}, as a call of Set.
+func (c *linkChecker) setFix(cursor inspector.Cursor, s *ast.AssignStmt) []analysis.SuggestedFix {
+	link, isSelected := s.Lhs[0].(*ast.SelectorExpr)
+	owner, value := api.Receiver(c.info, c.holder(s.Lhs[0]), "Get"), s.Rhs[0]
+	if len(s.Lhs) != 1 || !isSelected || owner == nil || !c.isPlain(owner) || c.managesByHand(cursor, link.Sel.Name) {
 		return nil
 	}
-	if index, ok := ast.Unparen(s.Lhs[0]).(*ast.IndexExpr); ok {
-		if _, ok := c.info.TypeOf(index.X).Underlying().(*types.Map); ok {
-			return nil // a map's element has no address
+	if t := c.info.TypeOf(owner); !api.IsHandle(t) && api.TypeName(t) != "Ref" {
+		return nil // it may be no Node as it stands
+	}
+	call := analysis.TextEdit{Pos: link.End(), End: value.Pos(), NewText: fmt.Appendf(nil, ".Set(%s, ", syntax.Source(c.pass.Fset, owner))}
+	switch {
+	case syntax.IsZero(value):
+		call.End, call.NewText = value.End(), append(call.NewText, "nil)"...)
+		return syntax.Fix("Use Set", call)
+	case !isField(value):
+		return nil
+	case types.NewMethodSet(c.info.TypeOf(value)).Lookup(nil, "Ref") == nil: // an atomic Link
+		return syntax.Fix("Use Set", call, syntax.Insert(value.End(), ".Ref())"))
+	}
+	return syntax.Fix("Use Set", call, syntax.Insert(value.End(), ")"))
+}
+
+// managesByHand reports whether the function around the assignment at cursor
+// adopts by hand, or has kept something from the old target of a link with this
+// name. Set would count the first twice, and might drop the second.
+func (c *linkChecker) managesByHand(cursor inspector.Cursor, field string) bool {
+	for other := range syntax.Outermost(cursor).Preorder((*ast.Ident)(nil)) {
+		id := other.Node().(*ast.Ident)
+		if name := api.Name(c.info.Uses[id]); name == "Adopt" || name == "Unadopt" {
+			return true
+		}
+		for keeper := range other.Enclosing((*ast.AssignStmt)(nil), (*ast.ValueSpec)(nil), (*ast.DeferStmt)(nil), (*ast.GoStmt)(nil)) {
+			if s, ok := keeper.Node().(*ast.AssignStmt); ok && isField(s.Lhs[0]) && api.IsLink(c.info.TypeOf(s.Lhs[0])) {
+				break
+			}
+			if id.Name == field && id.Pos() < cursor.Node().Pos() {
+				return true
+			}
 		}
 	}
-	if api.Receiver(c.info, c.holder(s.Lhs[0]), "Get") == nil {
-		// The link is reached through p := x.Get(), and x may have been released or shadowed since.
-		return nil
-	}
-	target := syntax.Source(c.pass.Fset, s.Rhs[0])
-	if syntax.IsZero(s.Rhs[0]) {
-		target = "nil"
-	}
-	return syntax.Fix("Use Set", syntax.Replace(s, fmt.Sprintf("%s.Set(%s, %s)",
-		syntax.Source(c.pass.Fset, s.Lhs[0]), syntax.Source(c.pass.Fset, owner), target)))
+	return false
 }
 
 // isPlain reports whether e can be evaluated twice: it calls nothing but Get.

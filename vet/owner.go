@@ -6,7 +6,6 @@ import (
 	"go/types"
 	"slices"
 
-	"golang.org/x/tools/go/analysis"
 	"golang.org/x/tools/go/ast/inspector"
 
 	"github.com/cactus-rc/cactus/vet/internal/api"
@@ -45,22 +44,26 @@ func (c *linkChecker) ownerOf(link ast.Expr) ast.Expr {
 	return api.Receiver(c.info, holder, "Get")
 }
 
-// checkOwner checks the call link.Set(owner, target) at cursor.
-func (c *linkChecker) checkOwner(cursor inspector.Cursor, link, owner, target ast.Expr) {
-	holder := c.ownerOf(link)
+// takesOwner reports whether call, of a method of the library, starts with an owner.
+func (c *linkChecker) takesOwner(call *ast.CallExpr) bool {
+	params := c.info.TypeOf(call.Fun).(*types.Signature).Params()
+	return params.Len() > 0 && params.Len() == len(call.Args) && api.TypeName(params.At(0).Type()) == "Node"
+}
+
+// checkOwner checks the call at cursor, such as link.Set(owner, target).
+func (c *linkChecker) checkOwner(cursor inspector.Cursor, link ast.Expr) {
+	call, holder := cursor.Node().(*ast.CallExpr), c.ownerOf(link)
 	if holder == nil {
 		return
 	}
-	x, y := c.identity(holder), c.identity(owner)
-	if !c.plainlyDiffer(x, y) || c.mayBeSame(cursor, x, y) {
-		return
+	owner, what := call.Args[0], "link"
+	if t := api.Deref(c.info.TypeOf(link)); api.IsContainer(t) {
+		what = api.TypeName(t)
 	}
-	// If the target is x, the fault may as well be in the link or in the order of the arguments.
-	var fix []analysis.SuggestedFix
-	if c.isPlain(holder) && syntax.Contains(link, holder.Pos()) && types.ExprString(c.identity(target)) != types.ExprString(x) {
-		fix = syntax.Fix("Pass the link's owner", syntax.Replace(owner, syntax.Source(c.pass.Fset, holder)))
+	if x, y := c.identity(holder), c.identity(owner); c.plainlyDiffer(cursor, x, y) && !c.mayBeSame(cursor, x, y) {
+		c.report(owner, nil, "%s is given %s as the owner of a %s that is in %s",
+			ast.Unparen(call.Fun).(*ast.SelectorExpr).Sel.Name, types.ExprString(owner), what, types.ExprString(holder))
 	}
-	c.report(owner, fix, "Set is given %s as the owner of a link that is in %s", types.ExprString(owner), types.ExprString(holder))
 }
 
 // identity strips from e the calls that give another pointer to the same box.
@@ -69,16 +72,19 @@ func (c *linkChecker) identity(e ast.Expr) ast.Expr {
 	case "Ref", "Clone", "Take", "Downgrade", "Upgrade":
 		return c.identity(recv)
 	}
+	if address, ok := ast.Unparen(e).(*ast.UnaryExpr); ok && address.Op == token.AND {
+		return c.identity(address.X)
+	}
 	return ast.Unparen(e)
 }
 
 // plainlyDiffer reports whether x and y look like two values, and not two ways to one.
-func (c *linkChecker) plainlyDiffer(x, y ast.Expr) bool {
+func (c *linkChecker) plainlyDiffer(cursor inspector.Cursor, x, y ast.Expr) bool {
 	tx, ty := c.info.TypeOf(x), c.info.TypeOf(y)
 	if api.Elem(tx) == nil || api.Elem(ty) == nil || types.ExprString(x) == types.ExprString(y) {
 		return false
 	}
-	if !types.Identical(api.Elem(tx), api.Elem(ty)) || c.isNew(x) || c.isNew(y) || c.isLinkOf(x, y) || c.isLinkOf(y, x) {
+	if !types.Identical(api.Elem(tx), api.Elem(ty)) || c.isNew(cursor, x) || c.isNew(cursor, y) || c.isLinkOf(x, y) || c.isLinkOf(y, x) {
 		return true
 	}
 	switch x := x.(type) {
@@ -95,35 +101,30 @@ func (c *linkChecker) plainlyDiffer(x, y ast.Expr) bool {
 	return false
 }
 
-func (c *linkChecker) isNew(e ast.Expr) bool {
-	value := c.soleValues[syntax.Var(c.info, e)]
-	return value != nil && api.MakesBox(c.info, value) && c.isOnlyNamed(syntax.Var(c.info, e))
-}
-
-// isOnlyNamed reports whether v is never stored or passed to a function that could store it.
-func (c *linkChecker) isOnlyNamed(v *types.Var) bool {
-	for _, file := range c.pass.Files {
-		if !syntax.Contains(file, v.Pos()) {
-			continue
+// isNew reports whether e is a variable of the function at cursor that has a new
+// box, and is never stored or passed to a function that could store it.
+func (c *linkChecker) isNew(cursor inspector.Cursor, e ast.Expr) bool {
+	v := syntax.Var(c.info, e)
+	if !api.MakesBox(c.info, c.soleValues[v]) || v.Kind() == types.PackageVar {
+		return false
+	}
+	for n := range ast.Preorder(syntax.Outermost(cursor).Node()) {
+		var operands []ast.Expr
+		switch n := n.(type) {
+		case *ast.CallExpr:
+			if operands = n.Args; api.Receiver(c.info, n, "Set") != nil || n == cursor.Node() {
+				operands = nil
+			}
+		case *ast.CompositeLit:
+			operands = n.Elts
+		case *ast.KeyValueExpr:
+			operands = []ast.Expr{n.Value}
 		}
-		for n := range ast.Preorder(file) {
-			var operands []ast.Expr
-			switch n := n.(type) {
-			case *ast.CallExpr:
-				if api.Receiver(c.info, n, "Set") == nil {
-					operands = n.Args
-				}
-			case *ast.CompositeLit:
-				operands = n.Elts
-			case *ast.KeyValueExpr:
-				operands = []ast.Expr{n.Value}
-			}
-			if slices.ContainsFunc(operands, func(e ast.Expr) bool { return syntax.Var(c.info, c.identity(e)) == v }) {
-				return false
-			}
+		if slices.ContainsFunc(operands, func(e ast.Expr) bool { return syntax.Var(c.info, c.identity(e)) == v }) {
+			return false
 		}
 	}
-	return v.Kind() != types.PackageVar
+	return true
 }
 
 // isLinkOf reports whether link is a Link in the value of owner.
@@ -139,11 +140,7 @@ func (c *linkChecker) mayBeSame(cursor inspector.Cursor, x, y ast.Expr) bool {
 	connect := func(a, b string) {
 		neighbours[a], neighbours[b] = append(neighbours[a], b), append(neighbours[b], a)
 	}
-	var outermost inspector.Cursor
-	for decl := range cursor.Enclosing((*ast.FuncDecl)(nil), (*ast.GenDecl)(nil)) {
-		outermost = decl
-	}
-	for other := range outermost.Preorder() {
+	for other := range syntax.Outermost(cursor).Preorder() {
 		relate := func(a, b ast.Expr) {
 			if !c.mayPrecede(other, cursor, c.identity(a), c.identity(b)) {
 				return
@@ -204,7 +201,7 @@ func (c *linkChecker) mayPrecede(other, call inspector.Cursor, a, b ast.Expr) bo
 // sources returns the expressions that may point at the same box as e.
 func (c *linkChecker) sources(e ast.Expr) []ast.Expr {
 	e = c.identity(e)
-	if c.constructors.MakesBox(e) || syntax.IsZero(e) {
+	if api.MakesBox(c.info, e) || c.newBoxes[e] || syntax.IsZero(e) {
 		return nil
 	}
 	var list []ast.Expr

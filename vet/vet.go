@@ -2,11 +2,14 @@
 //
 // It reports:
 //
-//   - an Rc or Weak from a call that some path neither releases nor hands on,
-//     that is discarded, or whose variable is overwritten;
-//   - a use after Release or Take, and two copies of one handle that are both released;
-//   - a Link that is written without Set, or set with the wrong owner;
-//   - a value in a box that holds handles and has no Drop.
+//   - a handle from a call that some path neither releases nor hands on, that
+//     is discarded, or whose variable is overwritten;
+//   - a use after Release, Close or Take, a release while another goroutine has
+//     the handle, and two copies of one handle that are both released;
+//   - a Link or a container that is written with =, or given the wrong owner;
+//   - a destructor that is missing, never runs, or runs twice.
+//
+// A handle is an Rc, an Arc, a Weak, or a struct with a method that releases one.
 //
 // A handle parameter is borrowed: the callee need not release it, and the caller
 // still must. A caller gives a handle away by passing r.Take() or a fresh result
@@ -29,17 +32,18 @@ import (
 
 	"github.com/cactus-rc/cactus/vet/internal/api"
 	"github.com/cactus-rc/cactus/vet/internal/flow"
+	"github.com/cactus-rc/cactus/vet/internal/syntax"
 )
 
 // Analyzer reports handles that are leaked, used after their release or
-// released twice, links that bypass Set, and missing Drop methods.
+// released twice, links that bypass Set, and faulty destructors.
 var Analyzer = &analysis.Analyzer{
 	Name: "cactus",
 	Doc: `find misuse of cactus handles and links
 
 The analyzer reports a handle that is leaked, used after its release or released
-through two copies; a Link that is written without Set or with the wrong owner;
-and a value in a box that holds handles and has no Drop.
+through two copies; a Link or a container that is written with = or given the
+wrong owner; and a destructor that is missing, never runs or runs twice.
 A //cactus:ignore comment silences a line.`,
 	URL:      "https://pkg.go.dev/github.com/cactus-rc/cactus/vet",
 	Requires: []*analysis.Analyzer{inspect.Analyzer, flow.Analyzer},
@@ -55,17 +59,20 @@ func run(pass *analysis.Pass) (any, error) {
 	findings := slices.Concat(
 		flows.Findings,
 		checkLinks(pass, root, flows),
-		checkDrops(pass, root),
+		checkDrops(pass, root, flows.SoleValues),
 	)
 	slices.SortStableFunc(findings, func(a, b analysis.Diagnostic) int {
 		x, y := pass.Fset.Position(a.Pos), pass.Fset.Position(b.Pos)
-		return cmp.Or(cmp.Compare(x.Filename, y.Filename), cmp.Compare(x.Offset, y.Offset))
+		return cmp.Or(cmp.Compare(x.Filename, y.Filename), cmp.Compare(x.Offset, y.Offset), cmp.Compare(a.Message, b.Message))
 	})
-	ignored := ignoredLines(pass)
+	// What is in a call of C is found twice, since cgo puts it in a closure.
+	findings = slices.CompactFunc(findings, func(a, b analysis.Diagnostic) bool { return a.Pos == b.Pos && a.Message == b.Message })
+	ignored, fixes := ignoredLines(pass), make(fixFilter)
 	for _, finding := range findings {
 		at := lineOf(pass.Fset, finding.Pos)
-		implementsCactus := pass.Pkg.Path() == api.Path && !strings.HasSuffix(at.file, "_test.go")
+		implementsCactus := api.IsLibrary(pass.Pkg) && !strings.HasSuffix(at.file, "_test.go")
 		if !ignored[at] && !implementsCactus {
+			fixes.filter(syntax.FileAt(pass, finding.Pos), &finding)
 			pass.Report(finding)
 		}
 	}

@@ -1,9 +1,11 @@
 package vet_test
 
 import (
+	"os/exec"
 	"path/filepath"
 	"testing"
 
+	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"golang.org/x/tools/go/analysis/analysistest"
 
@@ -18,7 +20,11 @@ func moduleRoot(t *testing.T) string {
 }
 
 func TestFindings(t *testing.T) {
-	analysistest.Run(t, moduleRoot(t), vet.Analyzer, "./vet/testdata/lib", "./vet/testdata/correct", "./vet/testdata/faulty")
+	patterns := []string{"./vet/testdata/lib", "./vet/testdata/correct", "./vet/testdata/faulty"}
+	if enabled, err := exec.Command("go", "env", "CGO_ENABLED").Output(); assert.NoError(t, err) && enabled[0] == '1' {
+		patterns = append(patterns, "./vet/testdata/cgo")
+	}
+	analysistest.Run(t, moduleRoot(t), vet.Analyzer, patterns...)
 }
 
 // The file unfixed.go has no golden file, so a fix to it fails the test.

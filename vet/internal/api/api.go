@@ -1,4 +1,4 @@
-// Package api recognises the types and functions of package cactus.
+// Package api recognises the types and functions of packages cactus, arc and container.
 package api
 
 import (
@@ -11,59 +11,86 @@ import (
 // Path is the import path of package cactus.
 const Path = "github.com/cactus-rc/cactus"
 
-// Declares reports whether package cactus declares obj.
-func Declares(obj types.Object) bool {
-	return obj != nil && obj.Pkg() != nil && obj.Pkg().Path() == Path
+// IsLibrary reports whether pkg is cactus, arc or container.
+func IsLibrary(pkg *types.Package) bool {
+	return pkg != nil && (pkg.Path() == Path || pkg.Path() == Path+"/arc" || pkg.Path() == Path+"/container")
 }
 
-// TypeName returns the name of t if it is one of cactus's types, or else "".
+// TypeName returns the name of t if it is one of the library's types, or else "".
 func TypeName(t types.Type) string {
-	if named, ok := types.Unalias(t).(*types.Named); ok && Declares(named.Obj()) {
+	if named, ok := types.Unalias(t).(*types.Named); ok && IsLibrary(named.Obj().Pkg()) {
 		return named.Obj().Name()
 	}
 	return ""
 }
 
-// IsHandle reports whether t is an Rc or a Weak.
+// IsHandle reports whether t is an Rc, an Arc or a Weak.
 func IsHandle(t types.Type) bool {
 	name := TypeName(t)
-	return name == "Rc" || name == "Weak"
+	return name == "Rc" || name == "Arc" || name == "Weak"
 }
 
 // IsLink reports whether t is a Link.
 func IsLink(t types.Type) bool { return TypeName(t) == "Link" }
 
-// Elem returns the T of a cactus type such as Rc[T], or else nil.
+// IsContainer reports whether t is of package container, or a Cell or a Registry.
+func IsContainer(t types.Type) bool {
+	name := TypeName(t)
+	return Adopts(t) || name == "WeakKeyMap" || name == "WeakValueMap" || name == "Cell" || name == "Registry"
+}
+
+// Adopts reports whether t is a container whose elements its owner adopts.
+func Adopts(t types.Type) bool { return TypeName(t) == "Slice" || TypeName(t) == "Map" }
+
+// Elem returns the T of a type such as Rc[T], or else nil.
 func Elem(t types.Type) types.Type {
-	if named, ok := types.Unalias(t).(*types.Named); ok && Declares(named.Obj()) && named.TypeArgs().Len() == 1 {
+	if named, ok := types.Unalias(t).(*types.Named); ok && TypeName(t) != "" && named.TypeArgs().Len() == 1 {
 		return named.TypeArgs().At(0)
 	}
 	return nil
 }
 
-// Callee returns the name of the exported cactus function or method that e
-// calls, and the receiver if there is one. For any other e the name is "".
+// Deref returns what t points at, or t if it is no pointer.
+func Deref(t types.Type) types.Type {
+	if pointer, ok := types.Unalias(t).(*types.Pointer); ok {
+		return pointer.Elem()
+	}
+	return t
+}
+
+// Name returns the name of obj if it is an exported function or method of the
+// library, or else "". A container's method has a name like "Cell.Load".
+func Name(obj types.Object) string {
+	fn, ok := obj.(*types.Func)
+	if !ok || !IsLibrary(fn.Pkg()) || !fn.Exported() {
+		return ""
+	}
+	if recv := fn.Signature().Recv(); recv != nil && IsContainer(Deref(recv.Type())) {
+		return TypeName(Deref(recv.Type())) + "." + fn.Name()
+	}
+	return fn.Name()
+}
+
+// Callee returns the [Name] of what e calls, and the receiver if there is one.
+// For any other e the name is "".
 func Callee(info *types.Info, e ast.Expr) (name string, recv ast.Expr) {
 	call, ok := ast.Unparen(e).(*ast.CallExpr)
 	if !ok {
 		return "", nil
 	}
-	fn, ok := typeutil.Callee(info, call).(*types.Func)
-	if !ok || !Declares(fn) || !fn.Exported() {
-		return "", nil
-	}
-	if fn.Signature().Recv() == nil {
-		return fn.Name(), nil
+	fn := typeutil.Callee(info, call)
+	if name = Name(fn); name == "" || fn.(*types.Func).Signature().Recv() == nil {
+		return name, nil
 	}
 	if sel, ok := ast.Unparen(call.Fun).(*ast.SelectorExpr); ok {
 		if s := info.Selections[sel]; s != nil && s.Kind() == types.MethodVal {
-			return fn.Name(), ast.Unparen(sel.X)
+			return name, ast.Unparen(sel.X)
 		}
 	}
 	return "", nil
 }
 
-// Receiver returns x if e is a call x.method(...) of a cactus method, or else nil.
+// Receiver returns x if e is a call x.method(...) of the library, or else nil.
 func Receiver(info *types.Info, e ast.Expr, method string) ast.Expr {
 	if name, recv := Callee(info, e); name == method {
 		return recv
@@ -71,23 +98,14 @@ func Receiver(info *types.Info, e ast.Expr, method string) ast.Expr {
 	return nil
 }
 
-// MakesBox reports whether e calls New, NewWithDrop or NewCyclic.
+// Releases reports whether the method with this name releases its receiver.
+func Releases(name string) bool { return name == "Release" || name == "Close" }
+
+// Empties reports whether the method with this name may leave its receiver nil.
+func Empties(name string) bool { return Releases(name) || name == "Take" || name == "TryUnwrap" }
+
+// MakesBox reports whether e calls one of the library's constructors.
 func MakesBox(info *types.Info, e ast.Expr) bool {
 	name, _ := Callee(info, e)
-	return name == "New" || name == "NewWithDrop" || name == "NewCyclic"
-}
-
-// UsedBy reports whether any expression of a package has one of cactus's types.
-func UsedBy(info *types.Info) bool {
-	for _, tv := range info.Types {
-		if TypeName(tv.Type) != "" {
-			return true
-		}
-	}
-	for _, obj := range info.Defs {
-		if obj != nil && TypeName(obj.Type()) != "" {
-			return true
-		}
-	}
-	return false
+	return name == "New" || name == "NewWithDrop" || name == "NewCloser" || name == "NewCyclic" || name == "View"
 }

@@ -21,7 +21,7 @@ func (w *walker) declStmt(st *state, decl *ast.GenDecl) []*state {
 		var next []*state
 		for _, st := range states {
 			if spec.Values != nil {
-				next = append(next, w.assignStmt(st, spec, syntax.Names(spec), spec.Values)...)
+				next = append(next, w.assignStmt(st, syntax.Names(spec), spec.Values)...)
 				continue
 			}
 			for _, name := range spec.Names {
@@ -36,12 +36,12 @@ func (w *walker) declStmt(st *state, decl *ast.GenDecl) []*state {
 	return states
 }
 
-func (w *walker) assignStmt(st *state, s ast.Node, targets, values []ast.Expr) []*state {
+func (w *walker) assignStmt(st *state, targets, values []ast.Expr) []*state {
 	for _, target := range targets {
 		w.operands(st, target)
 	}
 	if len(targets) != len(values) {
-		return w.assignTuple(st, s, targets, ast.Unparen(values[0]))
+		return w.assignTuple(st, targets, ast.Unparen(values[0]))
 	}
 	if len(targets) == 1 && isBool(w.info.TypeOf(values[0])) {
 		yes, no := w.cond([]*state{st}, values[0])
@@ -56,17 +56,17 @@ func (w *walker) assignStmt(st *state, s ast.Node, targets, values []ast.Expr) [
 			handles[i] = w.escaping(st, value, usualUse, w.destinationOf(targets[i]))
 		}
 	}
-	before := make([]fact, len(targets))
+	staysNil := make([]bool, len(targets))
 	for i, target := range targets {
-		before[i] = st.facts[w.term(target).key]
+		staysNil[i] = w.isNilError(st, values[i])
 		w.noteRemoval(st, handles, target, w.shrinks(values[i]))
 	}
-	w.assign(st, s, targets, values, handles)
+	w.assign(st, targets, values, handles)
 	for i, target := range targets {
-		if f := before[i]; f.n == -1 { // an index that starts as "none" is given a real one
-			st.facts[w.term(target).key] = fact{kind: above, n: -1, root: f.root}
-		}
 		w.learnValue(st, w.term(target), w.info.TypeOf(target), values[i])
+		if staysNil[i] {
+			st.learn(equality(w.term(target), nilTerm), true)
+		}
 		w.noteFields(st, target, values[i])
 	}
 	return []*state{st}
@@ -83,7 +83,7 @@ func (w *walker) noteRemoval(st *state, loose []*handle, target ast.Expr, shrink
 		handles = append(handles, s.handle)
 	}
 	for _, h := range handles {
-		if h == nil || h.status != borrowed || h.param != 0 {
+		if h == nil || h.status != borrowed || h.param != 0 || h.wrapped {
 			continue
 		}
 		element, isElement := h.origin.(*ast.IndexExpr)
@@ -113,10 +113,9 @@ func (w *walker) noteFields(st *state, target, value ast.Expr) {
 	}
 	for i := range lit.Elts {
 		field, e := syntax.Element(w.info, lit, i)
-		if h := w.handleIn(st, e); h != nil && field != nil && w.isLocal(e) {
+		if h := w.handleIn(st, e); h != nil && field != nil && w.isLocal(e) && api.IsHandle(field.Type()) {
 			t := w.term(target).suffixed(field.Name())
-			s := st.slot(place{root: t.root, key: t.key})
-			s.handle, s.copiedAt = h, e
+			st.slot(place{root: t.root, key: t.key}).handle = h
 		}
 	}
 }
@@ -131,14 +130,14 @@ func (w *walker) assignTruth(states []*state, target ast.Expr, holds bool) []*st
 
 // destinationOf says where an assignment to target puts a handle.
 func (w *walker) destinationOf(target ast.Expr) destination {
-	if w.droppedFields[w.field(target)] && api.Receiver(w.info, ast.Unparen(target).(*ast.SelectorExpr).X, "Get") != nil {
+	if w.isHeld(target) && w.droppedFields[w.field(target)] && api.Receiver(w.info, ast.Unparen(target).(*ast.SelectorExpr).X, "Get") != nil {
 		return intoDroppedField
 	}
 	return elsewhere
 }
 
 // assign stores all handles in their targets, and then looks for those that it overwrote.
-func (w *walker) assign(st *state, s ast.Node, targets, values []ast.Expr, handles []*handle) {
+func (w *walker) assign(st *state, targets, values []ast.Expr, handles []*handle) {
 	before := make([]slot, len(targets))
 	for i, target := range targets {
 		h, value := handles[i], values[min(i, len(values)-1)]
@@ -153,6 +152,12 @@ func (w *walker) assign(st *state, s ast.Node, targets, values []ast.Expr, handl
 		p, ok := w.placeOf(target)
 		isHandle := api.IsHandle(w.info.TypeOf(target))
 		if !p.local {
+			if sel, ok := target.(*ast.SelectorExpr); ok {
+				w.fillField(w.info.TypeOf(sel.X), w.field(sel), value, h)
+			}
+			if w.fill(st, target, h) {
+				continue
+			}
 			w.handOn(h)
 			if !isHandle {
 				continue
@@ -160,39 +165,39 @@ func (w *walker) assign(st *state, s ast.Node, targets, values []ast.Expr, handl
 			// The target may be another name for a place that is known to be empty.
 			st.remove(func(s *slot) bool { return !s.local && (s.handle == nil || s.handle.status == ended) })
 		}
-		if !ok || h == nil && !isHandle && st.find(p.key) == nil {
+		if !ok || h == nil && !w.isTracked(w.info.TypeOf(target)) && st.find(p.key) == nil {
 			continue
 		}
 		to := st.slot(p)
 		before[i] = *to
-		*to = slot{place: p, handle: h, deferred: to.deferred, reach: to.reach}
+		*to = slot{place: p, handle: h, reach: to.reach}
+		if isHandle {
+			to.deferred, to.awaited = before[i].deferred, before[i].awaited
+		}
 		if _, isPlace := w.placeOf(value); isPlace && h != nil {
-			to.copiedAt = value
 			w.copiedOrigins[h.origin] = true
 		}
 		w.expose(to, to.reach)
 	}
 	for i := range before {
 		if old := &before[i]; st.isLost(old.handle) {
-			w.noteOverwrite(s, targets[i], old)
-		} else if old.handle != nil {
-			w.notOwnedAt[site{s, old.root}] = true
+			w.noteOverwrite(targets[i], old)
 		}
 	}
 }
 
 // assignElement gives target, which may be nil, the next element of a range.
-func (w *walker) assignElement(st *state, s *ast.RangeStmt, target ast.Expr, param int) {
+func (w *walker) assignElement(st *state, target ast.Expr, param int) {
 	if target == nil {
 		return
 	}
 	h := w.loaded(target, w.info.TypeOf(target), param)
-	w.assign(st, s, []ast.Expr{target}, []ast.Expr{nil}, []*handle{h})
+	w.assign(st, []ast.Expr{target}, []ast.Expr{nil}, []*handle{h})
 }
 
 // assignTuple is assignStmt for one value with several results. Where an ok or
 // an error comes with a handle, it splits the path into success and failure.
-func (w *walker) assignTuple(st *state, s ast.Node, targets []ast.Expr, value ast.Expr) []*state {
+func (w *walker) assignTuple(st *state, targets []ast.Expr, value ast.Expr) []*state {
 	if recv := api.Receiver(w.info, value, "TryUnwrap"); recv != nil && w.handleIn(st, recv) != nil && w.term(targets[1]).root != nil {
 		return w.tryUnwrap(st, value.(*ast.CallExpr), recv, targets)
 	}
@@ -206,7 +211,7 @@ func (w *walker) assignTuple(st *state, s ast.Node, targets []ast.Expr, value as
 		if assert, ok := value.(*ast.TypeAssertExpr); ok {
 			failsOnNil = st.isNil(w.term(assert.X))
 		}
-		w.assign(st, s, targets, values, handles)
+		w.assign(st, targets, values, handles)
 		if failsOnNil {
 			st.learn(w.term(targets[1]), false)
 		}
@@ -221,22 +226,19 @@ func (w *walker) assignTuple(st *state, s ast.Node, targets []ast.Expr, value as
 	if len(guards) == 0 {
 		// Another result, such as an index, may say in its own way that the handle is nil.
 		handles[first].excused = r.MayBeNil && slices.ContainsFunc(targets, func(e ast.Expr) bool {
-			return !syntax.IsBlank(e) && !api.IsHandle(w.info.TypeOf(e))
+			return !syntax.IsBlank(e) && !w.isTracked(w.info.TypeOf(e))
 		})
-		w.assign(st, s, targets, values, handles)
+		w.assign(st, targets, values, handles)
 		return []*state{st}
 	}
 	failed := st.clone()
-	for i, h := range handles {
+	for _, h := range handles {
 		if st.isLost(h) {
-			h.guard = guards[0].variable.key
-			if weak := w.handleIn(st, api.Receiver(w.info, call, "Upgrade")); weak != nil && weak.expired {
-				h.excused = syntax.IsBlank(targets[i]) // it shows that the value is gone
-			}
+			h.guard, h.mayBeEmpty = guards[0].variable.key, false
 		}
 	}
-	w.assign(st, s, targets, values, handles)
-	w.assign(failed, s, targets, values, make([]*handle, len(targets)))
+	w.assign(st, targets, values, handles)
+	w.assign(failed, targets, values, make([]*handle, len(targets)))
 	for _, g := range guards {
 		st.learn(g.condition, g.success)
 	}
@@ -274,7 +276,7 @@ func (w *walker) tryUnwrap(st *state, call *ast.CallExpr, recv ast.Expr, targets
 	w.read(st, recv, usualUse)
 	ok := w.term(targets[1])
 	value := []*handle{w.loaded(call, w.info.TypeOf(targets[0]), 0), nil}
-	w.assign(st, call, targets, []ast.Expr{call}, value)
+	w.assign(st, targets, []ast.Expr{call}, value)
 	if s := w.slotOf(st, recv); s != nil {
 		s.unwrapOK = ok.key
 	}

@@ -2,32 +2,39 @@ package flow
 
 import (
 	"go/ast"
+	"go/types"
+
+	"golang.org/x/tools/go/types/typeutil"
 
 	"github.com/cactus-rc/cactus/vet/internal/api"
 )
 
-// cactusCall is call for a function or method of package cactus. Apart from
+// cactusCall is call for a function or method of the library. Apart from
 // those that end a handle or fill a box, they only read their operands, and
 // each handle that they return is new.
 func (w *walker) cactusCall(st *state, call *ast.CallExpr, name string, recv ast.Expr, when timing) []*handle {
 	var source *handle
 	switch {
 	case recv == nil:
-	case !api.IsHandle(w.info.TypeOf(recv)): // a Link, a Ref, a pointer, or a struct that embeds a handle
-		w.read(st, recv, anyUse)
+	case !api.IsHandle(w.info.TypeOf(recv)): // a Link, a Ref, a container, a pointer, or a struct that embeds a handle
+		if api.Empties(name) {
+			w.receiver(st, call, keeps, when)
+		} else {
+			w.receiver(st, call, borrows, now)
+		}
 		if isNil, _ := st.knows(w.term(recv).suffixed("IsNil")); isNil && (name == "Clone" || name == "Downgrade") {
 			return []*handle{nil}
 		}
-		if name == "Set" || name == "Release" || name == "Take" {
+		if name == "Set" || api.Empties(name) {
 			st.forget(w.term(recv).key)
 		}
-	case name == "Release" && when == atExit:
+	case api.Releases(name) && when == atExit:
 		w.deferRelease(st, recv, call)
-	case name == "Release" && when == now:
+	case api.Releases(name) && when == now:
 		w.release(st, recv, call)
 	case name == "Take" && when == now:
 		return []*handle{w.take(st, recv, call)}
-	case name == "Release" || name == "Take" || name == "TryUnwrap":
+	case api.Empties(name):
 		w.handOn(w.copyOf(st, recv, usualUse)) // whether or when it ends is not known
 	default:
 		source = w.read(st, recv, methodUse(name))
@@ -38,30 +45,28 @@ func (w *walker) cactusCall(st *state, call *ast.CallExpr, name string, recv ast
 			source.shared = true
 		}
 	}
-	for _, arg := range call.Args {
-		if name == "NewWithDrop" {
-			w.store(st, arg, elsewhere)
-		} else if name == "New" {
+	params := typeutil.Callee(w.info, call).(*types.Func).Origin().Signature().Params()
+	for i, arg := range call.Args {
+		if name == "New" || name == "NewCloser" {
 			w.store(st, arg, intoBox)
+		} else if _, isValueOrKey := params.At(min(i, params.Len()-1)).Type().(*types.TypeParam); isValueOrKey {
+			w.store(st, arg, elsewhere)
 		} else if h := w.read(st, arg, strictUse); h != nil {
 			h.shared = true
 		}
 	}
 	var results []*handle
 	for _, t := range components(w.info.TypeOf(call)) {
-		var h *handle
+		h := w.loaded(call, t, 0)
 		if api.IsHandle(t) {
 			isNew := api.MakesBox(w.info, call)
-			h = &handle{status: owned, origin: call, nonNil: isNew || name == "Upgrade", shared: !isNew}
+			h = &handle{status: owned, origin: call, isNew: isNew, nonNil: isNew || name == "Upgrade" || name == "WeakValueMap.Get", shared: !isNew}
 			if name == "Clone" || name == "Downgrade" {
 				h.source = w.term(recv).key
 				h.nonNil = source != nil && source.nonNil
 			}
 			if name == "TryUnwrap" {
 				h.status = borrowed // there is none unless it succeeded
-			}
-			if source != nil && name == "Downgrade" {
-				h.target = source.origin
 			}
 		}
 		results = append(results, h)
@@ -98,7 +103,7 @@ func (w *walker) empty(st *state, recv ast.Expr, call *ast.CallExpr) (*handle, *
 	}
 	was := *s
 	s = st.slot(s.place)
-	s.handle, s.copiedAt, s.emptiedBy = nil, nil, was.emptiedBy
+	s.handle, s.emptiedBy = nil, was.emptiedBy
 	if h != nil {
 		s.emptiedBy = call
 	}
@@ -121,11 +126,6 @@ func (w *walker) take(st *state, recv ast.Expr, call *ast.CallExpr) *handle {
 	// If it was only handed on to the place, or to a closure over it, that has it no more.
 	takenBack := from != nil && (from.reach > releasedAtExit || !from.local) && st.firstHolder(h) < 0
 	if h.status != ended && (h.status != handedOn || takenBack) {
-		for _, s := range st.slots {
-			if s.handle != nil && s.handle.target != nil && s.handle.target == h.origin {
-				s.handle.target = call
-			}
-		}
 		h.status, h.origin, h.excused = owned, call, false
 	}
 	return h
@@ -133,22 +133,22 @@ func (w *walker) take(st *state, recv ast.Expr, call *ast.CallExpr) *handle {
 
 // end releases h, out of the slot from, which may be nil.
 func (w *walker) end(st *state, h *handle, from *slot, by *ast.CallExpr) {
+	way := w.closingOf(from)
 	if h.status == ended {
-		w.noteSecondRelease(h, from, by)
+		if h.isSecondRelease(way) {
+			w.noteSecondRelease(h, by)
+		}
 		return
 	}
+	if h.lentAt != nil && !h.loose {
+		w.report(h.lentAt, "use", nil, "%s goes to another goroutine, but is released %s without waiting for it; give it a clone",
+			types.ExprString(h.lentAt), w.describeEnd(by))
+	}
 	w.checkSelfKept(h, by)
+	w.endedOrigins[h.origin] = true
 	w.kept[h.param] = true
 	st.noteReleased(h)
-	h.status, h.end = ended, by
-	if from != nil && from.copiedAt != nil {
-		w.releasedCopies[by] = from.copiedAt
-	}
-	for _, s := range st.slots {
-		if s.handle != nil && s.handle.target != nil && s.handle.target == h.origin {
-			s.handle.expired = true
-		}
-	}
+	h.status, h.end, h.closing = ended, by, way
 }
 
 // noteReleased records that the caller's handle needs no Release, if h is one.

@@ -3,8 +3,8 @@ package flow
 import (
 	"go/ast"
 	"go/types"
-	"strings"
 
+	"golang.org/x/tools/go/ast/inspector"
 	"golang.org/x/tools/go/types/typeutil"
 
 	"github.com/cactus-rc/cactus/vet/internal/api"
@@ -26,27 +26,34 @@ func (w *walker) call(st *state, call *ast.CallExpr, when timing) []*handle {
 		return []*handle{w.convert(st, call)}
 	}
 	if name := w.builtin(call); name != "" {
-		w.builtinCall(st, name, call)
-		return nil
+		if w.builtinCall(st, name, call); name == "new" && w.isWrapper(w.info.TypeOf(call)) && w.info.Types[call.Args[0]].IsType() {
+			return []*handle{w.wrap(nil)}
+		}
+		return []*handle{w.loaded(call, w.info.TypeOf(call), 0)}
 	}
 	if name, recv := api.Callee(w.info, call); name != "" {
 		return w.cactusCall(st, call, name, recv, when)
 	}
+	callee, sig := typeutil.Callee(w.info, call), w.signature(call)
+	summary := w.summaryOf(call, sig)
+	if mayWait(callee) && when != concurrently {
+		st.wait(when)
+	}
 	switch fun := ast.Unparen(call.Fun).(type) {
 	case *ast.FuncLit:
-		w.closure(st, fun, when)
+		w.calledLiteral(st, fun, when)
 	case *ast.SelectorExpr:
-		if w.info.Selections[fun] != nil {
-			w.read(st, fun.X, anyUse)
+		if sel := w.info.Selections[fun]; sel != nil && sel.Kind() == types.MethodVal {
+			w.receiver(st, call, summary.Recv, when)
+		} else if sel != nil {
+			w.value(st, fun)
 		}
 	default:
 		w.value(st, fun)
 	}
-	sig := w.signature(call)
-	summary := w.summaryOf(call, sig)
 	args := w.arguments(st, call, sig, summary, when)
 	w.noteVerdicts(st, call)
-	if !onlyReads(typeutil.Callee(w.info, call)) {
+	if !onlyReads(callee) {
 		st.forgetMemory()
 	}
 
@@ -55,9 +62,14 @@ func (w *walker) call(st *state, call *ast.CallExpr, when timing) []*handle {
 		t := sig.Results().At(i).Type()
 		switch {
 		case r.Kind == paramResult && r.Param < len(args) && args[r.Param] != nil:
-			results[i] = args[r.Param]
+			if results[i] = args[r.Param]; w.isWrapper(t) {
+				results[i].wrapped, results[i].mayBeEmpty = true, r.MayBeNil
+			}
 		case r.Kind == ownedResult && api.IsHandle(t):
-			results[i] = &handle{status: owned, origin: call}
+			results[i] = &handle{status: owned, origin: call, isNew: r.IsNew}
+			w.newBoxes[call] = r.IsNew
+		case r.Kind == ownedResult && w.isWrapper(t):
+			results[i] = &handle{status: owned, origin: call, shared: true, wrapped: true, mayBeEmpty: r.MayBeNil}
 		default:
 			results[i] = w.loaded(call, t, 0)
 		}
@@ -65,13 +77,13 @@ func (w *walker) call(st *state, call *ast.CallExpr, when timing) []*handle {
 	return results
 }
 
-func (w *walker) signature(call *ast.CallExpr) *types.Signature {
-	if sig, ok := w.info.TypeOf(call.Fun).Underlying().(*types.Signature); ok {
+func (c *checker) signature(call *ast.CallExpr) *types.Signature {
+	if sig, ok := c.info.TypeOf(call.Fun).Underlying().(*types.Signature); ok {
 		return sig
 	}
 	// The callee's type is a type parameter.
 	var results []*types.Var
-	for _, t := range components(w.info.TypeOf(call)) {
+	for _, t := range components(c.info.TypeOf(call)) {
 		results = append(results, types.NewParam(call.Pos(), nil, "", t))
 	}
 	return types.NewSignatureType(nil, nil, nil, nil, types.NewTuple(results...), false)
@@ -90,6 +102,9 @@ func (w *walker) arguments(st *state, call *ast.CallExpr, sig *types.Signature, 
 			use = usualUse
 		}
 		for _, arg := range call.Args {
+			if lit, ok := arg.(*ast.FuncLit); ok && startsGoroutine(typeutil.Callee(w.info, call)) {
+				w.closure(st, lit, concurrently)
+			}
 			args = append(args, w.copyOf(st, arg, use))
 		}
 	}
@@ -99,11 +114,21 @@ func (w *walker) arguments(st *state, call *ast.CallExpr, sig *types.Signature, 
 		}
 		param, arg := min(i, len(summary.Params)-1), call.Args[min(i, len(call.Args)-1)]
 		switch {
-		case param < 0 || when == concurrently:
+		case param < 0:
 			w.handOn(h)
 		case summary.Params[param] == releases && when == now:
-			w.end(st, h, w.slotOf(st, arg), call)
+			w.end(st, h, nil, call)
 			continue
+		case summary.Params[param] == releases && when == atExit:
+			// The deferred call has a copy of its own, whatever becomes of the variable.
+			s := st.slot(w.unnamed(w.fn.body.Pos(), arg))
+			s.handle, s.deferred = h, call
+			w.handOn(h)
+		case summary.Params[param] == releases:
+			w.end(st, h, nil, call)
+		case when == concurrently:
+			lend(h, arg)
+			w.giveAway(h)
 		case summary.Params[param] != borrows && !w.lendsToLoop(call, arg):
 			w.handOn(h)
 		case !st.isLost(h) || summary.returns(param):
@@ -136,51 +161,28 @@ func (w *walker) lendsToLoop(call *ast.CallExpr, arg ast.Expr) bool {
 	}
 	for cursor := range w.fn.cursor.Preorder((*ast.CallExpr)(nil)) {
 		later := cursor.Node().(*ast.CallExpr)
-		if later.Pos() > call.Pos() && syntax.Var(w.info, api.Receiver(w.info, later, "Release")) == v {
-			return sig.Params().At(0).Name() == "yield" && !w.inBranchOf(cursor, call)
+		if sel, ok := later.Fun.(*ast.SelectorExpr); ok && later.Pos() > call.Pos() && syntax.Var(w.info, sel.X) == v && w.closes(sel) {
+			return sig.Params().At(0).Name() == "yield" && !inBranchOf(cursor, call)
 		}
 	}
 	return false
 }
 
-// noteVerdicts takes a call that is given an ok or an err, or that fails a test,
-// as the end of a path that was not meant to happen.
-func (w *walker) noteVerdicts(st *state, call *ast.CallExpr) {
-	callee := typeutil.Callee(w.info, call)
-	if packagePath(callee) == "testing" && (strings.HasPrefix(callee.Name(), "Error") || callee.Name() == "Fail") {
-		st.excuse(func(h *handle) bool { return h.discarded && h.guard != "" })
-	}
-	for _, arg := range call.Args {
-		if packagePath(callee) != "fmt" {
-			st.excuse(func(h *handle) bool { return h.discarded && w.isGuard(arg, h.guard) && !expectsSuccess(callee) })
-		}
-		if isAssertion(callee) && !expectsSuccess(callee) {
-			st.excuse(func(h *handle) bool { return w.isGuard(arg, h.guard) })
-		}
-		for _, s := range st.slots {
-			if w.isGuard(arg, s.unwrapOK) {
-				if s.emptiedBy = nil; s.handle != nil {
-					s.handle.excused = true
-				}
-			}
+// inBranchOf reports whether cursor is in an if statement whose condition holds call.
+func inBranchOf(cursor inspector.Cursor, call *ast.CallExpr) bool {
+	for branch := range cursor.Enclosing((*ast.IfStmt)(nil)) {
+		if syntax.Contains(branch.Node().(*ast.IfStmt).Cond, call.Pos()) {
+			return true
 		}
 	}
-}
-
-// expectsSuccess reports whether callee asserts that an ok is true or an err is nil.
-func expectsSuccess(callee types.Object) bool {
-	if !isAssertion(callee) {
-		return false
-	}
-	name := strings.TrimSuffix(callee.Name(), "f")
-	return name == "True" || name == "NoError" || name == "Nil"
+	return false
 }
 
 func (w *walker) convert(st *state, call *ast.CallExpr) *handle {
 	h := w.copyOf(st, call.Args[0], usualUse)
 	if t := w.info.TypeOf(call); h == nil {
 		return w.loaded(call, t, 0)
-	} else if mayBeHandle(t) {
+	} else if w.mayBeHandle(t) {
 		return h
 	}
 	w.handOn(h)

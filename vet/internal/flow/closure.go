@@ -4,6 +4,7 @@ import (
 	"go/ast"
 	"go/token"
 	"go/types"
+	"strings"
 
 	"golang.org/x/tools/go/ast/edge"
 	"golang.org/x/tools/go/ast/inspector"
@@ -12,9 +13,37 @@ import (
 	"github.com/cactus-rc/cactus/vet/internal/syntax"
 )
 
+// calledLiteral evaluates the lit of func() { ... }().
+func (w *walker) calledLiteral(st *state, lit *ast.FuncLit, when timing) {
+	if !isFromCgo(lit) {
+		w.closure(st, lit, when)
+		return
+	}
+	for _, s := range lit.Body.List {
+		if decl, ok := s.(*ast.DeclStmt); ok {
+			for _, spec := range decl.Decl.(*ast.GenDecl).Specs {
+				syntax.Assignments(spec, func(_, arg ast.Expr) { w.store(st, arg, elsewhere) })
+			}
+		}
+		syntax.Assignments(s, func(_, arg ast.Expr) { w.store(st, arg, elsewhere) })
+	}
+}
+
+// isFromCgo reports whether lit is what cgo makes of a call that passes C a
+// pointer. It assigns each argument to a variable, checks those, and calls.
+func isFromCgo(lit *ast.FuncLit) bool {
+	for n := range ast.Preorder(lit.Body) {
+		if id, ok := n.(*ast.Ident); ok {
+			return strings.HasPrefix(id.Name, "_cgo")
+		}
+	}
+	return false
+}
+
 // closure notes what lit may do to the variables that it captures. Its body
 // gets a walk of its own.
 func (w *walker) closure(st *state, lit *ast.FuncLit, when timing) {
+	staysHere := when == atExit || when == now && w.isOnlyCalled(w.literals[lit].cursor)
 	for cursor := range w.literals[lit].cursor.Preorder((*ast.Ident)(nil)) {
 		id := cursor.Node().(*ast.Ident)
 		v := syntax.Var(w.info, id)
@@ -22,13 +51,19 @@ func (w *walker) closure(st *state, lit *ast.FuncLit, when timing) {
 			continue
 		}
 		r := w.reachOf(cursor)
-		if when == atExit && r == readAnyTime {
+		if when == concurrently && r != assignedAnyTime {
+			lend(w.handleIn(st, id), id)
+		}
+		if staysHere && r == readAnyTime {
+			if h := w.handleIn(st, id); h != nil {
+				h.shared = true // it may be cloned
+			}
 			continue
 		}
 		if when == atExit {
 			r = releasedAtExit
 		} else if r == assignedAnyTime {
-			st.forget(varTerm(v).key)
+			st.forgetUnlessGuard(varTerm(v).key)
 		}
 		w.capture(st, v, r)
 	}
@@ -36,35 +71,73 @@ func (w *walker) closure(st *state, lit *ast.FuncLit, when timing) {
 		return
 	}
 	for i, s := range lit.Body.List {
-		if _, ok := s.(*ast.ExprStmt); !ok {
+		s, ok := s.(*ast.ExprStmt)
+		if !ok {
 			break // what follows may not run, or not on the same handle
 		}
-		for _, recv := range w.released(lit.Body.List[i : i+1]) {
-			w.deferRelease(st, recv, ast.Unparen(s.(*ast.ExprStmt).X).(*ast.CallExpr))
+		if name, recv := api.Callee(w.info, s.X); api.Releases(name) && api.IsHandle(w.info.TypeOf(recv)) {
+			w.deferRelease(st, recv, ast.Unparen(s.X).(*ast.CallExpr))
+			if slot := w.slotOf(st, recv); slot != nil {
+				slot.awaited = i > 0
+			}
 		}
 	}
 }
 
-// reachOf says what the code around an identifier may do to its variable.
-func (w *walker) reachOf(id inspector.Cursor) reach {
-	for id.ParentEdgeKind() == edge.ParenExpr_X {
-		id = id.Parent()
+// isOnlyCalled reports whether the closure at cursor is called by the function
+// being walked, at once or through a variable, and goes nowhere else.
+func (w *walker) isOnlyCalled(cursor inspector.Cursor) bool {
+	isCalled := func(c inspector.Cursor) bool {
+		return c.ParentEdgeKind() == edge.CallExpr_Fun && c.Parent().ParentEdgeKind() != edge.GoStmt_Call
 	}
-	switch parent := id.Parent(); id.ParentEdgeKind() {
+	s, ok := cursor.Parent().Node().(*ast.AssignStmt)
+	if !ok || len(s.Lhs) > 1 || !w.isLocal(s.Lhs[0]) || s.Tok != token.DEFINE {
+		return isCalled(cursor)
+	}
+	for id := range w.fn.cursor.Preorder((*ast.Ident)(nil)) {
+		if w.info.Uses[id.Node().(*ast.Ident)] == syntax.Var(w.info, s.Lhs[0]) && !isCalled(id) {
+			return false
+		}
+	}
+	return true
+}
+
+// reachOf says what the code around a variable or a field may do to it.
+func (c *checker) reachOf(e inspector.Cursor) reach {
+	parent := e.Parent()
+	switch kind, i := e.ParentEdge(); kind {
+	case edge.ParenExpr_X:
+		return c.reachOf(parent)
 	case edge.AssignStmt_Lhs, edge.IncDecStmt_X, edge.RangeStmt_Key, edge.RangeStmt_Value:
 		return assignedAnyTime
+	case edge.BinaryExpr_X, edge.BinaryExpr_Y:
+		return readAnyTime
 	case edge.UnaryExpr_X:
 		if parent.Node().(*ast.UnaryExpr).Op == token.AND {
 			return assignedAnyTime
 		}
 	case edge.SelectorExpr_X:
-		if name := parent.Node().(*ast.SelectorExpr).Sel.Name; name != "Release" && name != "Take" && name != "TryUnwrap" {
+		sel := parent.Node().(*ast.SelectorExpr)
+		name := api.Name(c.info.Uses[sel.Sel])
+		call, isCalled := parent.Parent().Node().(*ast.CallExpr)
+		switch {
+		case c.field(sel) != nil && c.mayHold(sel):
+			return min(c.reachOf(parent), releasedAnyTime)
+		case c.field(sel) != nil, name != "" && !api.Empties(name),
+			name == "" && isCalled && call.Fun == sel && c.summaryOf(call, c.signature(call)).Recv == borrows:
 			return readAnyTime
 		}
 	case edge.CallExpr_Args:
 		call := parent.Node().(*ast.CallExpr)
-		if name, _ := api.Callee(w.info, call); name != "" && !api.MakesBox(w.info, call) {
-			return readAnyTime
+		if name, _ := api.Callee(c.info, call); name != "" {
+			if !api.MakesBox(c.info, call) || name == "View" && i == 0 {
+				return readAnyTime
+			}
+		} else if !c.info.Types[call.Fun].IsType() && c.builtin(call) == "" {
+			s := c.summaryOf(call, c.signature(call))
+			if i = min(i, len(s.Params)-1); i >= 0 && s.Params[i] == borrows && !s.returns(i) {
+				return readAnyTime
+			}
 		}
 	}
 	return releasedAnyTime
@@ -72,7 +145,7 @@ func (w *walker) reachOf(id inspector.Cursor) reach {
 
 // capture notes that code out of sight can reach the local variable v.
 func (w *walker) capture(st *state, v *types.Var, r reach) {
-	if p := localPlace(v); mayBeHandle(v.Type()) || st.find(p.key) != nil {
+	if p := localPlace(v); w.mayBeHandle(v.Type()) || st.find(p.key) != nil {
 		s := st.slot(p)
 		// A reader does not undo a deferred release, though it ranks higher.
 		if s.reach == releasedAtExit && r == readAnyTime || s.reach == readAnyTime && r == releasedAtExit {
@@ -84,6 +157,9 @@ func (w *walker) capture(st *state, v *types.Var, r reach) {
 
 // expose sets the reach of s, and applies it to the handle that s holds.
 func (w *walker) expose(s *slot, r reach) {
+	if s.local && w.counted[s.root] {
+		r = assignedAnyTime
+	}
 	s.reach = r
 	switch {
 	case s.handle == nil:

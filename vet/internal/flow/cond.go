@@ -3,10 +3,6 @@ package flow
 import (
 	"go/ast"
 	"go/token"
-	"go/types"
-	"strings"
-
-	"golang.org/x/tools/go/types/typeutil"
 
 	"github.com/cactus-rc/cactus/vet/internal/api"
 	"github.com/cactus-rc/cactus/vet/internal/syntax"
@@ -31,8 +27,10 @@ func (w *walker) cond(in []*state, e ast.Expr) (yes, no []*state) {
 			yes, no = w.cond(notFirst, e.Y)
 			return join(first, yes), no
 		}
+		w.excuseTested(in, e)
 		return split(in, func(st *state) (yes, no *state) { return w.compare(st, e.X, e.Op, e.Y) })
 	}
+	w.excuseTested(in, e)
 	return split(in, func(st *state) (yes, no *state) { return w.test(st, e) })
 }
 
@@ -84,29 +82,14 @@ func (w *walker) test(st *state, e ast.Expr) (yes, no *state) {
 	case name == "Alive" && w.slotOf(st, recv) != nil:
 		return swapped(w.testNil(st, recv))
 	}
-	if call, ok := ast.Unparen(e).(*ast.CallExpr); ok {
-		if w.matchesNilError(st, call) {
-			return nil, st
-		}
-		// Who knows which way a test such as failed(err) points?
-		for _, arg := range call.Args {
-			st.excuse(func(h *handle) bool { return w.isGuard(arg, h.guard) })
-		}
+	if call, ok := ast.Unparen(e).(*ast.CallExpr); ok && w.matchesNilError(st, call) {
+		return nil, st
 	}
 	w.value(st, e)
 	if holds, known := w.truthOf(st, e); known {
 		return decided(st, holds)
 	}
 	return fork(st, w.term(e))
-}
-
-// matchesNilError reports whether call is like errors.Is(err, ...), and err is nil.
-func (w *walker) matchesNilError(st *state, call *ast.CallExpr) bool {
-	fn := typeutil.StaticCallee(w.info, call)
-	if fn == nil || len(call.Args) == 0 || packagePath(fn) != "errors" && packagePath(fn) != "os" {
-		return false
-	}
-	return (strings.HasPrefix(fn.Name(), "Is") || strings.HasPrefix(fn.Name(), "As")) && st.isNil(w.term(call.Args[0]))
 }
 
 // testNil tests whether the place e is empty.
@@ -159,23 +142,12 @@ func (w *walker) compare(st *state, x ast.Expr, op token.Token, y ast.Expr) (yes
 }
 
 func (w *walker) less(st *state, x, y ast.Expr) (yes, no *state) {
-	if w.term(x) == intTerm(0) && w.isCount(y) {
+	if call, ok := ast.Unparen(y).(*ast.CallExpr); ok && w.term(x) == zeroTerm && (w.builtin(call) == "len" || calleeName(call) == "StrongCount") {
 		return swapped(w.equal(st, y, x))
 	}
 	w.value(st, x)
 	w.value(st, y)
-	xlo, xhi := w.bounds(st, x)
-	ylo, yhi := w.bounds(st, y)
-	if xhi < ylo || xlo >= yhi {
-		return decided(st, xhi < ylo)
-	}
 	return fork(st, combine(w.term(x), "<", w.term(y)))
-}
-
-// isCount reports whether e is a call that gives no negative number.
-func (w *walker) isCount(e ast.Expr) bool {
-	call, ok := ast.Unparen(e).(*ast.CallExpr)
-	return ok && (w.builtin(call) == "len" || api.Receiver(w.info, call, "StrongCount") != nil)
 }
 
 func (w *walker) equal(st *state, x, y ast.Expr) (yes, no *state) {
@@ -183,10 +155,17 @@ func (w *walker) equal(st *state, x, y ast.Expr) (yes, no *state) {
 		x, y = y, x
 	}
 	tx, ty := w.term(x), w.term(y)
+	if h := w.handleIn(st, x); h != nil && (ty == nilTerm || syntax.IsZero(y)) && w.isWrapper(w.info.TypeOf(x)) {
+		h.mayBeEmpty = false
+		if yes, no = fork(st, equality(tx, ty)); yes != nil {
+			h.excused = true // yes is st
+		}
+		return yes, no
+	}
 	if syntax.IsZero(y) && api.IsHandle(w.info.TypeOf(w.identity(x))) {
 		return w.testNil(st, w.identity(x))
 	}
-	if rc := api.Receiver(w.info, x, "StrongCount"); rc != nil && ty == intTerm(0) && api.TypeName(w.info.TypeOf(rc)) == "Rc" {
+	if rc := api.Receiver(w.info, x, "StrongCount"); rc != nil && ty == zeroTerm && api.IsHandle(w.info.TypeOf(rc)) && api.TypeName(w.info.TypeOf(rc)) != "Weak" {
 		return w.testNil(st, rc)
 	}
 	if holds, known := w.truthOf(st, y); known {
@@ -197,8 +176,8 @@ func (w *walker) equal(st *state, x, y ast.Expr) (yes, no *state) {
 	}
 	w.read(st, x, anyUse)
 	w.read(st, y, anyUse)
-	if a, b := w.handleIn(st, w.identity(x)), w.handleIn(st, w.identity(y)); a != nil && b != nil {
-		if a == b || w.constructors.MakesBox(a.origin) && w.constructors.MakesBox(b.origin) {
+	if a, b := w.handleIn(st, w.identity(x)), w.handleIn(st, w.identity(y)); a != nil && b != nil && !a.wrapped && !b.wrapped {
+		if a == b || a.isNew && b.isNew {
 			return decided(st, a == b)
 		}
 		if api.IsHandle(w.info.TypeOf(x)) {
@@ -208,12 +187,10 @@ func (w *walker) equal(st *state, x, y ast.Expr) (yes, no *state) {
 			return st, no
 		}
 	}
-	xlo, xhi := w.bounds(st, x)
-	ylo, yhi := w.bounds(st, y)
 	switch {
-	case xhi < ylo || yhi < xlo, ty.isConstant() && st.equalsOther(tx, ty), st.isNil(tx) && w.isNonNil(y):
+	case ty.isConstant() && st.equalsOther(tx, ty), st.isNil(tx) && w.isNonNil(y):
 		return nil, st
-	case xlo == yhi && ylo == xhi:
+	case ty == nilTerm && w.isNilError(st, x):
 		return st, nil
 	}
 	return fork(st, equality(tx, ty))
@@ -225,51 +202,4 @@ func (w *walker) identity(e ast.Expr) ast.Expr {
 		return recv
 	}
 	return e
-}
-
-// isGuard reports whether e speaks of the ok or err with key.
-func (w *walker) isGuard(e ast.Expr, key string) bool {
-	if key == "" {
-		return false
-	}
-	for n := range ast.Preorder(e) {
-		if part, ok := n.(ast.Expr); ok && w.term(part).key == key {
-			return true
-		}
-	}
-	return false
-}
-
-func (st *state) excuse(match func(*handle) bool) {
-	for _, s := range st.slots {
-		if s.handle != nil && match(s.handle) {
-			s.handle.excused = true
-		}
-	}
-}
-
-// isExhaustive reports whether s has a case for each constant of its tag's type.
-func (w *walker) isExhaustive(s *ast.SwitchStmt) bool {
-	named, ok := types.Unalias(w.info.TypeOf(s.Tag)).(*types.Named)
-	if !ok || named.Obj().Pkg() == nil {
-		return false
-	}
-	cases := make(map[string]bool)
-	for _, clause := range s.Body.List {
-		for _, e := range clause.(*ast.CaseClause).List {
-			if value := w.info.Types[e].Value; value != nil {
-				cases[value.ExactString()] = true
-			}
-		}
-	}
-	scope, constants := named.Obj().Pkg().Scope(), 0
-	for _, name := range scope.Names() {
-		if c, ok := scope.Lookup(name).(*types.Const); ok && types.Identical(c.Type(), named) {
-			if !cases[c.Val().ExactString()] {
-				return false
-			}
-			constants++
-		}
-	}
-	return constants > 1
 }

@@ -16,6 +16,7 @@ const (
 	anyUse    use = iota // never: the code asks whether it is nil
 	usualUse             // if it is empty on every path: a nil handle would do no harm
 	strictUse            // if it is empty on some path
+	readerUse            // of a wrapper, for its handle's value: if it is closed on every path
 )
 
 // A destination says where a stored handle goes.
@@ -24,6 +25,7 @@ type destination uint8
 const (
 	elsewhere destination = iota
 	toCaller
+	toGoroutine
 	intoBox
 	intoDroppedField // of a value in a box, whose Drop releases the field
 )
@@ -61,11 +63,11 @@ func (w *walker) handleIn(st *state, e ast.Expr) *handle {
 // loaded returns a borrowed handle for e, if its type t is a handle or it is an
 // element of a variadic parameter.
 func (w *walker) loaded(e ast.Expr, t types.Type, param int) *handle {
-	if !api.IsHandle(t) && param == 0 {
+	if !w.isTracked(t) && param == 0 {
 		return nil
 	}
-	h := &handle{origin: e, param: param, shared: true}
-	if receive, ok := e.(*ast.UnaryExpr); ok && receive.Op == token.ARROW {
+	h := &handle{origin: e, param: param, shared: true, wrapped: w.isWrapper(t)}
+	if receive, ok := e.(*ast.UnaryExpr); ok && receive.Op == token.ARROW && !h.wrapped {
 		h.status = movedOut
 	}
 	return h
@@ -81,7 +83,7 @@ func (w *walker) value(st *state, e ast.Expr) *handle {
 
 // values is value for an expression that may have several results.
 func (w *walker) values(st *state, e ast.Expr) []*handle {
-	if e == nil || w.info.Types[e].IsType() {
+	if e == nil || w.info.Types[e].IsType() || w.info.Types[e].IsNil() {
 		return nil
 	}
 	e = ast.Unparen(e)
@@ -89,8 +91,15 @@ func (w *walker) values(st *state, e ast.Expr) []*handle {
 	case *ast.CallExpr:
 		return w.call(st, e, now)
 	case *ast.CompositeLit:
-		w.literal(st, e, elsewhere)
-		return nil
+		return []*handle{w.literal(st, e, elsewhere)}
+	case *ast.StarExpr:
+		if w.isWrapper(w.info.TypeOf(e.X)) {
+			return w.values(st, e.X)
+		}
+	case *ast.UnaryExpr:
+		if e.Op == token.AND && w.isWrapper(w.info.TypeOf(e)) {
+			return []*handle{w.copyOf(st, e.X, anyUse)}
+		}
 	}
 	param := w.operands(st, e)
 	if s := w.slotOf(st, e); s != nil {
@@ -105,10 +114,12 @@ func (w *walker) operands(st *state, e ast.Expr) (param int) {
 	var whole *handle
 	switch e := ast.Unparen(e).(type) {
 	case *ast.SelectorExpr:
-		if sel := w.info.Selections[e]; sel != nil && sel.Kind() == types.MethodVal && w.isLocal(e.X) && mayBeHandle(sel.Recv()) {
+		if sel := w.info.Selections[e]; sel != nil && sel.Kind() == types.MethodVal && w.isLocal(e.X) && w.mayBeHandle(sel.Recv()) {
 			w.capture(st, syntax.Var(w.info, e.X), releasedAnyTime) // as in t.Cleanup(r.Release)
+		} else if sel != nil && sel.Kind() == types.MethodVal && w.isWrapper(sel.Recv()) {
+			w.store(st, e.X, elsewhere)
 		} else if sel != nil {
-			w.read(st, e.X, anyUse)
+			w.selectField(st, e)
 		}
 	case *ast.IndexExpr:
 		whole = w.value(st, e.X)
@@ -119,7 +130,9 @@ func (w *walker) operands(st *state, e ast.Expr) (param int) {
 		w.value(st, e.High)
 		w.value(st, e.Max)
 	case *ast.StarExpr:
-		w.value(st, e.X)
+		if h := w.value(st, e.X); h != nil && h.wrapped {
+			w.handOn(h) // it is being overwritten
+		}
 	case *ast.TypeAssertExpr:
 		w.store(st, e.X, elsewhere)
 	case *ast.UnaryExpr:
@@ -137,11 +150,14 @@ func (w *walker) operands(st *state, e ast.Expr) (param int) {
 
 func (w *walker) unary(st *state, e *ast.UnaryExpr) {
 	h := w.value(st, e.X)
+	if e.Op == token.ARROW {
+		st.wait(now)
+	}
 	if e.Op != token.AND {
 		return
 	}
 	w.handOn(h)
-	st.forget(w.term(e.X).key)
+	st.forgetUnlessGuard(w.term(e.X).key)
 	if w.isLocal(e.X) {
 		w.capture(st, syntax.Var(w.info, e.X), assignedAnyTime)
 	}
@@ -192,11 +208,10 @@ func (w *walker) store(st *state, e ast.Expr, to destination) {
 // escaping evaluates e, whose value is on its way out of the function's variables.
 func (w *walker) escaping(st *state, e ast.Expr, use use, to destination) *handle {
 	if lit := literalOf(e); lit != nil {
-		w.literal(st, lit, to)
-		return nil
+		return w.literal(st, lit, to)
 	}
 	h := w.copyOf(st, e, use)
-	if h != nil && to == intoDroppedField && w.isLocal(e) && h.status == owned {
+	if h != nil && to == intoDroppedField && w.isLocal(e) && h.status == owned && api.IsHandle(w.info.TypeOf(e)) {
 		w.handOn(h)
 		h.status, h.end, h.shared = ended, e, true
 	}
@@ -212,23 +227,38 @@ func literalOf(e ast.Expr) *ast.CompositeLit {
 	return lit
 }
 
-func (w *walker) literal(st *state, lit *ast.CompositeLit, to destination) {
+// literal evaluates lit, and returns its handle if it makes a wrapper.
+func (w *walker) literal(st *state, lit *ast.CompositeLit, to destination) *handle {
+	t := w.info.TypeOf(lit)
+	var held []*handle
 	for i := range lit.Elts {
 		field, e := syntax.Element(w.info, lit, i)
 		if pair, ok := lit.Elts[i].(*ast.KeyValueExpr); ok && field == nil {
 			w.store(st, pair.Key, elsewhere)
 		}
 		into := to
-		if to == intoBox && field != nil && w.droppedFields[field.Origin()] {
+		if to == intoBox && w.holds(t, field) && w.droppedFields[field.Origin()] {
 			into = intoDroppedField
 		}
 		h := w.escaping(st, e, usualUse, into)
-		if to == toCaller {
+		w.fillField(t, field, e, h)
+		switch to {
+		case toCaller:
 			w.checkOutlivesDefer(st, h, e, e)
 			w.checkSelfKept(h, e)
+		case toGoroutine:
+			lend(h, e)
 		}
-		w.handOn(h)
+		if w.holds(t, field) {
+			held = append(held, h)
+		} else {
+			w.handOn(h)
+		}
 	}
+	if !w.isWrapper(t) {
+		return nil
+	}
+	return w.wrap(held)
 }
 
 // handOn notes that something else may now hold h, which may be nil.
@@ -238,6 +268,7 @@ func (w *walker) handOn(h *handle) {
 	}
 	w.kept[h.param] = true
 	w.copiedOrigins[h.origin] = true
+	h.loose = h.wrapped
 	if h.status != ended {
 		h.status = handedOn
 	}

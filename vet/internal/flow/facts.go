@@ -5,8 +5,6 @@ import (
 	"go/constant"
 	"go/token"
 	"go/types"
-	"maps"
-	"math"
 	"strconv"
 	"strings"
 
@@ -16,20 +14,9 @@ import (
 	"github.com/cactus-rc/cactus/vet/internal/syntax"
 )
 
-type factKind uint8
-
-const (
-	truth   factKind = iota // a condition is true, or false
-	passed                  // a counter has stepped past what it once equalled
-	exactly                 // an integer is n
-	above                   // an integer is greater than n
-)
-
-// A fact is what a path knows about an expression.
+// A fact is what a path knows about a condition.
 type fact struct {
-	kind  factKind
 	holds bool
-	n     int64
 	root  *types.Var // the fact ends with this variable's scope
 }
 
@@ -41,13 +28,11 @@ type term struct {
 	root *types.Var // the last to be declared of its variables
 }
 
-var nilTerm = term{key: "#nil;"}
+var nilTerm, zeroTerm = term{key: "#nil;"}, term{key: "#0;"}
 
 func varTerm(v *types.Var) term {
 	return term{"$" + v.Name() + "@" + strconv.Itoa(int(v.Pos())) + ";", v}
 }
-
-func intTerm(n int64) term { return term{key: "#" + strconv.FormatInt(n, 10) + ";"} }
 
 func (t term) isConstant() bool { return strings.HasPrefix(t.key, "#") }
 
@@ -128,7 +113,7 @@ func (c *checker) builtin(call *ast.CallExpr) string {
 
 func (st *state) learn(t term, holds bool) {
 	if t.root != nil {
-		st.facts[t.key] = fact{kind: truth, holds: holds, root: t.root}
+		st.facts[t.key] = fact{holds: holds, root: t.root}
 	}
 }
 
@@ -154,40 +139,14 @@ func (st *state) equalsOther(x, y term) bool {
 	return false
 }
 
-// bounds returns the least and the greatest value that the integer e may have.
-func (w *walker) bounds(st *state, e ast.Expr) (lo, hi int64) {
-	if n, ok := w.intConstant(e); ok {
-		return n, n
-	}
-	switch f := st.facts[w.term(e).key]; f.kind {
-	case exactly:
-		return f.n, f.n
-	case above:
-		return f.n + 1, math.MaxInt64
-	}
-	return math.MinInt64, math.MaxInt64
-}
-
-func (c *checker) intConstant(e ast.Expr) (int64, bool) {
-	if value := c.info.Types[e].Value; value != nil && value.Kind() == constant.Int {
-		return constant.Int64Val(value)
-	}
-	return 0, false
-}
-
 // learnValue records what follows from target = value. A nil value is the zero value.
 func (w *walker) learnValue(st *state, target term, t types.Type, value ast.Expr) {
 	if target.root == nil || t == nil {
 		return
 	}
-	switch t := t.Underlying().(type) {
+	switch t.Underlying().(type) {
 	case *types.Basic:
-		n, isConstant := w.intConstant(value)
-		if t.Info()&types.IsInteger != 0 && (isConstant || value == nil) && w.compared[target.key] {
-			st.facts[target.key] = fact{kind: exactly, n: n, root: target.root}
-		} else if isBool(t) && value == nil {
-			st.learn(target, false)
-		} else if holds, known := w.truthOf(st, value); known {
+		if holds, known := w.truthOf(st, value); known || isBool(t) && value == nil {
 			st.learn(target, holds)
 		}
 	case *types.Interface, *types.Pointer:
@@ -222,53 +181,5 @@ func (w *walker) isNonNil(e ast.Expr) bool {
 			api.Receiver(w.info, e, "Get") != nil
 	}
 	t := w.term(e)
-	return t.root != nil && t == varTerm(t.root) && t.root.Kind() == types.PackageVar && isError(t.root.Type())
-}
-
-// step records that a counter went up or down by one. This is what tells the
-// first time round a loop from the others.
-func (st *state) step(counter term, up bool) {
-	if counter.root == nil {
-		return
-	}
-	kept := make(map[string]fact)
-	for key, f := range st.facts {
-		switch {
-		case key == counter.key && up:
-			kept[key] = fact{kind: above, n: f.n, root: f.root}
-		case (f.holds || f.kind == passed) &&
-			(strings.HasPrefix(key, "("+counter.key+"==") || strings.HasSuffix(key, "=="+counter.key+")")):
-			kept[key] = fact{kind: passed, root: f.root}
-		}
-	}
-	st.forget(counter.key)
-	maps.Copy(st.facts, kept)
-}
-
-// isLastTurn reports whether the path has found counter == n-1, or not counter < n-1.
-func (st *state) isLastTurn(counter term) bool {
-	lessOne := "-" + intTerm(1).key + ")"
-	for key, f := range st.facts {
-		if counter.root != nil && (f.holds && strings.HasSuffix(key, lessOne+"=="+counter.key+")") ||
-			!f.holds && strings.HasPrefix(key, "("+counter.key+"<") && strings.HasSuffix(key, lessOne+")")) {
-			return true
-		}
-	}
-	return false
-}
-
-// noteComparisons finds the integers whose values are worth telling paths apart by.
-func (w *walker) noteComparisons() {
-	for n := range ast.Preorder(w.fn.body) {
-		switch n := n.(type) {
-		case *ast.BinaryExpr:
-			if x, y := w.term(n.X), w.term(n.Y); isBool(w.info.TypeOf(n)) && (x.isConstant() || y.isConstant()) {
-				w.compared[x.key], w.compared[y.key] = true, true
-			}
-		case *ast.SwitchStmt:
-			if n.Tag != nil {
-				w.compared[w.term(n.Tag).key] = true
-			}
-		}
-	}
+	return t.root != nil && t == varTerm(t.root) && t.root.Kind() == types.PackageVar && syntax.IsError(t.root.Type())
 }

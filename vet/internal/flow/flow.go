@@ -16,6 +16,7 @@ import (
 	"go/ast"
 	"go/types"
 	"reflect"
+	"slices"
 
 	"golang.org/x/tools/go/analysis"
 	"golang.org/x/tools/go/analysis/passes/ctrlflow"
@@ -29,9 +30,9 @@ import (
 // A Result holds the findings, for another analyzer to filter and report, and
 // what was learnt of the package that its checks need too.
 type Result struct {
-	Findings     []analysis.Diagnostic
-	SoleValues   map[*types.Var]ast.Expr
-	Constructors api.Constructors
+	Findings   []analysis.Diagnostic
+	SoleValues map[*types.Var]ast.Expr
+	NewBoxes   map[ast.Expr]bool // the calls that are sure to make one
 }
 
 // Analyzer returns a *[Result], which is nil if the package does not use cactus.
@@ -39,7 +40,7 @@ var Analyzer = &analysis.Analyzer{
 	Name:       "cactusflow",
 	Doc:        "follow cactus handles through functions",
 	Requires:   []*analysis.Analyzer{inspect.Analyzer, ctrlflow.Analyzer},
-	FactTypes:  []analysis.Fact{new(summary)},
+	FactTypes:  []analysis.Fact{new(summary), new(wrapper)},
 	ResultType: reflect.TypeFor[*Result](),
 	Run:        run,
 }
@@ -50,17 +51,25 @@ const maxRounds = 8
 
 // A checker holds what is known about one package.
 type checker struct {
-	pass          *analysis.Pass
-	info          *types.Info
-	cfgs          *ctrlflow.CFGs
-	soleValues    map[*types.Var]ast.Expr
-	constructors  api.Constructors
-	functions     []*function
-	declared      map[*types.Func]*function
-	literals      map[*ast.FuncLit]*function
-	droppedFields map[*types.Var]bool // the fields that a Drop method releases
-	round         int
-	unsettled     bool // a summary changed after this round had relied on it
+	pass            *analysis.Pass
+	info            *types.Info
+	cfgs            *ctrlflow.CFGs
+	soleValues      map[*types.Var]ast.Expr
+	newBoxes        map[ast.Expr]bool
+	functions       []*function
+	declared        map[*types.Func]*function
+	literals        map[*ast.FuncLit]*function
+	methods         map[string][]*function // by name
+	importedLenders map[string]bool        // the names of other packages' functions that return a borrowed handle
+	wrappers        map[*types.TypeName]*wrapper
+	closedFields    map[*function][]*types.Var
+	droppedFields   map[*types.Var]bool // those that a Drop or a Close releases, in the wrappers so far
+	confined        map[*types.Var]bool
+	fillings        map[ast.Expr]filling
+	endedOrigins    map[ast.Expr]bool // on some path its own function releases the handle
+	usesDropFuncs   bool              // the package names NewWithDrop
+	round           int
+	unsettled       bool // a summary changed after this round had relied on it
 }
 
 // A function is a declaration or a literal.
@@ -76,10 +85,12 @@ type function struct {
 }
 
 func run(pass *analysis.Pass) (any, error) {
-	if !api.UsedBy(pass.TypesInfo) {
+	// A package that uses only another's wrappers has facts about them.
+	if !api.IsLibrary(pass.Pkg) && !slices.ContainsFunc(pass.Pkg.Imports(), api.IsLibrary) && len(pass.AllObjectFacts()) == 0 {
 		return (*Result)(nil), nil
 	}
-	c := newChecker(pass)
+	root := pass.ResultOf[inspect.Analyzer].(*inspector.Inspector).Root()
+	c := newChecker(pass, root)
 	for c.unsettled = true; c.unsettled && c.round < maxRounds; {
 		c.round++
 		c.unsettled = false
@@ -87,30 +98,64 @@ func run(pass *analysis.Pass) (any, error) {
 			c.summarize(fn)
 		}
 	}
-	r := &Result{SoleValues: c.soleValues, Constructors: c.constructors}
+	r := &Result{SoleValues: c.soleValues, NewBoxes: c.newBoxes, Findings: c.checkFillings(root)}
 	for _, fn := range c.functions {
 		r.Findings = append(r.Findings, fn.findings...)
 	}
-	for obj, fn := range c.declared {
-		if obj.Exported() && concernsHandles(fn.sig) {
-			pass.ExportObjectFact(obj, fn.summary)
-		}
-	}
+	c.exportFacts()
 	return r, nil
 }
 
-func newChecker(pass *analysis.Pass) *checker {
-	c := &checker{
-		pass:          pass,
-		info:          pass.TypesInfo,
-		cfgs:          pass.ResultOf[ctrlflow.Analyzer].(*ctrlflow.CFGs),
-		soleValues:    syntax.SoleValues(pass),
-		declared:      make(map[*types.Func]*function),
-		literals:      make(map[*ast.FuncLit]*function),
-		droppedFields: make(map[*types.Var]bool),
+func (c *checker) exportFacts() {
+	for _, fn := range c.functions {
+		decl, ok := fn.cursor.Node().(*ast.FuncDecl)
+		if !ok || !decl.Name.IsExported() || !c.concernsHandles(fn.sig) {
+			continue
+		}
+		fact := *fn.summary
+		fact.UsesDropFuncs = c.usesDropFuncs
+		for i := range fact.Params {
+			if param := fn.sig.Params().At(i); api.IsHandle(param.Type()) && c.confines(fn, param) {
+				fact.Confined = append(fact.Confined, i)
+			}
+		}
+		c.pass.ExportObjectFact(c.info.Defs[decl.Name], &fact)
 	}
-	c.constructors = api.FindConstructors(pass, c.soleValues)
-	root := pass.ResultOf[inspect.Analyzer].(*inspector.Inspector).Root()
+	for obj, w := range c.wrappers {
+		if w != nil && obj.Pkg() == c.pass.Pkg {
+			c.pass.ExportObjectFact(obj, w)
+		}
+	}
+}
+
+func newChecker(pass *analysis.Pass, root inspector.Cursor) *checker {
+	c := &checker{
+		pass:            pass,
+		info:            pass.TypesInfo,
+		cfgs:            pass.ResultOf[ctrlflow.Analyzer].(*ctrlflow.CFGs),
+		soleValues:      syntax.SoleValues(pass),
+		newBoxes:        make(map[ast.Expr]bool),
+		fillings:        make(map[ast.Expr]filling),
+		endedOrigins:    make(map[ast.Expr]bool),
+		declared:        make(map[*types.Func]*function),
+		literals:        make(map[*ast.FuncLit]*function),
+		methods:         make(map[string][]*function),
+		importedLenders: make(map[string]bool),
+		wrappers:        make(map[*types.TypeName]*wrapper),
+		closedFields:    make(map[*function][]*types.Var),
+		droppedFields:   make(map[*types.Var]bool),
+		confined:        make(map[*types.Var]bool),
+	}
+	for _, fact := range pass.AllObjectFacts() {
+		if s, ok := fact.Fact.(*summary); ok && !api.IsLibrary(fact.Object.Pkg()) {
+			name := fact.Object.Name()
+			c.importedLenders[name] = c.importedLenders[name] || lends(fact.Object.(*types.Func).Signature(), s)
+			c.usesDropFuncs = c.usesDropFuncs || s.UsesDropFuncs
+		}
+	}
+	for _, obj := range c.info.Uses {
+		c.usesDropFuncs = c.usesDropFuncs || api.Name(obj) == "NewWithDrop"
+	}
 	for cursor := range root.Preorder((*ast.FuncDecl)(nil), (*ast.FuncLit)(nil)) {
 		fn := &function{cursor: cursor}
 		switch n := cursor.Node().(type) {
@@ -124,35 +169,14 @@ func newChecker(pass *analysis.Pass) *checker {
 			}
 			fn.body, fn.sig = n.Body, obj.Signature()
 			c.declared[obj] = fn
-			if n.Recv != nil && obj.Name() == "Drop" {
-				c.noteDroppedFields(n.Body)
+			if n.Recv != nil {
+				c.methods[obj.Name()] = append(c.methods[obj.Name()], fn)
 			}
 		}
 		fn.summary = newSummary(fn.sig, borrows, ownedResult)
 		c.functions = append(c.functions, fn)
 	}
 	return c
-}
-
-func (c *checker) noteDroppedFields(drop *ast.BlockStmt) {
-	for _, recv := range c.released(drop.List) {
-		if field := c.field(recv); field != nil {
-			c.droppedFields[field] = true
-		}
-	}
-}
-
-// released returns each x for which x.Release() is one of stmts.
-func (c *checker) released(stmts []ast.Stmt) []ast.Expr {
-	var receivers []ast.Expr
-	for _, s := range stmts {
-		if s, ok := s.(*ast.ExprStmt); ok {
-			if recv := api.Receiver(c.info, s.X, "Release"); recv != nil {
-				receivers = append(receivers, recv)
-			}
-		}
-	}
-	return receivers
 }
 
 // field returns the field that e selects, or else nil.
@@ -172,7 +196,8 @@ func (c *checker) summarize(fn *function) *summary {
 		return fn.summary
 	}
 	fn.round = c.round
-	if !concernsHandles(fn.sig) && !c.mentionsHandle(fn.body) {
+	if _, isClosure := fn.cursor.Node().(*ast.FuncLit); !isClosure && !c.concernsHandles(fn.sig) && !c.mentionsHandle(fn.body) {
+		fn.summary = newSummary(fn.sig, keeps, borrowedResult)
 		return fn.summary
 	}
 	before := fn.summary
@@ -187,7 +212,7 @@ func (c *checker) summarize(fn *function) *summary {
 
 func (c *checker) mentionsHandle(body ast.Node) bool {
 	for n := range ast.Preorder(body) {
-		if e, ok := n.(ast.Expr); ok && holdsHandle(c.info.TypeOf(e)) {
+		if e, ok := n.(ast.Expr); ok && slices.ContainsFunc(components(c.info.TypeOf(e)), c.isTracked) {
 			return true
 		}
 	}
@@ -196,12 +221,7 @@ func (c *checker) mentionsHandle(body ast.Node) bool {
 
 // holdsHandle reports whether t is a handle, or a tuple with one.
 func holdsHandle(t types.Type) bool {
-	for _, t := range components(t) {
-		if api.IsHandle(t) {
-			return true
-		}
-	}
-	return false
+	return slices.ContainsFunc(components(t), api.IsHandle)
 }
 
 // components returns the types of a tuple, or else t alone.

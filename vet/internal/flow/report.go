@@ -8,6 +8,7 @@ import (
 	"go/types"
 	"maps"
 	"slices"
+	"strings"
 
 	"golang.org/x/tools/go/analysis"
 	"golang.org/x/tools/go/ast/edge"
@@ -16,29 +17,11 @@ import (
 	"github.com/cactus-rc/cactus/vet/internal/syntax"
 )
 
-// evidence gathers what the paths show. Findings are made from it after the
-// walk, since their wording and fixes depend on all paths.
-type evidence struct {
-	certain        map[ast.Node]analysis.Diagnostic // the findings that one path settles
-	leaks          map[ast.Expr][]site              // by origin
-	overwrites     map[ast.Expr]overwrite           // by target
-	emptyUses      map[ast.Expr]emptyUse
-	liveUses       map[ast.Expr]bool
-	copiedOrigins  map[ast.Expr]bool     // on some path the handle is copied or handed on
-	notOwnedAt     map[site]bool         // on some path a Release there would be wrong
-	releasedCopies map[ast.Node]ast.Expr // for a release, where its handle was copied
-	newNames       map[string]bool       // those that fixes declare
-}
-
 // A site is a variable at a statement, or at the end of a scope.
 type site struct {
 	node     ast.Node
 	variable *types.Var
-}
-
-type overwrite struct {
-	site
-	origin ast.Expr
+	guarded  bool // its handle came with an ok or an err
 }
 
 type emptyUse struct {
@@ -46,26 +29,10 @@ type emptyUse struct {
 	use use
 }
 
-func newEvidence() evidence {
-	return evidence{
-		certain:        make(map[ast.Node]analysis.Diagnostic),
-		leaks:          make(map[ast.Expr][]site),
-		overwrites:     make(map[ast.Expr]overwrite),
-		emptyUses:      make(map[ast.Expr]emptyUse),
-		liveUses:       make(map[ast.Expr]bool),
-		copiedOrigins:  make(map[ast.Expr]bool),
-		notOwnedAt:     make(map[site]bool),
-		releasedCopies: make(map[ast.Node]ast.Expr),
-		newNames:       make(map[string]bool),
-	}
-}
-
 // report makes a finding at n, unless there is one.
 func (w *walker) report(n ast.Node, category string, fix []analysis.SuggestedFix, format string, args ...any) {
 	if _, ok := w.certain[n]; !ok {
-		w.certain[n] = analysis.Diagnostic{
-			Pos: n.Pos(), End: n.End(), Category: category, Message: fmt.Sprintf(format, args...), SuggestedFixes: fix,
-		}
+		w.certain[n] = syntax.Finding(n, category, fix, format, args...)
 	}
 }
 
@@ -89,14 +56,13 @@ func calleeName(e ast.Expr) string {
 }
 
 func (w *walker) noteLeak(s *slot, exit ast.Node) {
-	h, at := s.handle, site{exit, s.root}
-	switch {
+	switch h := s.handle; {
 	case h.discarded:
 		w.noteDiscard(h.origin)
 	case s.root.Name() == "":
 		w.report(h.origin, "leak", nil, "the handle from %s is never released if the select takes another case", calleeName(h.origin))
-	case !slices.Contains(w.leaks[h.origin], at):
-		w.leaks[h.origin] = append(w.leaks[h.origin], at)
+	case w.leaks[h.origin].node == nil || exit.End() < w.leaks[h.origin].node.End():
+		w.leaks[h.origin] = site{exit, s.root, h.guard != ""}
 	}
 }
 
@@ -105,27 +71,29 @@ func (w *walker) noteDiscard(call ast.Expr) {
 	if api.Receiver(w.info, call, "Upgrade") != nil {
 		hint = "; to ask whether the value is alive, use StrongCount"
 	}
-	w.report(call, "leak", w.discardFix(call), "the handle from %s is discarded and never released%s", calleeName(call), hint)
+	w.report(call, "leak", nil, "the handle from %s is discarded and never released%s", calleeName(call), hint)
 }
 
 // noteTemporary notes a handle that is made, read and lost in one expression.
 func (w *walker) noteTemporary(h *handle) {
-	w.report(h.origin, "leak", w.temporaryFix(h.origin),
-		"the handle from %s is only read here and never released; keep it in a variable and release that", calleeName(h.origin))
+	w.report(h.origin, "leak", nil, "the handle from %s is only read here and never released; keep it in a variable and release that", calleeName(h.origin))
 }
 
-func (w *walker) noteOverwrite(s ast.Node, target ast.Expr, old *slot) {
-	if _, ok := w.overwrites[target]; !ok {
-		w.overwrites[target] = overwrite{site{s, old.root}, old.handle.origin}
-	}
+func (w *walker) noteOverwrite(target ast.Expr, old *slot) {
+	w.report(target, "leak", nil, "%s is overwritten while it still holds the handle from %s at line %d",
+		old.root.Name(), calleeName(old.handle.origin), w.line(old.handle.origin.Pos()))
 }
 
 // checkUse notes a use of e after its handle has ended.
 func (w *walker) checkUse(st *state, e ast.Expr, use use) {
+	s := w.slotOf(st, e)
+	if s != nil && s.local && w.isWrapper(s.root.Type()) {
+		w.checkWrapperUse(s, e, use)
+		return
+	}
 	if use == anyUse {
 		return
 	}
-	s := w.slotOf(st, e)
 	if s != nil && s.emptiedBy != nil {
 		if _, ok := w.emptyUses[e]; !ok {
 			w.emptyUses[e] = emptyUse{s.emptiedBy, use}
@@ -150,38 +118,26 @@ func (w *walker) describeEnd(end ast.Node) string {
 }
 
 // noteSecondRelease reports the later in the source of h's two releases.
-func (w *walker) noteSecondRelease(h *handle, from *slot, by *ast.CallExpr) {
+func (w *walker) noteSecondRelease(h *handle, by *ast.CallExpr) {
 	first, second := h.end, ast.Node(by)
 	if first.Pos() > second.Pos() {
 		first, second = second, first
 	}
-	copied := w.releasedCopies[h.end]
-	if from != nil && from.copiedAt != nil {
-		copied = from.copiedAt
-	}
-	if _, isCall := h.end.(*ast.CallExpr); !isCall {
-		copied = h.end.(ast.Expr)
-	}
-	var fix []analysis.SuggestedFix
-	if copied != nil && !w.isInLoop(w.cursor(copied)) {
-		fix = syntax.Fix("Clone the handle", syntax.Insert(copied.End(), ".Clone()"))
-	}
-	w.report(second, "copy", fix, "two copies of one handle are both released: here and %s", w.describeEnd(first))
+	w.report(second, "copy", nil, "two copies of one handle are both released: here and %s", w.describeEnd(first))
 }
 
 // checkOutlivesDefer reports h, which goes to the caller at n by the expression
 // e or by a named result, if a deferred Release ends it first.
 func (w *walker) checkOutlivesDefer(st *state, h *handle, n ast.Node, e ast.Expr) {
 	for _, s := range st.slots {
-		if h == nil || s.handle != h || s.deferred == nil || s.reach == assignedAnyTime {
+		if h == nil || s.handle != h || s.deferred == nil || s.reach == assignedAnyTime || h.loose && w.closingOf(s) != directly {
 			continue
 		}
-		var fix []analysis.SuggestedFix
-		if e != nil && syntax.Var(w.info, e) == s.root && s.root.Kind() != types.ResultVar {
-			fix = syntax.Fix("Take the handle", syntax.Insert(e.End(), ".Take()"))
+		if literalOf(e) != nil {
+			continue // its element has been reported
 		}
-		w.report(n, "use", fix, "%s is returned, but the Release deferred at line %d ends it first",
-			s.root.Name(), w.line(s.deferred.Pos()))
+		w.report(n, "use", w.returnFix(e, s), "%s is returned, but the %s deferred at line %d ends it first",
+			cmp.Or(s.root.Name(), "the handle"), calleeName(s.deferred), w.line(s.deferred.Pos()))
 	}
 }
 
@@ -190,38 +146,19 @@ func (w *walker) checkSelfKept(h *handle, n ast.Expr) {
 	if h == nil || h.param != 1 || w.fn.cursor.ParentEdgeKind() != edge.CallExpr_Args {
 		return
 	}
-	if name, _ := api.Callee(w.info, w.fn.cursor.Parent().Node().(*ast.CallExpr)); name != "NewCyclic" {
-		return
+	if name, _ := api.Callee(w.info, w.fn.cursor.Parent().Node().(*ast.CallExpr)); name == "NewCyclic" {
+		w.report(n, "copy", nil, "NewCyclic only lends %s: Clone it to keep or release it", w.fn.sig.Params().At(0).Name())
 	}
-	var fix []analysis.SuggestedFix
-	if syntax.Var(w.info, n) != nil {
-		fix = syntax.Fix("Clone the handle", syntax.Insert(n.End(), ".Clone()"))
-	}
-	w.report(n, "copy", fix, "NewCyclic only lends %s: Clone it to keep or release it", w.fn.sig.Params().At(0).Name())
 }
 
-type nodeKey interface {
-	comparable
-	ast.Node
-}
-
-func inOrder[N nodeKey, V any](m map[N]V) []N {
-	return slices.SortedFunc(maps.Keys(m), func(a, b N) int {
-		return cmp.Or(cmp.Compare(a.Pos(), b.Pos()), cmp.Compare(a.End(), b.End()))
-	})
-}
-
-func (w *walker) findings() (findings []analysis.Diagnostic) {
-	for _, origin := range inOrder(w.leaks) {
-		sites := w.leaks[origin]
-		first := slices.MinFunc(sites, func(a, b site) int { return cmp.Compare(a.node.End(), b.node.End()) })
-		w.report(origin, "leak", w.leakFix(origin, sites), "%s, from %s, is not released or handed on before %s",
-			first.variable.Name(), calleeName(origin), w.describeExit(first.node))
-	}
-	for _, target := range inOrder(w.overwrites) {
-		o := w.overwrites[target]
-		w.report(target, "leak", w.overwriteFix(o.site), "%s is overwritten while it still holds the handle from %s at line %d",
-			o.variable.Name(), calleeName(o.origin), w.line(o.origin.Pos()))
+func (w *walker) findings() []analysis.Diagnostic {
+	for origin, first := range w.leaks {
+		hint := ""
+		if kind := w.wrapperOf(first.variable.Type()); kind != nil && len(kind.Closers) > 0 {
+			hint = "; call its " + strings.Join(kind.Closers, " or ")
+		}
+		w.report(origin, "leak", w.deferFix(origin, first.variable, first.guarded), "%s, from %s, is not released or handed on before %s%s",
+			first.variable.Name(), calleeName(origin), w.describeExit(first.node), hint)
 	}
 	for e, u := range w.emptyUses {
 		if !w.liveUses[e] {
@@ -230,10 +167,7 @@ func (w *walker) findings() (findings []analysis.Diagnostic) {
 			w.report(e, "use", nil, "%s is used after %s at line %d on some paths", types.ExprString(e), calleeName(u.by), w.line(u.by.Pos()))
 		}
 	}
-	for _, n := range inOrder(w.certain) {
-		findings = append(findings, w.certain[n])
-	}
-	return findings
+	return slices.Collect(maps.Values(w.certain))
 }
 
 func (w *walker) describeExit(exit ast.Node) string {

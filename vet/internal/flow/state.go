@@ -20,6 +20,7 @@ const (
 	owned                  // this function must release it or hand it on
 	handedOn               // something else may now hold it too
 	ended                  // it has been released
+	vacant                 // it stands for a new wrapper that holds nothing yet
 )
 
 // A handle stands for one count on a box. Its copies share a *handle.
@@ -28,14 +29,19 @@ type handle struct {
 	origin    ast.Expr // the call that made it, or the expression that it was loaded from
 	param     int      // one more than the index of the parameter that it came in by
 	end       ast.Node // what released it, or will
-	target    ast.Expr // for a Weak, the origin of the Rc that it was made from
 	source    string   // the key of what it was cloned or downgraded from
 	guard     string   // the key of the ok or err that came with it
 	nonNil    bool
-	shared    bool // its value may outlive it
-	excused   bool // it is owned, but losing it is no finding
-	discarded bool // it was assigned to _
-	expired   bool // it is a Weak whose Rc has been released
+	shared    bool     // its value may outlive it
+	excused   bool     // it is owned, but losing it is no finding
+	discarded bool     // it was assigned to _
+	isNew     bool     // it is the first to its box
+	lentAt    ast.Expr // where another goroutine got it, if this one has not waited since
+
+	wrapped    bool    // it is in a wrapper
+	loose      bool    // code out of sight may have emptied the wrapper
+	mayBeEmpty bool    // the wrapper's constructor returns an empty one on some path
+	closing    closing // how it ended
 }
 
 // A place is a variable, or a field or element that is reached from one.
@@ -62,8 +68,8 @@ type slot struct {
 	handle    *handle       // nil if the place is empty
 	emptiedBy *ast.CallExpr // the Release, Take or TryUnwrap that emptied it
 	unwrapOK  string        // the key of the ok of the last TryUnwrap
-	copiedAt  ast.Expr      // the expression that copied the handle here
 	deferred  *ast.CallExpr // its deferred Release
+	awaited   bool          // a later defer may wait for other goroutines
 	reach     reach
 }
 
@@ -188,7 +194,7 @@ func opposed(a, b *state) (key string, ok bool) {
 		if found && f == g {
 			continue
 		}
-		if !found || key != "" || f.kind != truth || g.kind != truth {
+		if !found || key != "" {
 			return "", false
 		}
 		key = k

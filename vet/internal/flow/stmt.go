@@ -96,20 +96,16 @@ func (w *walker) simpleStmt(st *state, s ast.Stmt) []*state {
 	switch s := s.(type) {
 	case *ast.AssignStmt:
 		if s.Tok == token.ASSIGN || s.Tok == token.DEFINE {
-			return w.assignStmt(st, s, s.Lhs, s.Rhs)
+			return w.assignStmt(st, s.Lhs, s.Rhs)
 		}
 		w.value(st, s.Lhs[0])
 		w.value(st, s.Rhs[0])
-		if s.Tok == token.ADD_ASSIGN && w.term(s.Rhs[0]) == intTerm(1) {
-			st.step(w.term(s.Lhs[0]), true)
-		} else {
-			st.forget(w.term(s.Lhs[0]).key)
-		}
+		st.forget(w.term(s.Lhs[0]).key)
 	case *ast.DeclStmt:
 		return w.declStmt(st, s.Decl.(*ast.GenDecl))
 	case *ast.IncDecStmt:
 		w.value(st, s.X)
-		st.step(w.term(s.X), s.Tok == token.INC)
+		st.forget(w.term(s.X).key)
 	case *ast.ExprStmt:
 		call, ok := ast.Unparen(s.X).(*ast.CallExpr)
 		if !ok {
@@ -122,10 +118,11 @@ func (w *walker) simpleStmt(st *state, s ast.Stmt) []*state {
 		}
 	case *ast.SendStmt:
 		w.value(st, s.Chan)
-		w.store(st, s.Value, elsewhere)
+		w.send(st, s.Value)
 	case *ast.GoStmt:
 		w.discard(st, s.Call, w.call(st, s.Call, concurrently))
 	case *ast.DeferStmt:
+		w.defers = true
 		w.discard(st, s.Call, w.call(st, s.Call, atExit))
 	case *ast.BranchStmt:
 		st.jump = s
@@ -138,39 +135,23 @@ func (w *walker) simpleStmt(st *state, s ast.Stmt) []*state {
 
 // loop runs body until no new state comes round. enter returns the states that
 // go into the body and those that leave the loop; post follows the body.
-// counter is the variable that counts up the turns, if there is one.
-func (w *walker) loop(in []*state, body *ast.BlockStmt, label string, counter term,
-	enter func(in []*state, first bool) (inside, done []*state), post func([]*state) []*state,
+func (w *walker) loop(in []*state, body *ast.BlockStmt, label string,
+	enter func(in []*state) (inside, done []*state), post func([]*state) []*state,
 ) (out []*state) {
 	var seen history
-	for first := true; len(in) > 0; first = false {
-		inside, done := enter(in, first)
+	for len(in) > 0 {
+		inside, done := enter(in)
 		var jumping []*state
 		next := running(w.stmt(inside, body, ""), &jumping)
 		next = join(next, land(&jumping, token.CONTINUE, label))
-		last, next := split(next, func(st *state) (yes, no *state) { return decided(st, st.isLastTurn(counter)) })
-		out = slices.Concat(out, done, jumping, last)
+		out = slices.Concat(out, done, jumping)
 		in = seen.fresh(post(next))
 	}
 	return out
 }
 
 func (w *walker) forStmt(in []*state, s *ast.ForStmt, label string) []*state {
-	in = w.stmt(in, s.Init, "")
-	var counter term
-	if step, ok := s.Post.(*ast.IncDecStmt); ok {
-		if step.Tok == token.INC {
-			counter = w.term(step.X)
-		}
-		syntax.Assignments(s.Init, func(target, start ast.Expr) {
-			if w.term(target) == w.term(step.X) && !w.term(start).isConstant() {
-				for _, st := range in {
-					st.learn(equality(w.term(target), w.term(start)), true)
-				}
-			}
-		})
-	}
-	enter := func(in []*state, first bool) (inside, done []*state) {
+	enter := func(in []*state) (inside, done []*state) {
 		if s.Cond == nil {
 			return in, nil
 		}
@@ -182,12 +163,9 @@ func (w *walker) forStmt(in []*state, s *ast.ForStmt, label string) []*state {
 				}
 			}
 		}
-		if inside, done = w.cond(in, s.Cond); first {
-			return w.noteTurns(inside, done, w.turnsOfFor(s))
-		}
-		return inside, done
+		return w.cond(in, s.Cond)
 	}
-	return w.loop(in, s.Body, label, counter, enter, func(in []*state) []*state {
+	return w.loop(w.stmt(in, s.Init, ""), s.Body, label, enter, func(in []*state) []*state {
 		// The next turn gets copies of the loop's variables; a defer keeps this turn's.
 		for _, st := range in {
 			for _, slot := range st.slots {
@@ -206,101 +184,36 @@ func (w *walker) rangeStmt(in []*state, s *ast.RangeStmt, label string) []*state
 		if h := w.read(st, s.X, anyUse); h != nil {
 			param = h.param
 		}
+		switch w.info.TypeOf(s.X).Underlying().(type) {
+		case *types.Chan, *types.Signature:
+			st.wait(now)
+		}
 	}
-	var counter term
-	switch w.info.TypeOf(s.X).Underlying().(type) {
-	case *types.Basic, *types.Slice, *types.Array, *types.Pointer:
-		counter = w.term(s.Key)
-	}
-	enter := func(in []*state, first bool) (inside, done []*state) {
+	mustRun := literalOf(s.X) != nil || w.term(s.X).isConstant()
+	enter := func(in []*state) (inside, done []*state) {
 		for _, st := range in {
-			if !first || !w.isNonEmpty(st, s.X) {
+			if !mustRun {
 				done = append(done, st.clone())
 			}
 			st.forgetMemory()
-			switch {
-			case counter.root == nil:
-				w.assignElement(st, s, s.Key, 0)
-			case first:
-				st.forget(counter.key)
-				w.learnValue(st, counter, w.info.TypeOf(s.Key), nil)
-			default:
-				st.step(counter, true)
-			}
-			w.assignElement(st, s, s.Value, param)
+			w.assignElement(st, s.Key, 0)
+			w.assignElement(st, s.Value, param)
 		}
-		if first {
-			return w.noteTurns(in, done, w.turnsOfRange(s))
-		}
+		mustRun = false
 		return in, done
 	}
-	return w.loop(in, s.Body, label, counter, enter, func(in []*state) []*state {
-		// Each turn has variables of its own. Only the count carries over.
-		for _, st := range in {
+	return w.loop(in, s.Body, label, enter, func(in []*state) []*state {
+		for _, st := range in { // each turn has variables of its own
 			w.endSlots(st, s.Body, func(v *types.Var) bool { return syntax.Contains(s, v.Pos()) })
 		}
 		return in
 	})
 }
 
-// turnsOfFor returns n if s starts as i := 0; i < n does.
-func (w *walker) turnsOfFor(s *ast.ForStmt) (turns term) {
-	if cond, ok := ast.Unparen(s.Cond).(*ast.BinaryExpr); ok && cond.Op == token.LSS {
-		syntax.Assignments(s.Init, func(target, start ast.Expr) {
-			if w.term(target) == w.term(cond.X) && w.term(start) == intTerm(0) {
-				turns = w.term(cond.Y)
-			}
-		})
-	}
-	return turns
-}
-
-// turnsOfRange returns the number, or the length, that s ranges over.
-func (w *walker) turnsOfRange(s *ast.RangeStmt) term {
-	switch t := w.info.TypeOf(s.X).Underlying().(type) {
-	case *types.Basic:
-		if t.Info()&types.IsInteger != 0 {
-			return w.term(s.X)
-		}
-	case *types.Chan:
-		return term{}
-	}
-	return w.term(s.X).suffixed("len")
-}
-
-// noteTurns tells the states that enter a loop, and those that skip it, whether
-// turns is zero, if the function asks. It leaves out those that know otherwise.
-func (w *walker) noteTurns(entering, skipping []*state, turns term) (inside, done []*state) {
-	if turns.root == nil || !w.compared[turns.key] {
-		return entering, skipping
-	}
-	zero, positive := equality(turns, intTerm(0)), combine(intTerm(0), "<", turns)
-	assume := func(in []*state, t term, holds bool) []*state {
-		yes, no := split(in, func(st *state) (yes, no *state) { return fork(st, t) })
-		if holds {
-			return yes
-		}
-		return no
-	}
-	return assume(assume(entering, zero, false), positive, true), assume(assume(skipping, zero, true), positive, false)
-}
-
-// isNonEmpty reports whether a range over e is known to run at least once.
-func (w *walker) isNonEmpty(st *state, e ast.Expr) bool {
-	if lit, ok := ast.Unparen(e).(*ast.CompositeLit); ok {
-		return len(lit.Elts) > 0
-	}
-	if array, ok := w.info.TypeOf(e).Underlying().(*types.Array); ok {
-		return array.Len() > 0
-	}
-	lo, _ := w.bounds(st, e)
-	empty, known := st.knows(equality(w.term(e).suffixed("len"), intTerm(0)))
-	return lo > 0 || known && !empty
-}
-
 func (w *walker) switchStmt(in []*state, s *ast.SwitchStmt) (out []*state) {
 	in = w.stmt(in, s.Init, "")
 	if s.Tag != nil {
+		w.excuseTested(in, s.Tag)
 		for _, st := range in {
 			w.read(st, s.Tag, anyUse)
 		}
@@ -328,8 +241,8 @@ func (w *walker) switchStmt(in []*state, s *ast.SwitchStmt) (out []*state) {
 		states := join(entering[i], land(&out, token.FALLTHROUGH, ""))
 		out = append(out, w.leave(w.list(states, clause.Body), clause)...)
 	}
-	if s.Tag != nil && w.isExhaustive(s) {
-		return out
+	if _, isEnum := types.Unalias(w.info.TypeOf(s.Tag)).(*types.Named); isEnum && basicInfo(w.info.TypeOf(s.Tag)) != 0 && len(s.Body.List) > 1 {
+		return out // the cases may be all that there are
 	}
 	return append(out, in...)
 }

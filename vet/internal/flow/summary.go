@@ -1,7 +1,6 @@
 package flow
 
 import (
-	"fmt"
 	"go/ast"
 	"go/types"
 	"slices"
@@ -16,13 +15,17 @@ import (
 // A summary says what a function does with handles. It is also the fact that
 // carries this to other packages.
 type summary struct {
-	Params  []paramUse
-	Results []result
+	Recv         paramUse
+	Params       []paramUse
+	Results      []result
+	neverReturns bool
+
+	// Only a fact has these.
+	UsesDropFuncs bool  // its package, or one below it, names NewWithDrop
+	Confined      []int // the parameters from which nothing is borrowed for longer than the call
 }
 
 func (*summary) AFact() {}
-
-func (s *summary) String() string { return fmt.Sprintf("%d %v", s.Params, s.Results) }
 
 type paramUse uint8
 
@@ -44,6 +47,7 @@ type result struct {
 	Kind     resultKind
 	Param    int // which, for a paramResult
 	MayBeNil bool
+	IsNew    bool // it is the first handle to its box
 	// The values of the function's bool result that were seen beside an owned
 	// handle. With neither, the bool is taken to mean "ok".
 	WithTrue, WithFalse bool
@@ -51,6 +55,7 @@ type result struct {
 
 func newSummary(sig *types.Signature, use paramUse, kind resultKind) *summary {
 	return &summary{
+		Recv:    use,
 		Params:  slices.Repeat([]paramUse{use}, sig.Params().Len()),
 		Results: slices.Repeat([]result{{Kind: kind}}, sig.Results().Len()),
 	}
@@ -58,8 +63,8 @@ func newSummary(sig *types.Signature, use paramUse, kind resultKind) *summary {
 
 // mayBeHandle reports whether a variable of type t can hold a handle: any
 // interface or type parameter can, except error.
-func mayBeHandle(t types.Type) bool {
-	return api.IsHandle(t) || t != nil && types.IsInterface(t) && !isError(t)
+func (c *checker) mayBeHandle(t types.Type) bool {
+	return c.isTracked(t) || t != nil && types.IsInterface(t) && !syntax.IsError(t)
 }
 
 // paramType returns the type of an argument for sig's i'th parameter.
@@ -75,13 +80,13 @@ func isVariadic(sig *types.Signature, i int) bool {
 	return sig.Variadic() && i == sig.Params().Len()-1
 }
 
-func concernsHandles(sig *types.Signature) bool {
+func (c *checker) concernsHandles(sig *types.Signature) bool {
 	for i := range sig.Params().Len() {
-		if mayBeHandle(paramType(sig, i)) {
+		if c.mayBeHandle(paramType(sig, i)) {
 			return true
 		}
 	}
-	return holdsHandle(sig.Results())
+	return slices.ContainsFunc(components(sig.Results()), c.isTracked) || sig.Recv() != nil && c.isWrapper(sig.Recv().Type())
 }
 
 // summaryOf returns the summary of call's callee, whose signature is sig.
@@ -99,7 +104,7 @@ func (c *checker) summaryOf(call *ast.CallExpr, sig *types.Signature) *summary {
 		}
 		return newSummary(sig, keeps, borrowedResult)
 	}
-	if holdsHandle(sig.Results()) && c.mayLend(callee) {
+	if !holdsHandle(sig.Results()) || c.mayLend(callee) {
 		return newSummary(sig, keeps, borrowedResult)
 	}
 	return newSummary(sig, keeps, ownedResult)
@@ -129,18 +134,8 @@ func (c *checker) mayLend(callee types.Object) bool {
 		if !holdsHandle(callee.Origin().Signature().Results()) {
 			return true // a generic container does not know that it holds handles
 		}
-		for _, fn := range c.functions {
-			decl, ok := fn.cursor.Node().(*ast.FuncDecl)
-			if ok && decl.Recv != nil && decl.Name.Name == callee.Name() && lends(fn.sig, c.summarize(fn)) {
-				return true
-			}
-		}
-		for _, fact := range c.pass.AllObjectFacts() {
-			fn, ok := fact.Object.(*types.Func)
-			if ok && fn.Name() == callee.Name() && lends(fn.Signature(), fact.Fact.(*summary)) {
-				return true
-			}
-		}
+		return c.importedLenders[callee.Name()] ||
+			slices.ContainsFunc(c.methods[callee.Name()], func(fn *function) bool { return lends(fn.sig, c.summarize(fn)) })
 	}
 	return false
 }
@@ -187,26 +182,9 @@ func isAssertion(callee types.Object) bool {
 
 // neverReturns reports whether call panics, exits or ends a test.
 func (c *checker) neverReturns(call *ast.CallExpr) bool {
-	if c.knownNotToReturn(call) {
-		return true
+	if fn := c.bodyOf(call); fn != nil && c.summarize(fn).neverReturns {
+		return true // ctrlflow misses a closure, and a helper that calls testing.TB
 	}
-	// ctrlflow misses a closure, and a helper that ends in a call of testing.TB.
-	fn := c.bodyOf(call)
-	if fn == nil || len(fn.body.List) == 0 {
-		return false
-	}
-	last, ok := fn.body.List[len(fn.body.List)-1].(*ast.ExprStmt)
-	if !ok {
-		return false
-	}
-	for range fn.cursor.Preorder((*ast.ReturnStmt)(nil), (*ast.DeferStmt)(nil)) {
-		return false
-	}
-	inner, ok := last.X.(*ast.CallExpr)
-	return ok && c.knownNotToReturn(inner)
-}
-
-func (c *checker) knownNotToReturn(call *ast.CallExpr) bool {
 	switch callee := typeutil.Callee(c.info, call).(type) {
 	case *types.Builtin:
 		return callee.Name() == "panic"
@@ -224,12 +202,13 @@ func (c *checker) knownNotToReturn(call *ast.CallExpr) bool {
 	return false
 }
 
-func isError(t types.Type) bool { return types.Identical(t, types.Universe.Lookup("error").Type()) }
-
-func isBool(t types.Type) bool {
-	if t == nil {
-		return false
+func basicInfo(t types.Type) types.BasicInfo {
+	if t != nil {
+		if basic, ok := t.Underlying().(*types.Basic); ok {
+			return basic.Info()
+		}
 	}
-	basic, ok := t.Underlying().(*types.Basic)
-	return ok && basic.Info()&types.IsBoolean != 0
+	return 0
 }
+
+func isBool(t types.Type) bool { return basicInfo(t)&types.IsBoolean != 0 }

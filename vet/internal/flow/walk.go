@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"golang.org/x/tools/go/analysis"
+	"golang.org/x/tools/go/ast/inspector"
 
 	"github.com/cactus-rc/cactus/vet/internal/api"
 	"github.com/cactus-rc/cactus/vet/internal/syntax"
@@ -22,14 +23,21 @@ type walker struct {
 	*checker
 	fn       *function
 	terms    map[ast.Expr]term
-	compared map[string]bool // the keys of what is compared with a constant
 	unnameds map[ast.Expr]place
+	counted  map[*types.Var]bool
 	steps    int
-	evidence
+
+	// What the paths show. The wording and fixes of most findings depend on all paths.
+	certain       map[ast.Node]analysis.Diagnostic // the findings that one path settles
+	leaks         map[ast.Expr]site                // the first exit, by origin
+	emptyUses     map[ast.Expr]emptyUse
+	liveUses      map[ast.Expr]bool
+	copiedOrigins map[ast.Expr]bool // on some path the handle is copied or handed on
 
 	kept           map[int]bool // by handle.param
 	alwaysReleased uint64       // state.released, over all exits so far
 	exits          int
+	defers         bool      // and so may recover
 	results        []*result // nil until a handle has been returned there
 	returnsNil     map[int]bool
 }
@@ -39,15 +47,18 @@ func walk(c *checker, fn *function) (*summary, []analysis.Diagnostic) {
 		checker:        c,
 		fn:             fn,
 		terms:          make(map[ast.Expr]term),
-		compared:       make(map[string]bool),
 		unnameds:       make(map[ast.Expr]place),
-		evidence:       newEvidence(),
+		counted:        c.countedVariables(fn),
+		certain:        make(map[ast.Node]analysis.Diagnostic),
+		leaks:          make(map[ast.Expr]site),
+		emptyUses:      make(map[ast.Expr]emptyUse),
+		liveUses:       make(map[ast.Expr]bool),
+		copiedOrigins:  make(map[ast.Expr]bool),
 		kept:           make(map[int]bool),
 		returnsNil:     make(map[int]bool),
 		alwaysReleased: ^uint64(0),
 		results:        make([]*result, fn.sig.Results().Len()),
 	}
-	w.noteComparisons()
 	for _, st := range w.list([]*state{w.entry()}, fn.body.List) {
 		w.exit(st, fn.body)
 	}
@@ -57,12 +68,23 @@ func walk(c *checker, fn *function) (*summary, []analysis.Diagnostic) {
 	return w.summary(), w.findings()
 }
 
+func (w *walker) cursor(n ast.Node) inspector.Cursor {
+	cursor, _ := w.fn.cursor.FindNode(n)
+	return cursor
+}
+
 func (w *walker) entry() *state {
 	st := &state{facts: make(map[string]fact)}
 	for i := range w.fn.sig.Params().Len() {
-		if mayBeHandle(paramType(w.fn.sig, i)) {
-			st.slot(localPlace(w.fn.sig.Params().At(i))).handle = &handle{param: i + 1, shared: true}
+		if w.mayBeHandle(paramType(w.fn.sig, i)) {
+			st.slot(localPlace(w.fn.sig.Params().At(i))).handle = &handle{param: i + 1, shared: true, wrapped: w.isWrapper(paramType(w.fn.sig, i))}
 		}
+	}
+	if recv := w.fn.sig.Recv(); recv != nil && w.isWrapper(recv.Type()) {
+		st.slot(localPlace(recv)).handle = &handle{param: w.recvParam(), shared: true, wrapped: true}
+	}
+	for _, s := range st.slots {
+		w.expose(s, unreached)
 	}
 	for v := range w.fn.sig.Results().Variables() {
 		if v.Name() != "" {
@@ -72,11 +94,16 @@ func (w *walker) entry() *state {
 	return st
 }
 
+// recvParam returns the handle.param of the receiver, which counts as the last parameter.
+func (w *walker) recvParam() int { return w.fn.sig.Params().Len() + 1 }
+
 // declare gives v its zero value.
 func (w *walker) declare(st *state, v *types.Var) {
 	st.forget(varTerm(v).key)
-	if api.IsHandle(v.Type()) {
-		st.slot(localPlace(v))
+	if t := v.Type(); w.isWrapper(t) && api.Deref(t) == t {
+		st.slot(localPlace(v)).handle = w.wrap(nil)
+	} else if w.isTracked(t) {
+		w.expose(st.slot(localPlace(v)), unreached)
 	}
 	w.learnValue(st, varTerm(v), v.Type(), nil)
 }
@@ -126,14 +153,15 @@ func (w *walker) endSlots(st *state, exit ast.Node, match func(*types.Var) bool)
 		if st.isLost(s.handle) {
 			w.noteLeak(s, exit)
 			s.handle.excused = true // once is enough, if it has copies
-		} else if s.handle != nil {
-			w.notOwnedAt[site{exit, s.root}] = true
 		}
 	}
 }
 
 // endDeferred runs the deferred Release of a variable that can change no more.
 func (w *walker) endDeferred(st *state, s *slot) {
+	if s.awaited {
+		s.handle.lentAt = nil
+	}
 	w.end(st, s.handle, s, s.deferred)
 	s.handle.shared = true // it lasts until the function returns
 	s.deferred = nil
@@ -163,7 +191,7 @@ func (w *walker) returnStmt(st *state, s *ast.ReturnStmt) {
 			e = s.Results[i]
 		}
 		w.checkOutlivesDefer(st, h, s, e)
-		if h != nil || !api.IsHandle(results[i].Type()) {
+		if h != nil && h.status != vacant || !w.isTracked(results[i].Type()) {
 			r := w.classify(h)
 			r.WithTrue, r.WithFalse = okKnown && ok, okKnown && !ok
 			w.noteResult(i, r)
@@ -218,7 +246,7 @@ func (w *walker) returnsFailure(s *ast.ReturnStmt) bool {
 		return false
 	}
 	last := s.Results[len(s.Results)-1]
-	return isError(w.info.TypeOf(last)) || w.term(last).key == "#false;"
+	return syntax.IsError(w.info.TypeOf(last)) || w.term(last).key == "#false;"
 }
 
 // classify says what kind of result h is.
@@ -226,8 +254,8 @@ func (w *walker) classify(h *handle) result {
 	switch {
 	case h == nil:
 	case h.status == owned, h.status == movedOut:
-		return result{Kind: ownedResult}
-	case h.param > 0 && !isVariadic(w.fn.sig, h.param-1):
+		return result{Kind: ownedResult, IsNew: h.isNew}
+	case h.param > 0 && h.param != w.recvParam() && !isVariadic(w.fn.sig, h.param-1):
 		return result{Kind: paramResult, Param: h.param - 1}
 	default:
 		w.handOn(h)
@@ -250,24 +278,31 @@ func (w *walker) noteResult(i int, r result) {
 		}
 		all.Kind = borrowedResult
 	}
+	all.IsNew = all.IsNew && r.IsNew
 	all.WithTrue = all.WithTrue || r.WithTrue
 	all.WithFalse = all.WithFalse || r.WithFalse
 }
 
 func (w *walker) summary() *summary {
 	s := newSummary(w.fn.sig, borrows, ownedResult)
+	s.neverReturns = w.exits == 0 && !w.defers
 	for i := range s.Params {
 		switch {
-		case !w.kept[i+1] && mayBeHandle(paramType(w.fn.sig, i)):
+		case !w.kept[i+1] && w.mayBeHandle(paramType(w.fn.sig, i)):
 		case w.exits > 0 && w.alwaysReleased&(1<<i) != 0 && api.IsHandle(w.fn.sig.Params().At(i).Type()):
 			s.Params[i] = releases
 		default:
 			s.Params[i] = keeps
 		}
 	}
+	if recv := w.fn.sig.Recv(); recv == nil || !w.isWrapper(recv.Type()) || w.kept[w.recvParam()] {
+		s.Recv = keeps
+	}
 	for i, r := range w.results {
 		if r != nil {
 			s.Results[i] = *r
+		} else if !api.IsHandle(w.fn.sig.Results().At(i).Type()) {
+			s.Results[i].Kind = borrowedResult // an empty wrapper needs no closing
 		}
 		s.Results[i].MayBeNil = w.returnsNil[i]
 	}

@@ -2,13 +2,16 @@
 package syntax
 
 import (
+	"fmt"
 	"go/ast"
 	"go/format"
 	"go/token"
 	"go/types"
+	"slices"
 	"strings"
 
 	"golang.org/x/tools/go/analysis"
+	"golang.org/x/tools/go/ast/inspector"
 )
 
 // Var returns the variable that e names, or else nil.
@@ -99,6 +102,9 @@ func SoleValues(pass *analysis.Pass) map[*types.Var]ast.Expr {
 	values := make(map[*types.Var]ast.Expr)
 	for _, file := range pass.Files {
 		for n := range ast.Preorder(file) {
+			if step, ok := n.(*ast.IncDecStmt); ok {
+				values[Var(pass.TypesInfo, step.X)] = nil
+			}
 			Assignments(n, func(target, value ast.Expr) {
 				if v := Var(pass.TypesInfo, target); v != nil {
 					if _, again := values[v]; again || v.Kind() == types.ParamVar {
@@ -121,9 +127,24 @@ func Source(fset *token.FileSet, e ast.Expr) string {
 	return b.String()
 }
 
-// Replace returns the edit that puts text in the place of n.
-func Replace(n ast.Node, text string) analysis.TextEdit {
-	return analysis.TextEdit{Pos: n.Pos(), End: n.End(), NewText: []byte(text)}
+// IsError reports whether t is error.
+func IsError(t types.Type) bool { return types.Identical(t, types.Universe.Lookup("error").Type()) }
+
+// Outermost returns the top-level declaration that cursor is in.
+func Outermost(cursor inspector.Cursor) (decl inspector.Cursor) {
+	for decl = range cursor.Enclosing((*ast.FuncDecl)(nil), (*ast.GenDecl)(nil)) {
+	}
+	return decl
+}
+
+// FileAt returns the file of pass that pos is in.
+func FileAt(pass *analysis.Pass, pos token.Pos) *ast.File {
+	return pass.Files[slices.IndexFunc(pass.Files, func(file *ast.File) bool { return Contains(file, pos) })]
+}
+
+// Finding returns a diagnostic at n.
+func Finding(n ast.Node, category string, fix []analysis.SuggestedFix, format string, args ...any) analysis.Diagnostic {
+	return analysis.Diagnostic{Pos: n.Pos(), End: n.End(), Category: category, Message: fmt.Sprintf(format, args...), SuggestedFixes: fix}
 }
 
 // Insert returns the edit that puts text at pos.

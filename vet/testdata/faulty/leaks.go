@@ -4,16 +4,13 @@ package faulty
 import (
 	"fmt"
 	"iter"
-	"testing"
-
-	"github.com/stretchr/testify/require"
 
 	"github.com/cactus-rc/cactus"
 	"github.com/cactus-rc/cactus/vet/testdata/lib"
 )
 
 func never(shared lib.Handle, w lib.Weak, p *lib.Pool) {
-	a := cactus.New(1)           // want `^a, from New, is not released or handed on before its scope ends at line 25$`
+	a := cactus.New(1)           // want `^a, from New, is not released or handed on before its scope ends at line 22$`
 	b := shared.Clone()          // want `b, from Clone, is not released`
 	c := shared.Downgrade()      // want `c, from Downgrade, is not released`
 	var d = w.Clone()            // want `d, from Clone, is not released`
@@ -25,7 +22,7 @@ func never(shared lib.Handle, w lib.Weak, p *lib.Pool) {
 }
 
 func earlyReturn(check func() error) error {
-	r := lib.New("r") // want `r, from New, is not released or handed on before the return at line 30`
+	r := lib.New("r") // want `r, from New, is not released or handed on before the return at line 27`
 	if err := check(); err != nil {
 		return err
 	}
@@ -273,15 +270,6 @@ func generic[T any](v T) *T {
 	return r.Get()
 }
 
-func inTest(t *testing.T) {
-	t.Run("", func(t *testing.T) {
-		r, err := lib.Open("r") // want `r, from Open, is not released`
-		require.NoError(t, err)
-		require.NotZero(t, r)
-		t.Log(r)
-	})
-}
-
 func notSilenced() {
 	fmt.Println() //cactus:ignore is for this line alone
 	lib.New("a")  // want `discarded`
@@ -290,15 +278,4 @@ func notSilenced() {
 	//cactus:ignore
 
 	lib.New("c") // want `discarded`
-}
-
-func releasedOnlyIfTheLoopDidNotRun(n int) {
-	var last lib.Handle
-	for range n {
-		last.Release()
-		last = lib.New("") // want `last, from New, is not released`
-	}
-	if n == 0 {
-		last.Release()
-	}
 }

@@ -1,4 +1,4 @@
-// Package fixes has a suggested fix for each finding, apart from those in unfixed.go.
+// Package fixes has a suggested fix in each function, apart from those in unfixed.go.
 package fixes
 
 import (
@@ -18,27 +18,8 @@ func deferredAfterCheck() error {
 	if err != nil {
 		return err
 	}
-	fmt.Println(r.Get().Name)
+	fmt.Println(lib.Name(r))
 	return nil
-}
-
-func releasedOnFailure(check func() error) (lib.Handle, error) {
-	r := lib.New("r") // want `not released`
-	if err := check(); err != nil {
-		return lib.Handle{}, err
-	}
-	return r, nil
-}
-
-func releasedInLoop(ws []lib.Weak) {
-	for _, w := range ws {
-		if r, ok := w.Upgrade(); ok { // want `not released`
-			if r.Get().N == 0 {
-				continue
-			}
-			r.Get().N--
-		}
-	}
 }
 
 func deferredInBranch(w lib.Weak) string {
@@ -48,53 +29,35 @@ func deferredInBranch(w lib.Weak) string {
 	return ""
 }
 
-func overwritten(head lib.Handle) {
-	r := cactus.New(1)
-	r = cactus.New(2) // want `overwritten`
-	r.Release()
-
-	cur := head.Clone()
-	for !cur.IsNil() {
-		cur = cur.Get().Next.Clone() // want `overwritten`
+func deferredAndReleased(bad bool) int {
+	var r = lib.New("r") /* a comment stays where it is */ // want `not released`
+	p := r.Get()
+	p.N++
+	if bad {
+		return p.N
 	}
+	r.Release()
+	return 0
 }
 
-func discarded() {
-	r := lib.New("r")
-	r.Take() // want `discarded`
+func linked(a lib.Handle) {
+	next := lib.New("next") // want `not released`
+	a.Get().Prev.Set(a, next)
 }
 
-func temporaries(a, b lib.Handle) {
-	a.Get().Next.Set(a, b.Clone())   // want `only read`
-	a.Get().Prev.Set(a, lib.New("")) // want `only read`
-	cactus.Adopt(a, lib.New(""))     // want `only read`
-}
-
-func taken() lib.Handle {
+func cloned() lib.Handle {
 	r := lib.New("r")
 	defer r.Release()
 	return r // want `returned`
 }
 
-func cloned() {
-	a := lib.New("a")
-	b := a
-	a.Release()
-	b.Release() // want `two copies`
+func links(a, b lib.Handle) string {
+	a.Get().Prev = b.Get().Next            // want `written with =`
+	a.Get().Next = cactus.Link[lib.Node]{} // want `written with =`
+	b.Get().Next.Set(b, nil)
+	return a.Get().Prev.Get().Name
 }
 
-func links(a, b, c lib.Handle) {
-	a.Get().Next = b.Get().Next            // want `written with =`
-	a.Get().Prev = cactus.Link[lib.Node]{} // want `written with =`
-	b.Get().Next.Set(a, c)                 // want `as the owner`
-}
-
-type registry[T any] struct {
-	name  string
-	first cactus.Rc[T]
-	rest  struct{ byName map[string]cactus.Weak[T] }
-}
-
-func dropped() (cactus.Rc[registry[int]], cactus.Rc[registry[string]]) {
-	return cactus.New(registry[int]{}), cactus.New(registry[string]{}) // want `no Drop` `no Drop`
+func overlapping(a, b lib.Handle) {
+	a.Get().Prev = b.Clone().Get().Next // want `written with =` `only read`
 }

@@ -34,3 +34,132 @@ func shadowed(p *lib.Pool, bad bool) {
 func eitherCouldBeTheOwner(a, b lib.Handle) {
 	a.Get().Next.Set(b, a) // want `as the owner`
 }
+
+func pointerWouldDangle() *lib.Node {
+	r := lib.New("r") // want `not released`
+	p := r.Get()
+	return p
+}
+
+type mapping struct {
+	data []byte
+	path string
+}
+
+func (m *mapping) Drop() { clear(m.data) }
+
+func (m *mapping) bytes() []byte { return m.data }
+
+func (m *mapping) remember() { remembered = m }
+
+var remembered *mapping
+
+func open() cactus.Rc[mapping] { return cactus.New(mapping{[]byte("data"), "path"}) }
+
+func sliceWouldDangle() []byte {
+	r := open() // want `not released`
+	return r.Get().data
+}
+
+func methodResultWouldDangle() []byte {
+	r := open() // want `not released`
+	return r.Get().bytes()[1:]
+}
+
+func fileWouldBeGone() string {
+	r := open() // want `not released`
+	return r.Get().path
+}
+
+func closureWouldDangle() func() string {
+	r := lib.New("r") // want `not released`
+	p := r.Get()
+	return func() string { return p.Name }
+}
+
+func storedThroughParameter(out *[]byte) {
+	r := open() // want `not released`
+	*out = r.Get().data
+}
+
+func storedByMethod() *mapping {
+	r := open() // want `not released`
+	r.Get().remember()
+	return remembered
+}
+
+func boxedPartIsReturned() []byte {
+	data := []byte("data")
+	r := cactus.New(mapping{data: data}) // want `not released`
+	r.Get().path = "path"
+	return data
+}
+
+func boxedParameterIsTheCallers(data []byte) {
+	r := cactus.New(mapping{data: data}) // want `not released`
+	r.Get().path = "path"
+}
+
+func weakWouldExpire() lib.Weak {
+	r := lib.New("r") // want `not released`
+	return r.Downgrade()
+}
+
+func inLoop() {
+	for range 3 {
+		r := lib.New("r") // want `not released`
+		r.Get().N++
+	}
+}
+
+func afterGoto(bad bool) {
+	if bad {
+		goto done
+	}
+	cactus.Adopt(lib.New("a"), lib.New("b")) // want `only read` `only read`
+done:
+}
+
+func beforeBlockComment() {
+	r := lib.New("r") /* want
+	`not released` */
+	r.Get().N++
+}
+
+type holder[T any] struct{ v T }
+
+type box[b any] struct{ r cactus.Rc[b] } // a comment stays with its type
+
+func noDropIsWritten(n cactus.Rc[int]) {
+	a := cactus.New(holder[cactus.Rc[int]]{n.Clone()}) // want `no Drop`
+	b := cactus.New(box[int]{n.Clone()})               // want `no Drop`
+	a.Release()
+	b.Release()
+}
+
+func oldTargetIsStillUsed(a lib.Handle) string {
+	old := a.Get().Next.Get()
+	a.Get().Next = cactus.Link[lib.Node]{} // want `written with =`
+	return old.Name
+}
+
+func ownerOfWhatIsReturned() *lib.Node {
+	a, b := lib.New("a"), lib.New("b") // want `not released`
+	a.Get().Next.Set(a, b)
+	b.Get().Next.Set(b, a)
+	defer b.Release()
+	return b.Get()
+}
+
+func boolIsNoGuard(keep bool) {
+	if r, found := lookUp(keep); found { // want `not released`
+		r.Release()
+	}
+}
+
+func lookUp(found bool) (lib.Handle, bool) {
+	if found {
+		return lib.New("old"), true
+	}
+	return lib.New("new"), false
+}

@@ -73,3 +73,27 @@ type Stack[T any] struct{ items []T }
 func (s *Stack[T]) Push(v T) { s.items = append(s.items, v) }
 
 func (s *Stack[T]) Top() T { return s.items[len(s.items)-1] }
+
+// A Lease wraps a handle.
+type Lease struct {
+	r      Handle
+	closed bool
+}
+
+func Acquire(name string) (*Lease, error) {
+	r, err := Open(name)
+	if err != nil {
+		return nil, err
+	}
+	return &Lease{r: r}, nil
+}
+
+func (l *Lease) Name() string { return l.r.Get().Name }
+
+func (l *Lease) Close() error {
+	if l.closed {
+		return nil
+	}
+	l.closed = true
+	return l.r.Close()
+}

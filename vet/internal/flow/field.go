@@ -1,0 +1,126 @@
+package flow
+
+import (
+	"go/ast"
+	"go/types"
+	"slices"
+	"strings"
+
+	"golang.org/x/tools/go/analysis"
+	"golang.org/x/tools/go/ast/edge"
+	"golang.org/x/tools/go/ast/inspector"
+
+	"github.com/cactus-rc/cactus/vet/internal/api"
+	"github.com/cactus-rc/cactus/vet/internal/syntax"
+)
+
+// fillField checks the handle h, which e stores in a field of a holder. The field may be nil.
+func (w *walker) fillField(holder types.Type, field *types.Var, e ast.Expr, h *handle) {
+	if h == nil || field == nil || !w.isTracked(field.Type()) {
+		return
+	}
+	if w.holds(holder, field) && api.IsHandle(field.Type()) && w.isHeld(h.origin) && w.keepsItsHandle(h.origin) {
+		w.report(e, "copy", nil, "%s is filled from %s with no Clone or Take, so both will release one handle", field.Name(), types.ExprString(h.origin))
+	}
+	if h.status == owned && !h.excused && !field.Embedded() {
+		w.fillings[e] = filling{field.Origin(), holder, h.origin}
+	}
+}
+
+// A filling puts a handle that must be released in a field.
+type filling struct {
+	field  *types.Var
+	holder types.Type
+	origin ast.Expr
+}
+
+// checkFillings finds the fillings of fields that the destructor forgets, and
+// that nothing else in the package can release.
+func (c *checker) checkFillings(root inspector.Cursor) (findings []analysis.Diagnostic) {
+	mayBeReleased := make(map[*types.Var]bool)
+	for cursor := range root.Preorder((*ast.SelectorExpr)(nil)) {
+		sel := cursor.Node().(*ast.SelectorExpr)
+		field := c.field(sel)
+		if field != nil && api.TypeName(field.Type()) == "Cell" {
+			call, _ := cursor.Parent().Parent().Node().(*ast.CallExpr)
+			if !c.onlyFills(call, cursor) {
+				mayBeReleased[field] = true
+			} else if len(call.Args) > 0 {
+				c.fillings[call] = filling{field, c.info.TypeOf(sel.X), call}
+			}
+		} else if field != nil && c.isTracked(field.Type()) && cursor.ParentEdgeKind() != edge.AssignStmt_Lhs && c.reachOf(cursor) != readAnyTime {
+			mayBeReleased[field] = true
+		}
+	}
+	for e, f := range c.fillings {
+		if method := destructor(f.holder); method != "" && !f.field.Exported() && !mayBeReleased[f.field] && !c.endedOrigins[f.origin] {
+			findings = append(findings, syntax.Finding(e, "leak", nil,
+				"the handle from %s is kept in %s, which neither %s nor anything else releases", calleeName(f.origin), f.field.Name(), method))
+		}
+	}
+	return findings
+}
+
+// onlyFills reports whether call, which may be nil, reads the Cell at cursor or plainly fills it.
+func (c *checker) onlyFills(call *ast.CallExpr, cell inspector.Cursor) bool {
+	decl, _ := syntax.Outermost(cell).Node().(*ast.FuncDecl)
+	if call == nil || call.Fun != cell.Parent().Node() || decl == nil {
+		return false
+	}
+	if len(call.Args) == 0 {
+		return true
+	}
+	arg := call.Args[len(call.Args)-1]
+	return api.IsHandle(c.info.TypeOf(arg)) && !syntax.IsZero(arg) && !slices.Contains(destructors, decl.Name.Name)
+}
+
+var destructors = []string{"Drop", "Close", "Release"}
+
+// destructor returns the name of the method in which a t would release its fields, or else "".
+func destructor(t types.Type) string {
+	for _, name := range destructors {
+		if obj, index, _ := types.LookupFieldOrMethod(t, true, nil, name); len(index) == 1 {
+			if _, ok := obj.(*types.Func); ok {
+				return name
+			}
+		}
+	}
+	return ""
+}
+
+// keepsItsHandle reports whether the held field e stays in use, with no sign that its handle is being moved.
+func (w *walker) keepsItsHandle(e ast.Expr) bool {
+	source := ast.Unparen(e).(*ast.SelectorExpr)
+	holder := types.ExprString(source.X)
+	isPart := func(e ast.Expr) bool {
+		whole := strings.TrimLeft(types.ExprString(e), "*&")
+		return strings.HasPrefix(types.ExprString(source)+".", whole+".") || strings.HasPrefix(holder, whole+"[")
+	}
+	// A local wrapper may simply be given up, unless it is in a box or is closed here.
+	v := syntax.Var(w.info, source.X)
+	_, isResult := ast.Unparen(source.X).(*ast.CallExpr)
+	stays := v == nil && !isResult || v != nil && v.Kind() != types.LocalVar ||
+		api.Receiver(w.info, source.X, "Get") != nil || api.Receiver(w.info, w.soleValues[v], "Get") != nil
+	moved := false
+	for other := range syntax.Outermost(w.fn.cursor).Preorder((*ast.AssignStmt)(nil), (*ast.CallExpr)(nil)) {
+		if other.Node().End() < source.Pos() && other.ParentEdgeKind() != edge.DeferStmt_Call {
+			continue
+		}
+		syntax.Assignments(other.Node(), func(target, _ ast.Expr) {
+			sel, ok := target.(*ast.SelectorExpr)
+			moved = moved || isPart(target) || ok && isBool(w.info.TypeOf(sel)) && types.ExprString(sel.X) == holder
+		})
+		if call, ok := other.Node().(*ast.CallExpr); ok {
+			sel, isMethod := call.Fun.(*ast.SelectorExpr)
+			switch {
+			case isMethod && isPart(sel.X) && w.closes(sel):
+				stays = true
+			case isMethod && isPart(sel.X) && api.Name(w.info.Uses[sel.Sel]) == "":
+				moved = moved || w.summaryOf(call, w.signature(call)).Recv != borrows
+			case w.builtin(call) == "delete" || w.builtin(call) == "clear":
+				moved = moved || isPart(call.Args[0])
+			}
+		}
+	}
+	return stays && !moved
+}

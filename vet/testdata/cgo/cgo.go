@@ -1,0 +1,46 @@
+// Package cgo passes C pointers, so that cgo wraps each call in a function literal.
+package cgo
+
+// #include <stdlib.h>
+// static int use(void *p, int n) { return p != 0 && n; }
+import "C"
+
+import (
+	"unsafe"
+
+	"github.com/cactus-rc/cactus"
+)
+
+type block struct{ p unsafe.Pointer }
+
+func (b *block) Drop() { C.free(b.p) }
+
+func alloc() cactus.Rc[block] { return cactus.New(block{C.malloc(8)}) }
+
+func correct() bool {
+	r := alloc()
+	defer r.Release()
+	defer C.use(r.Get().p, 0)
+	n, err := C.use(r.Get().p, C.use(r.Get().p, 1))
+	return n != 0 && err == nil
+}
+
+func leaks() {
+	r := alloc() // want `r, from alloc, is not released`
+	C.use(r.Get().p, 1)
+}
+
+func usesAfterRelease() {
+	r := alloc()
+	r.Release()
+	if C.use(r.Get().p, 1) != 0 { // want `r is used after Release at line 35`
+		C.use(alloc().Get().p, 1) // want `only read`
+	}
+}
+
+func silenced() {
+	C.use(alloc().Get().p, 1) //cactus:ignore
+	C.use(
+		alloc().Get().p, //cactus:ignore
+		1)
+}
