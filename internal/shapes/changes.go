@@ -23,6 +23,7 @@ func (b builder[H, N]) changes() []Shape {
 		b.change("step/double_ring_backwards", b.doubleRing, func(s *S) { s.step(prev) }),
 		b.change("step/cursor_with_head_held", b.doubleRing, (*S).stepCursor),
 		b.change("step/link_along_ring", b.ring, (*S).stepLink),
+		b.change("step/holder_along_ring", b.ring, (*S).stepHolder),
 		b.change("list/circular_queue", b.ring, (*S).pushPopCircular),
 		b.change("list/queue", b.doubleRing, (*S).pushPop),
 		b.change("list/insert_and_remove", b.doubleRing, (*S).insertRemove),
@@ -101,6 +102,15 @@ func (s *scene[H, N]) holder() N {
 func (s *scene[H, N]) stepLink() {
 	holder := s.holder()
 	s.Set(holder, 0, s.Get(s.Get(s.Get(holder, 0), next), next))
+}
+
+// stepHolder is stepLink with a new holder each time, as an immutable iterator has.
+func (s *scene[H, N]) stepHolder() {
+	to := s.Get(s.Get(s.Get(s.holder(), 0), next), next)
+	old := s.handle
+	s.handle = s.New()
+	s.Set(s.Ref(s.handle), 0, to)
+	s.Release(old)
 }
 
 func (s *scene[H, N]) jumpLink() { s.Set(s.holder(), 0, s.anyNode()) }
