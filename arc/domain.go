@@ -99,6 +99,9 @@ func (h *header) Locked(f func(*graph.Vertex)) {
 	f(&bl.Vertex)
 }
 
+// IsArc is the mark that track.IsArc looks for.
+func (*header) IsArc() {}
+
 func (h *header) Vertex() *graph.Vertex {
 	if bl := h.block.Load(); bl != nil {
 		return &bl.Vertex

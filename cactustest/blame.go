@@ -6,6 +6,7 @@ import (
 	"reflect"
 	"slices"
 
+	"github.com/cactus-rc/cactus/internal/graph"
 	"github.com/cactus-rc/cactus/internal/track"
 )
 
@@ -29,7 +30,7 @@ type group struct {
 	origin
 	boxes []track.Box
 	sites []site // by box
-	owned int          // other leaks that they keep alive
+	owned int    // other leaks that they keep alive
 }
 
 func (g group) size() int { return len(g.boxes) + g.owned }
@@ -48,56 +49,71 @@ func byOrigin(leaks []leak) (groups []group) {
 	return groups
 }
 
-// suspects are the leaks that no group accounts for yet.
-type suspects map[track.Box]site
+// A suspect is a copy of what is known of a leak. Other goroutines may still be
+// changing the graph of an Arc, so a report reads each box once.
+type suspect struct {
+	site     site
+	handles  int
+	children []track.Box
+	outsider string // the type of an owner that is no suspect: the first by name
+}
 
-// blame removes and groups the leaks that are a cause, and then removes what
-// they own. A leak that several groups own counts for the first.
-func (s suspects) blame(isCause func(track.Box) bool) []group {
-	var causes []leak
-	for box, site := range s {
-		if isCause(box) {
-			causes = append(causes, leak{box, site})
-		}
+type suspects map[track.Box]*suspect
+
+func examine(leaks []leak) suspects {
+	all := make(suspects, len(leaks))
+	for _, l := range leaks {
+		all[l.box] = &suspect{site: l.site}
 	}
-	for _, l := range causes {
-		delete(s, l.box)
+	for box, s := range all {
+		track.Read(box, func(state track.State, v *graph.Vertex) {
+			s.handles = state.Handles
+			if v == nil {
+				return
+			}
+			for child := range v.Children() {
+				s.children = append(s.children, track.BoxAt(child))
+			}
+			for o := range v.Owners() {
+				if owner := track.BoxAt(o); all[owner] == nil {
+					name := owner.Type().String()
+					s.outsider = min(cmp.Or(s.outsider, name), name)
+				}
+			}
+		})
+	}
+	return all
+}
+
+// blame removes and groups the suspects that are a cause, and then removes what
+// they own. One that several groups own counts for the first.
+func (left suspects) blame(isCause func(track.Box, *suspect) bool) []group {
+	var causes []leak
+	removed := suspects{}
+	for box, s := range left {
+		if isCause(box, s) {
+			causes, removed[box] = append(causes, leak{box, s.site}), s
+			delete(left, box)
+		}
 	}
 	groups := byOrigin(causes)
 	for i, g := range groups {
-		groups[i].owned = s.removeOwned(g.boxes)
+		for _, box := range g.boxes {
+			groups[i].owned += left.removeOwned(removed[box])
+		}
 	}
 	return groups
 }
 
-func (s suspects) removeOwned(owners []track.Box) (removed int) {
-	queue := slices.Clone(owners)
-	for i := 0; i < len(queue); i++ {
-		v := queue[i].Vertex()
-		if v == nil {
-			continue
-		}
-		for child := range v.Children() {
-			box := track.BoxAt(child)
-			if _, ok := s[box]; ok {
-				delete(s, box)
-				queue = append(queue, box)
+func (left suspects) removeOwned(owner *suspect) (removed int) {
+	for queue := []*suspect{owner}; len(queue) > 0; queue = queue[1:] {
+		for _, box := range queue[0].children {
+			if s := left[box]; s != nil {
+				delete(left, box)
+				queue = append(queue, s)
+				removed++
 			}
 		}
 	}
-	return len(queue) - len(owners)
-}
-
-// outsideOwner returns the name of the type of an owner of box that is not
-// among the leaks: the first by name, or "" if there is none.
-func outsideOwner(box track.Box, leaks suspects) (name string) {
-	if v := box.Vertex(); v != nil {
-		for o := range v.Owners() {
-			owner := track.BoxAt(o)
-			if _, ok := leaks[owner]; !ok && (name == "" || owner.Type().String() < name) {
-				name = owner.Type().String()
-			}
-		}
-	}
-	return name
+	return removed
 }

@@ -23,9 +23,9 @@ import (
 //
 // A test that runs alone answers for the values that any goroutine makes. One
 // that runs beside parallel tests answers only for its own goroutine and those
-// that descend from it, and logs a line if it may have missed something. Its
-// report gives types and lines but not owners, since another test may be using
-// the same graph.
+// that descend from it, and logs a line if it may have missed something. For an
+// Rc its report gives types and lines but not owners, since another test may be
+// using the same graph. Values of package arc may be in use during any check.
 //
 // In a fuzz test, call it in the function that is passed to [testing.F.Fuzz], so
 // that a leak fails the input that caused it. A check of the whole fuzz test

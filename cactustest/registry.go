@@ -155,6 +155,14 @@ func (r *registry) survey(c *check) findings {
 	return f
 }
 
+// isLive reports whether box, which a survey has found, still has its value.
+func (r *registry) isLive(box track.Box) bool {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	_, ok := r.live[box]
+	return ok
+}
+
 // end closes c.
 func (r *registry) end(c *check) {
 	r.mu.Lock()

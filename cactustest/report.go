@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"reflect"
 	"slices"
 	"strings"
 
@@ -16,48 +15,73 @@ import (
 const maxGroups = 10
 
 // reportAlone returns the error, or nil, for a test that ran alone. It reads
-// the boxes of own, whose goroutines are done, and not those of strays.
+// the boxes of own, whose goroutines are done with any Rc, and not those of strays.
 func reportAlone(span string, own, strays []leak) error {
 	if len(own)+len(strays) == 0 {
 		return nil
 	}
-	all := suspects{}
-	for _, l := range own {
-		all[l.box] = l.site
-	}
-	left := maps.Clone(all)
-	held := left.blame(func(b track.Box) bool { return b.Handles() > 0 })
-	adopted := left.blame(func(b track.Box) bool { return outsideOwner(b, all) != "" })
-	doomed := left.blame(func(track.Box) bool { return true })
-
 	r := newReport(span, len(own)+len(strays))
-	r.section("Held by a handle", held, r.explainHandles)
-	r.section("Owned by a value from outside "+span, adopted, func(g group) {
-		r.explainCallers(g)
-		owner := outsideOwner(g.boxes[0], all)
-		for _, b := range g.boxes[1:] {
-			owner = min(owner, outsideOwner(b, all))
-		}
-		r.line(2, "an owner has type %s", owner)
-	})
-	r.section("Waiting for a Drop that has not returned", doomed, r.explainCallers)
-	r.section("Made by a goroutine that "+span+" did not start, or one with its own pprof labels", byOrigin(strays), r.explainCallers)
-	if len(held) > 0 && !track.Debug {
-		r.line(0, "Run with -tags cactusdebug to see where each unreleased handle came from.")
-	}
+	held := r.causes(span, own)
+	r.section("Made by a goroutine that "+span+" did not start, or one with its own pprof labels", byOrigin(strays), r.explainUnread)
+	r.adviseOn(held)
 	return errors.New(r.String())
 }
 
 // reportParallel returns the error, or nil, for a test that others may overlap.
-// It reads no box: they may be using its graph, under a lock of their own.
+// It reads no box of an Rc: they may be using its graph, under a lock of their own.
 func reportParallel(span string, own []leak) error {
 	if len(own) == 0 {
 		return nil
 	}
+	var arcs, rcs []leak
+	for _, l := range own {
+		if track.IsArc(l.box) {
+			arcs = append(arcs, l)
+		} else {
+			rcs = append(rcs, l)
+		}
+	}
 	r := newReport(span, len(own))
-	r.section("Made by its goroutines", byOrigin(own), r.explainCallers)
-	r.line(0, "Run it without t.Parallel to see which of them a handle holds.")
+	held := r.causes(span, arcs)
+	r.section("Made by its goroutines", byOrigin(rcs), r.explainUnread)
+	if len(rcs) > 0 {
+		r.line(0, "Run it without t.Parallel to see which of them a handle holds.")
+	}
+	r.adviseOn(held)
 	return errors.New(r.String())
+}
+
+// causes lists the leaks by what keeps them, and returns those that are held.
+func (r *report) causes(span string, leaks []leak) (held []group) {
+	all := examine(leaks)
+	left := maps.Clone(all)
+	held = left.blame(func(_ track.Box, s *suspect) bool { return s.handles > 0 })
+	adopted := left.blame(func(_ track.Box, s *suspect) bool { return s.outsider != "" })
+	late := left.blame(func(b track.Box, _ *suspect) bool { return !checks.isLive(b) })
+	doomed := left.blame(func(track.Box, *suspect) bool { return true })
+
+	r.section("Held by a handle", held, func(g group) { r.explainHandles(g, all) })
+	r.section("Owned by a value from outside "+span, adopted, func(g group) {
+		r.explainCallers(g)
+		owner := all[g.boxes[0]].outsider
+		for _, b := range g.boxes[1:] {
+			owner = min(owner, all[b].outsider)
+		}
+		r.line(2, "an owner has type %s", owner)
+	})
+	r.section("Waiting for a Drop that has not returned", doomed, r.explainCallers)
+	r.section("In use by a goroutine that is still running", late, r.explainCallers)
+	return held
+}
+
+func (r *report) adviseOn(held []group) {
+	isArc := func(g group) bool { return slices.ContainsFunc(g.boxes, track.IsArc) }
+	if len(held) > 0 && !track.Debug {
+		if slices.ContainsFunc(held, isArc) {
+			r.line(0, "A full arc.Cell counts as a handle; Store(nil) empties it.")
+		}
+		r.line(0, "Run with -tags cactusdebug to see where each unreleased handle came from.")
+	}
 }
 
 type report struct{ strings.Builder }
@@ -120,12 +144,12 @@ func (r *report) explainCallers(g group) {
 	}
 }
 
-func (r *report) explainHandles(g group) {
+// explainTickets lists the handles that the build has recorded, which is safe
+// whoever is using them, and reports whether there are any.
+func (r *report) explainTickets(g group) bool {
 	var tickets []*track.Ticket
-	handles := 0
 	for _, b := range g.boxes {
 		tickets = append(tickets, b.Tickets()...)
-		handles += b.Handles()
 	}
 	for _, origin := range track.Origins(tickets) {
 		r.line(2, "not released: %s", origin.Summary)
@@ -133,10 +157,27 @@ func (r *report) explainHandles(g group) {
 			r.line(3, "%s", caller)
 		}
 	}
-	if !track.Debug && handles > len(g.boxes) {
+	return len(tickets) > 0
+}
+
+// explainUnread explains values whose counts and links are not known.
+func (r *report) explainUnread(g group) {
+	if !r.explainTickets(g) {
+		r.explainCallers(g)
+	}
+}
+
+func (r *report) explainHandles(g group, all suspects) {
+	handles := 0
+	for _, b := range g.boxes {
+		handles += all[b].handles
+	}
+	if !r.explainTickets(g) && handles > len(g.boxes) {
 		r.line(2, "not released: %s", english.Count(handles, "handle"))
 	}
-	if keepsRc(g.typ, map[reflect.Type]bool{}) {
-		r.line(2, "this type keeps an Rc, which its Drop must release; a cycle of them leaks, and needs a Link")
+	if g.sites[0].Value().IsView() {
+		r.line(2, "a view keeps alive the value that it is a view of")
+	} else if advice := fieldAdvice(g.typ); advice != "" {
+		r.line(2, "%s", advice)
 	}
 }

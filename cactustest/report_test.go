@@ -122,7 +122,7 @@ func TestKeepsRcStopsAtLinksAndRecursiveTypes(t *testing.T) {
 		Link cactus.Link[rcNode]
 		Weak cactus.Weak[rcNode]
 	}
-	assert.False(t, keepsRc(reflect.TypeFor[list](), map[reflect.Type]bool{}))
+	assert.Empty(t, fieldAdvice(reflect.TypeFor[list]()))
 }
 
 func TestOwnedByAnOlderValue(t *testing.T) {

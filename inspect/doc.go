@@ -1,8 +1,8 @@
-// Package inspect shows what keeps cactus values alive.
+// Package inspect shows what keeps the values of packages cactus and arc alive.
 //
 // [Why] finds the owners between a handle and a value, and [WriteDOT] draws a
-// graph. They need nothing switched on, change no count, and like any use of a
-// graph belong to the one goroutine that is using it.
+// graph. They need nothing switched on. On a graph of Rcs they change no count,
+// and belong to the one goroutine that is using it.
 //
 // [StartProfile] is for a running service: it counts the live values of all
 // goroutines by the stack that made them.
@@ -18,4 +18,16 @@
 // A String method may panic: the label then says so. It may print links and
 // handles with package fmt, which ends at a cycle. If it follows them itself, it
 // must end by itself.
+//
+// # Package arc
+//
+// Pass an Arc, a Ref or a *Link, from any goroutine. Why and WriteDOT copy a graph
+// under its lock, so they show it as it was at one moment; changes to its links
+// wait meanwhile. WriteDOT takes its roots one after another.
+//
+// They then read the labels under no lock, and hold each value while they do. Like
+// any handle, that makes GetMut and TryUnwrap fail and MakeMut copy, and if it is
+// the last, the value is dropped inside the call. A value that has left the graph
+// by then has no label. A value that changes needs a String method that takes its
+// lock. That includes the first of a [Chain], if its holder writes through GetMut.
 package inspect

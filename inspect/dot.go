@@ -4,13 +4,10 @@ import (
 	"bytes"
 	"fmt"
 	"io"
-	"slices"
 	"strings"
 
 	"github.com/cactus-rc/cactus"
 	"github.com/cactus-rc/cactus/internal/english"
-	"github.com/cactus-rc/cactus/internal/graph"
-	"github.com/cactus-rc/cactus/internal/track"
 )
 
 // MaxNodes is the number of values after which [WriteDOT] cuts a picture.
@@ -30,8 +27,8 @@ const (
 //
 // Each value shows its type, label and counts. One that a handle holds is filled
 // and bold, and one that is dying or dead is dashed. An arrow goes from an owner
-// to what it owns, and has a number if it stands for several links. An Rc kept
-// in a field is a handle, not a link, and has no arrow.
+// to what it owns, and has a number if it stands for several links. An Rc, Arc
+// or Cell in a field is a handle, not a link, and has no arrow.
 //
 // Of a larger graph, the picture has the [MaxNodes] values nearest the roots,
 // and a note of how many more there are. Likewise it has at most 5,000 arrows
@@ -39,115 +36,15 @@ const (
 // suits its size, so "dot -Tsvg" draws it within seconds. It holds no addresses:
 // the same program writes the same bytes on every run.
 func WriteDOT(w io.Writer, roots ...cactus.Node) error {
-	p := picture{index: map[identity]int{}}
-	for _, root := range roots {
-		if b := track.BoxOf(root); b != nil {
-			p.add(b, b.Vertex())
-		}
-	}
-	p.explore()
-	_, err := w.Write(p.dot())
+	_, err := w.Write(newPicture(roots).dot())
 	return err
-}
-
-// A picture is a copy of the shape of a graph, in breadth-first order.
-type picture struct {
-	index map[identity]int // of every value, shown or not
-	queue []*graph.Vertex  // by index; nil for a value without links
-	nodes []node           // by index, up to MaxNodes
-	edges []edge
-}
-
-// An identity is a vertex if there is one, as a link to a dead value has no box.
-type identity struct {
-	vertex *graph.Vertex
-	box    track.Box
-}
-
-type node struct {
-	box          track.Box // nil for a dead value that only a link reaches
-	state, style string
-	hidden       int // links to values that are not shown
-}
-
-type edge struct {
-	from, to, links int
-	first           bool // it is how the search came to its target
-}
-
-// add returns the index of a value, which has a box, a vertex or both.
-func (p *picture) add(b track.Box, v *graph.Vertex) int {
-	id := identity{vertex: v}
-	if v == nil {
-		id.box = b
-	}
-	i, ok := p.index[id]
-	if !ok {
-		i = len(p.queue)
-		p.index[id] = i
-		p.queue = append(p.queue, v)
-		if i < MaxNodes {
-			p.nodes = append(p.nodes, newNode(b, v))
-		}
-	}
-	return i
-}
-
-func newNode(b track.Box, v *graph.Vertex) node {
-	if b == nil || !b.Alive() {
-		return node{box: b, state: "not alive", style: `, style="rounded,dashed"`}
-	}
-	strong := b.Handles()
-	if v != nil {
-		strong += v.Adoptions()
-	}
-	n := node{box: b, state: fmt.Sprintf("strong %d, weak %d", strong, b.Weaks())}
-	if b.Handles() > 0 {
-		n.state += "\nheld by " + english.Count(b.Handles(), "handle")
-		n.style = `, style="rounded,filled,bold", fillcolor="#cdeac0"`
-	}
-	return n
-}
-
-func (p *picture) explore() {
-	for from := 0; from < len(p.queue); from++ {
-		if p.queue[from] == nil {
-			continue
-		}
-		for child, links := range p.queue[from].Children() {
-			known := len(p.queue)
-			switch to := p.add(track.BoxAt(child), child); {
-			case from >= MaxNodes:
-			case to >= MaxNodes:
-				p.nodes[from].hidden += links
-			default:
-				p.edges = append(p.edges, edge{from, to, links, to == known})
-			}
-		}
-	}
-}
-
-// thin removes the last edges, except first ones, until maxArrows are left. It
-// returns how many it removed.
-func (p *picture) thin() (removed int) {
-	var kept []edge
-	for _, e := range slices.Backward(p.edges) {
-		if !e.first && len(p.edges)-removed > maxArrows {
-			removed++
-		} else {
-			kept = append(kept, e)
-		}
-	}
-	slices.Reverse(kept)
-	p.edges = kept
-	return removed
 }
 
 // layout returns the attributes that arrange the picture: in layers from left to
 // right if it is small, and otherwise by forces, with the arrows behind the values
 // and at a scale that a bitmap can hold.
 func (p *picture) layout() string {
-	if len(p.nodes) <= maxLayeredNodes && len(p.edges) <= maxLayeredArrows {
+	if len(p.queue) <= maxLayeredNodes && len(p.edges) <= maxLayeredArrows {
 		return `	rankdir=LR;
 	node [shape=box, style=rounded, fontname="Helvetica", fontsize=11];
 	edge [fontname="Helvetica", fontsize=11];
@@ -163,10 +60,9 @@ const noteStyle = `shape=note, style=filled, fillcolor="#fff3b0"`
 
 func (p *picture) dot() []byte {
 	var out bytes.Buffer
-	thinned := p.thin()
 	out.WriteString("digraph cactus {\n" + p.layout())
-	for i, n := range p.nodes {
-		fmt.Fprintf(&out, "\tn%d [label=%s%s];\n", i, quote(n.text()), n.style)
+	for i, v := range p.shown() {
+		fmt.Fprintf(&out, "\tn%d [label=%s%s];\n", i, quote(v.text()), v.style())
 	}
 	for _, e := range p.edges {
 		fmt.Fprintf(&out, "\tn%d -> n%d", e.from, e.to)
@@ -175,32 +71,49 @@ func (p *picture) dot() []byte {
 		}
 		out.WriteString(";\n")
 	}
-	if more := len(p.queue) - len(p.nodes); more > 0 {
+	if more := len(p.queue) - MaxNodes; more > 0 {
 		note := fmt.Sprintf("cut after %d values:\n%s not shown", MaxNodes, english.Count(more, "more value"))
 		fmt.Fprintf(&out, "\tcut [label=%s, %s];\n", quote(note), noteStyle)
-		for i, n := range p.nodes {
-			if n.hidden > 0 {
-				fmt.Fprintf(&out, "\tn%d -> cut [label=%s, style=dotted];\n", i, quote(english.Count(n.hidden, "link")))
+		for i, v := range p.shown() {
+			if v.hidden > 0 {
+				fmt.Fprintf(&out, "\tn%d -> cut [label=%s, style=dotted];\n", i, quote(english.Count(v.hidden, "link")))
 			}
 		}
 	}
-	if thinned > 0 {
-		note := fmt.Sprintf("cut after %s:\n%s not shown", english.Count(maxArrows, "arrow"), english.Count(thinned, "more arrow"))
+	if p.thinned > 0 {
+		note := fmt.Sprintf("cut after %s:\n%s not shown", english.Count(maxArrows, "arrow"), english.Count(p.thinned, "more arrow"))
 		fmt.Fprintf(&out, "\tthinned [label=%s, %s];\n", quote(note), noteStyle)
 	}
 	out.WriteString("}\n")
 	return out.Bytes()
 }
 
-func (n node) text() string {
-	if n.box == nil {
-		return n.state
+func (v *value) style() string {
+	switch {
+	case !v.Alive:
+		return `, style="rounded,dashed"`
+	case v.Handles > 0:
+		return `, style="rounded,filled,bold", fillcolor="#cdeac0"`
 	}
-	text := printable(n.box.Type().String()) + "\n"
-	if l := label(n.box); l != "" {
-		text += printable(l) + "\n"
+	return ""
+}
+
+func (v *value) text() string {
+	var lines []string
+	if v.Box != nil {
+		lines = append(lines, printable(v.Box.Type().String()))
 	}
-	return text + n.state
+	if !v.Alive {
+		return strings.Join(append(lines, "not alive"), "\n")
+	}
+	if l := label(v.Box, v.root); l != "" {
+		lines = append(lines, printable(l))
+	}
+	lines = append(lines, fmt.Sprintf("strong %d, weak %d", v.Handles+v.Adoptions, v.Weaks))
+	if v.Handles > 0 {
+		lines = append(lines, "held by "+english.Count(v.Handles, "handle"))
+	}
+	return strings.Join(lines, "\n")
 }
 
 // Graphviz reads backslash escapes and HTML entities even in a quoted label.

@@ -14,7 +14,8 @@ import (
 // A Chain is the reason that a value is alive. It keeps nothing alive itself.
 type Chain struct {
 	// Values has a pointer to each value, as Get returns it. The first is held,
-	// each owns the next, and the last is the one that was asked about.
+	// each owns the next, and the last is the one that was asked about. An Arc's
+	// value may be read only while something is known to keep it alive.
 	Values []any
 
 	text string
@@ -28,31 +29,36 @@ func (c Chain) String() string { return cmp.Or(c.text, "not alive") }
 // Why returns a shortest chain of owners from a value that a handle holds to
 // n's value. Among several it picks the same on every run. If a handle holds n's
 // value, the chain is that value alone; so ask through a Ref or a Link, not a
-// new Rc. If n is nil, dying or dead, the chain is empty.
+// new handle. If n is nil, dying or dead, the chain is empty.
 //
 // While a Drop runs, a value may be alive with no handle behind it. The chain
 // then starts at the nearest dying owner, or else is the value alone, which
 // waits for its turn.
 func Why(n cactus.Node) Chain {
-	target := track.BoxOf(n)
-	if target == nil || !target.Alive() {
+	var chain []track.State
+	var tickets []*track.Ticket
+	track.ReadNode(n, func(s track.State, v *graph.Vertex) {
+		if !s.Alive {
+			return
+		}
+		if chain = []track.State{s}; s.Handles == 0 {
+			chain = shortestChain(v)
+		}
+		tickets = chain[0].Box.Tickets()
+	})
+	if chain == nil {
 		return Chain{}
 	}
-	boxes := shortestChain(target)
-	values := make([]any, len(boxes))
-	for i, b := range boxes {
-		values[i] = b.Value()
+	values := make([]any, len(chain))
+	for i, s := range chain {
+		values[i] = s.Box.Value()
 	}
-	return Chain{values, describeChain(boxes)}
+	return Chain{values, describeChain(chain, tickets, n)}
 }
 
 // shortestChain searches breadth-first along back links. It does not use the
 // spanning forest, whose proof need not be the shortest.
-func shortestChain(target track.Box) (chain []track.Box) {
-	if target.Handles() > 0 {
-		return []track.Box{target}
-	}
-	start := target.Vertex() // it lives without a handle, so it has links
+func shortestChain(start *graph.Vertex) (chain []track.State) {
 	owns := map[*graph.Vertex]*graph.Vertex{start: nil}
 	var handled, dying *graph.Vertex
 	for queue := []*graph.Vertex{start}; len(queue) > 0 && handled == nil; queue = queue[1:] {
@@ -61,10 +67,10 @@ func shortestChain(target track.Box) (chain []track.Box) {
 				continue
 			}
 			owns[owner] = queue[0]
-			switch b := track.BoxAt(owner); {
-			case !b.Alive():
+			switch s := track.StateAt(owner); {
+			case !s.Alive:
 				dying = cmp.Or(dying, owner)
-			case b.Handles() > 0:
+			case s.Handles > 0:
 				handled = cmp.Or(handled, owner)
 			default:
 				queue = append(queue, owner)
@@ -72,7 +78,7 @@ func shortestChain(target track.Box) (chain []track.Box) {
 		}
 	}
 	for v := cmp.Or(handled, dying, start); v != nil; v = owns[v] {
-		chain = append(chain, track.BoxAt(v))
+		chain = append(chain, track.StateAt(v))
 	}
 	return chain
 }
@@ -80,43 +86,47 @@ func shortestChain(target track.Box) (chain []track.Box) {
 // chainEnds is the number of values shown at each end of a long chain.
 const chainEnds = 10
 
-func describeChain(boxes []track.Box) string {
-	first := boxes[0]
-	var state string
-	switch {
-	case !first.Alive():
-		state = " is being dropped"
-	case first.Handles() == 0:
-		state = " is unreachable, and waits for its turn to be dropped"
-	default:
-		state = " is held by " + english.Count(first.Handles(), "handle")
-		for _, origin := range track.Origins(first.Tickets()) {
-			state += "\n    " + origin.Summary
-			for _, caller := range origin.Callers {
-				state += "\n      " + caller
-			}
-		}
-	}
-	lines := []string{describe(first) + state}
-
-	skipped := len(boxes) - 2*chainEnds
+// describeChain is given the tickets of the first value, and the node of the last.
+func describeChain(chain []track.State, tickets []*track.Ticket, last cactus.Node) string {
+	lines := []string{describeFirst(chain[0], tickets)}
+	skipped := len(chain) - 2*chainEnds
 	if skipped > 1 {
-		boxes = slices.Concat(boxes[:chainEnds], boxes[len(boxes)-chainEnds:])
+		chain = slices.Concat(chain[:chainEnds], chain[len(chain)-chainEnds:])
 	}
-	for i := 1; i < len(boxes); i++ {
+	for i := 1; i < len(chain); i++ {
 		if i == chainEnds && skipped > 1 {
 			lines = append(lines, "  ... "+english.Count(skipped, "more value")+" ...")
 		}
-		lines = append(lines, "  which owns "+describe(boxes[i]))
+		b := chain[i].Box
+		lines = append(lines, "  which owns "+describe(b, label(b, last)))
 	}
 	return strings.Join(lines, "\n")
 }
 
+func describeFirst(first track.State, tickets []*track.Ticket) string {
+	// Nothing need own this value, so there is no second look to take.
+	text := describe(first.Box, labelIf(first.Box, func() bool { return true }))
+	switch {
+	case !first.Alive:
+		return text + " is being dropped"
+	case first.Handles == 0:
+		return text + " is unreachable, and waits for its turn to be dropped"
+	}
+	text += " is held by " + english.Count(first.Handles, "handle")
+	for _, origin := range track.Origins(tickets) {
+		text += "\n    " + origin.Summary
+		for _, caller := range origin.Callers {
+			text += "\n      " + caller
+		}
+	}
+	return text
+}
+
 // describe returns b's type and label on one line.
-func describe(b track.Box) string {
+func describe(b track.Box, label string) string {
 	text := b.Type().String()
-	if l := label(b); l != "" {
-		text += " (" + strings.ReplaceAll(printable(l), "\n", `\n`) + ")"
+	if label != "" {
+		text += " (" + strings.ReplaceAll(printable(label), "\n", `\n`) + ")"
 	}
 	return text
 }

@@ -77,26 +77,26 @@ func TestOriginsBehindAWrapper(t *testing.T) {
 }
 
 func TestTicketsOnManyGoroutines(t *testing.T) {
-	var ledger track.Ledger
+	var book track.Book
 	kept, contested := new(track.Ticket), new(track.Ticket)
-	ledger.Add(kept)
-	ledger.Add(contested)
+	book.Issue(kept, "Clone", true)
+	book.Issue(contested, "Clone", true)
 	var wins atomic.Int32
 	var wg sync.WaitGroup
 	for range 4 {
 		wg.Go(func() {
 			for range 100 {
 				own := new(track.Ticket)
-				ledger.Add(own)
-				assert.True(t, ledger.Tickets()[0] == kept)
-				assert.Empty(t, own.End())
+				book.Issue(own, "Clone", true)
+				assert.True(t, book.Tickets()[0] == kept)
+				assert.NoError(t, book.End(own))
 			}
-			if contested.End() == "" {
+			if book.End(contested) == nil {
 				wins.Add(1)
 			}
 		})
 	}
 	wg.Wait()
 	assert.EqualValues(t, 1, wins.Load())
-	assert.Len(t, ledger.Tickets(), 1)
+	assert.Len(t, book.Tickets(), 1)
 }

@@ -47,6 +47,17 @@ func (s Site) Callers() (callers []Place) {
 	return slices.Compact(callers)
 }
 
+// IsView reports whether the call is one of View.
+func (s Site) IsView() bool {
+	frames := runtime.CallersFrames(s[:])
+	for range s.Depth() {
+		if f, _ := frames.Next(); strings.HasSuffix(f.Function, ".View[...]") {
+			return true
+		}
+	}
+	return false
+}
+
 // user returns the innermost frame that is the user's. There is none after
 // t.Cleanup(r.Release), and then a frame of package testing has to do.
 func (s Site) user() (best runtime.Frame, depth int) {

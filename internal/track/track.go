@@ -12,8 +12,8 @@ import (
 )
 
 // A Box is a box of any type, of either package. It is comparable, and == is
-// identity. Type is safe from any goroutine, and so is every method of an Arc's
-// box. Those of an Rc's belong to the goroutine that is using its graph.
+// identity. Type and Tickets are safe from any goroutine, and so is every method
+// of an Arc's box. The others of an Rc's belong to the goroutine that is using its graph.
 type Box interface {
 	graph.Box
 	// Type returns the type of the value.
@@ -41,6 +41,12 @@ type Box interface {
 	Tickets() []*Ticket
 }
 
+// IsArc reports whether b is a box of package arc, which any goroutine may read.
+func IsArc(b Box) bool {
+	_, ok := b.(interface{ IsArc() })
+	return ok
+}
+
 var recognizers []func(node any) Box
 
 // Recognize adds a way for [BoxOf] to find a box. Packages cactus and arc call
@@ -49,6 +55,9 @@ func Recognize(boxOf func(node any) Box) { recognizers = append(recognizers, box
 
 // BoxOf returns the box of a cactus.Node, or nil if that is nil.
 func BoxOf(node any) Box {
+	if v := reflect.ValueOf(node); v.Kind() == reflect.Pointer && v.IsNil() {
+		return nil
+	}
 	for _, boxOf := range recognizers {
 		if b := boxOf(node); b != nil {
 			return b
@@ -71,8 +80,8 @@ type Watcher interface {
 	Made(Box)
 	// Moved reports that a value has gone from one box to another.
 	Moved(from, to Box)
-	// Gone reports that a value has been dropped or unwrapped. It may have been
-	// made before the watch began.
+	// Gone reports that a box has lost its value: it has been dropped or unwrapped,
+	// or Moved has just reported it. It may have been made before the watch began.
 	Gone(Box)
 }
 
