@@ -41,6 +41,7 @@ func TestNoCountWraps(t *testing.T) {
 		"Weak.Clone": func() { w.Clone() },
 		"Adopt":      func() { Adopt(r, r) },
 		"Set":        func() { new(Link[int]).Set(r, r) },
+		"View":       func() { View(r, 0) },
 		"MakeMut":    func() { shared.MakeMut(func(*Link[int]) Link[int] { panic("too late") }) },
 	} {
 		func() {
@@ -60,7 +61,9 @@ func TestNoCountWraps(t *testing.T) {
 func TestFastPathsInline(t *testing.T) {
 	out, err := exec.Command("go", "build", "-gcflags=-m", "./testdata/inline").CombinedOutput()
 	require.NoError(t, err, "%s", out)
-	for _, method := range []string{"Clone", "Get", "Release"} {
-		require.Regexp(t, `inline\.go:.*inlining call to cactus\.\(?\*?Rc\[go\.shape\.int\]\)?\.`+method+`\n`, string(out))
+	for pkg, handle := range map[string]string{"cactus": "Rc", "arc": "Arc"} {
+		for _, method := range []string{"Clone", "Get", "Release"} {
+			require.Regexp(t, `inline\.go:.*inlining call to `+pkg+`\.\(?\*?`+handle+`\[go\.shape\.int\]\)?\.`+method+`\n`, string(out))
+		}
 	}
 }

@@ -298,7 +298,7 @@ func TestCloneKeptByDropIsDead(t *testing.T) {
 		requireMisuse(t, cactus.ErrDropped, "Adopt", func() { Adopt(r, live) })
 		requireMisuse(t, cactus.ErrDropped, "Set", func() { live.Get().next.Set(live, r) })
 		requireMisuse(t, cactus.ErrDropped, "Set", func() { new(node).next.Set(r, live) })
-		requireMisuse(t, cactus.ErrDropped, "MakeMut", func() { r.MakeMut(copyNode) })
+		requireMisuse(t, cactus.ErrDropped, "MakeMut", func() { r.MakeMut(copyOf[node]) })
 		r.Release()
 	}
 	require.Len(t, kept, 2)
@@ -386,13 +386,10 @@ func TestGoexitStopsNoOtherDrop(t *testing.T) {
 				panic(turn)
 			}
 		}, "a", "b", "c")
-		ref, result := a.Ref(), make(chan any)
-		go func() {
-			defer func() { result <- recover() }()
-			a.Release()
-			t.Error("Release returned")
-		}()
-		require.Equal(t, first, <-result, script)
+		ref := a.Ref()
+		panicked, returned := endOf(a.Release)
+		require.False(t, returned, script)
+		require.Equal(t, first, panicked, script)
 		require.Len(t, log, 3, script)
 		requireMisuse(t, cactus.ErrDropped, "Get", func() { ref.Get() })
 	}

@@ -12,8 +12,6 @@ import (
 	"github.com/cactus-rc/cactus"
 )
 
-func copyNode(n *node) node { return *n }
-
 func TestUseOfNilPanics(t *testing.T) {
 	var log dropLog
 	var none Rc[node]
@@ -22,7 +20,7 @@ func TestUseOfNilPanics(t *testing.T) {
 	requireMisuse(t, cactus.ErrNil, "Get", func() { none.Get() })
 	requireMisuse(t, cactus.ErrNil, "Get", func() { none.Ref().Get() })
 	requireMisuse(t, cactus.ErrNil, "Get", func() { a.Get().next.Get() })
-	requireMisuse(t, cactus.ErrNil, "MakeMut", func() { none.MakeMut(copyNode) })
+	requireMisuse(t, cactus.ErrNil, "MakeMut", func() { none.MakeMut(copyOf[node]) })
 	requireMisuse(t, cactus.ErrNil, "NewCyclic", func() { NewCyclic[node](nil) })
 	for _, n := range []Node{none, nil} {
 		requireMisuse(t, cactus.ErrNil, "Adopt", func() { Adopt(a, n) })
@@ -73,7 +71,7 @@ func TestOverReleaseNeverTakesAnAdoptionsCount(t *testing.T) {
 	stale := child
 	child.Release()
 	requireMisuse(t, cactus.ErrOverRelease, "Release", stale.Release)
-	requireMisuse(t, cactus.ErrOverRelease, "MakeMut", func() { stale.MakeMut(copyNode) })
+	requireMisuse(t, cactus.ErrOverRelease, "MakeMut", func() { stale.MakeMut(copyOf[node]) })
 	_, unwrapped := stale.TryUnwrap()
 	require.False(t, unwrapped)
 	require.Equal(t, 1, stale.StrongCount())

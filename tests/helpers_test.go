@@ -43,10 +43,25 @@ func (l *dropLog) ring(onDrop func(*node), names ...string) Rc[node] {
 	return first
 }
 
+func copyOf[T any](p *T) T { return *p }
+
 func panicOf(f func()) (p any) {
 	defer func() { p = recover() }()
 	f()
 	return nil
+}
+
+// endOf runs f on a goroutine of its own, so that f may call runtime.Goexit.
+func endOf(f func()) (panicked any, returned bool) {
+	done := make(chan struct{})
+	go func() {
+		defer close(done)
+		defer func() { panicked = recover() }()
+		f()
+		returned = true
+	}()
+	<-done
+	return panicked, returned
 }
 
 // requireMisuse requires that f panics with cause, naming the call and tests.node.

@@ -13,18 +13,35 @@ func pop[T any](s *[]T) T {
 	return last
 }
 
-func (m *model) newObject() *object {
+func (m *model) newObject(t traits) *object {
 	m.made++
-	o := &object{id: m.made}
+	o := &object{id: m.made, traits: t}
 	m.objects = append(m.objects, o)
 	return o
 }
 
-func (o *object) hold(r Rc[value]) { o.ref, o.handles = r.Ref(), append(o.handles, r) }
+func (o *object) hold(r Rc[member]) { o.ref, o.handles = r.Ref(), append(o.handles, r) }
 
-func (m *model) create() {
-	o := m.newObject()
-	o.hold(New(value{model: m, object: o}))
+// create makes a value, which has a DropOrder from -2 to 2 if kind is 1 to 5.
+func (m *model) create(kind int) {
+	o := m.newObject(traitsOf(kind))
+	o.hold(New((&value{model: m, object: o}).asMember()))
+}
+
+func traitsOf(kind int) traits {
+	if kind < 1 || kind > 5 {
+		return traits{}
+	}
+	return traits{ordered: true, order: kind - 3}
+}
+
+func (m *model) view(of *object, kind int) {
+	if m.refused(func() { View[member](of.ref, nil) }, of) {
+		return
+	}
+	o := m.newObject(traitsOf(kind))
+	o.isView, o.adopted = true, []*object{of}
+	o.hold(View(of.ref, (&value{model: m, object: o}).asMember()))
 }
 
 // refused reports whether any of the objects is dead, and if so requires that f
@@ -69,7 +86,7 @@ func (m *model) unadopt(owner, child *object) {
 }
 
 func (m *model) set(owner *object, slot int, target *object) {
-	if do := func() { owner.ref.Get().links[slot].Set(owner.ref, refOf(target)) }; !m.refused(do, owner, target) {
+	if do := func() { (*owner.ref.Get()).fields().links[slot].Set(owner.ref, refOf(target)) }; !m.refused(do, owner, target) {
 		owner.links[slot] = target
 		m.mayDrop(do)
 	}
@@ -96,9 +113,9 @@ func (m *model) makeMut(o *object) {
 	_, exclusive := r.GetMut()
 	m.expect(exclusive == (unique && len(o.weaks) == 0), "GetMut of %d is wrong", o.id)
 
-	var v *value
+	var v *member
 	cloned := false
-	do := func() { v = r.MakeMut(func(v *value) value { cloned = true; return *v }) }
+	do := func() { v = r.MakeMut(func(v *member) member { cloned = true; return (*v).fields().asMember() }) }
 	if m.refused(do, o) {
 		o.hold(r)
 		return
@@ -107,8 +124,8 @@ func (m *model) makeMut(o *object) {
 	m.expect(cloned != unique && (r.Ref() == o.ref) == exclusive && v == r.Get(), "MakeMut of %d is wrong", o.id)
 	if !exclusive {
 		old := o
-		o = m.newObject()
-		o.adopted, o.links, v.object = slices.Clone(old.adopted), old.links, o
+		o = m.newObject(old.traits)
+		o.adopted, o.links, (*v).fields().object = slices.Clone(old.adopted), old.links, o
 		if unique {
 			old.die()
 		}
@@ -120,7 +137,7 @@ func (m *model) tryUnwrap(o *object) {
 	want := m.isUnique(o) && len(o.children()) == 0
 	r := pop(&o.handles)
 	v, ok := r.TryUnwrap()
-	m.expect(ok == want && r.IsNil() == ok && (v.object == o) == ok, "TryUnwrap of %d is wrong", o.id)
+	m.expect(ok == want && r.IsNil() == ok && (v != nil && v.fields().object == o) == ok, "TryUnwrap of %d is wrong", o.id)
 	if ok {
 		o.die()
 	} else {

@@ -15,7 +15,7 @@ type model struct {
 	calls   []*call // the operations under way, innermost last
 	made    int
 	order   []int  // the ids, as they were dropped
-	onDrop  func() // what a Drop does besides being judged
+	onDrop  func() // what a Drop or DropOrder does besides being judged
 	fault   error  // the first disagreement
 }
 
@@ -31,23 +31,49 @@ type object struct {
 	id      int
 	stage   stage
 	dropped bool
-	ref     Ref[value]
-	handles []Rc[value]
-	weaks   []Weak[value]
+	ref     Ref[member]
+	handles []Rc[member]
+	weaks   []Weak[member]
 	adopted []*object
 	links   [2]*object
+	traits
+	asked bool // for its DropOrder
+}
+
+// traits are what a copy from MakeMut inherits.
+type traits struct {
+	isView  bool // so its Drop must not run
+	ordered bool
+	order   int // 0 unless ordered
+}
+
+// A member is a *value or an *orderedValue.
+type member interface{ fields() *value }
+
+type orderedValue struct{ value }
+
+func (v *value) fields() *value { return v }
+
+// asMember returns a copy of v, of the type that its traits call for.
+func (v *value) asMember() member {
+	copied := &orderedValue{copyOf(v)}
+	if v.object.ordered {
+		return copied
+	}
+	return &copied.value
 }
 
 type value struct {
 	model  *model
 	object *object
-	links  [2]Link[value]
+	links  [2]Link[member]
 }
 
 // A call is one operation that may drop values.
 type call struct {
 	cycle   []*object // tombstoned by this call, and not yet dead
 	waiting []*object // unreachable at some point while its Drops ran
+	last    *object   // the member of cycle whose Drop began last
 }
 
 func (m *model) expect(ok bool, format string, args ...any) {
@@ -111,20 +137,52 @@ func (m *model) unreachable() (lost []*object) {
 	return lost
 }
 
-// Drop judges the dropped set and the order.
-func (v *value) Drop() {
-	m, o := v.model, v.object
+// enter returns the call that is dropping o, or nil after a fault.
+func (m *model) enter(o *object) *call {
 	if m.expect(len(m.calls) > 0, "%d is dropped by a call that cannot drop", o.id); m.fault != nil {
-		return
+		return nil
 	}
 	c := m.calls[len(m.calls)-1]
 	if !slices.Contains(c.cycle, o) {
 		m.endCycle(c)
 		m.beginCycle(c, o)
 	}
+	return c
+}
+
+// Drop judges the dropped set and the order.
+func (v *value) Drop() {
+	m, o := v.model, v.object
+	c := m.enter(o)
+	if c == nil {
+		return
+	}
 	m.expect(!o.dropped, "%d is dropped twice", o.id)
-	o.dropped = true
+	m.expect(!o.isView, "the Drop of view %d runs", o.id)
+	if c.last != nil {
+		m.expect(c.last.order <= o.order, "%d is dropped after %d, against their orders", o.id, c.last.id)
+	}
+	o.dropped, c.last = true, o
 	m.order = append(m.order, o.id)
+	m.runOnDrop()
+}
+
+// DropOrder judges when it is asked.
+func (v *orderedValue) DropOrder() int {
+	m, o := v.model, v.object
+	c := m.enter(o)
+	if c == nil {
+		return 0
+	}
+	m.expect(!o.asked && c.last == nil && len(c.cycle) > 1, "%d is asked for its order out of turn", o.id)
+	order := o.order
+	o.asked, o.order = true, 0 // which stays, if this panics
+	m.runOnDrop()
+	o.order = order
+	return order
+}
+
+func (m *model) runOnDrop() {
 	if m.onDrop != nil && m.fault == nil {
 		m.onDrop()
 	}
@@ -149,10 +207,29 @@ func (m *model) beginCycle(c *call, o *object) {
 
 func (m *model) endCycle(c *call) {
 	for _, o := range c.cycle {
-		m.expect(o.dropped, "%d is left out of its cycle", o.id)
+		m.expect(o.dropped || o.isView, "%d is left out of its cycle", o.id)
+		m.expect(o.asked || !o.ordered || len(c.cycle) == 1, "%d is not asked for its order", o.id)
 		o.die()
 	}
-	c.cycle = nil
+	c.cycle, c.last = nil, nil
+	m.endViews()
+}
+
+// endViews catches up with the views that have died with no Drop to tell of it,
+// and requires that nothing else held or owned them.
+func (m *model) endViews() {
+	var gone []*object
+	for _, o := range m.objects {
+		if o.isView && o.stage == alive && !o.ref.Alive() && panicOf(func() { o.ref.Get() }) != nil {
+			gone = append(gone, o)
+		}
+	}
+	for _, o := range gone {
+		o.die()
+	}
+	for _, o := range gone {
+		m.expect(len(o.handles) == 0 && len(m.owners()[o]) == 0, "view %d dies while it is held or owned", o.id)
+	}
 }
 
 // mayDrop runs a real call that can drop values.
@@ -191,11 +268,12 @@ func (m *model) compare() {
 		}
 		box := track.BoxOf(o.ref)
 		vertices = append(vertices, box.Vertex())
-		v := box.Value().(*value)
+		p := box.Value().(*member)
 		if o.stage == dead {
-			m.expect(*v == value{}, "%d is dead, but not zeroed", o.id)
+			m.expect(*p == nil, "%d is dead, but not zeroed", o.id)
 			continue
 		}
+		v := (*p).fields()
 		m.expect(v.object == o, "%d has lost its data", o.id)
 		for i, target := range o.links {
 			m.expect(v.links[i].Ref() == refOf(target), "%d: link %d is wrong", o.id, i)
@@ -205,9 +283,9 @@ func (m *model) compare() {
 	m.expect(err == nil, "structure: %v", err)
 }
 
-func refOf(o *object) Ref[value] {
+func refOf(o *object) Ref[member] {
 	if o == nil {
-		return Ref[value]{}
+		return Ref[member]{}
 	}
 	return o.ref
 }

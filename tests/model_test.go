@@ -81,8 +81,9 @@ func (p *player) build() {
 	case shape == 9 && n < 90:
 		n = 1 + n/6 // large dense graphs are slow to judge
 	}
+	kinds := []int{1, 1, 6, 40}[rng.IntN(4)] // no DropOrder, many, or few
 	for range n {
-		p.create()
+		p.create(rng.IntN(kinds))
 	}
 	all := p.objects
 	both := func(a, b *object) { p.adopt(a, b); p.adopt(b, a) }
@@ -119,7 +120,7 @@ func (p *player) build() {
 	p.judge()
 }
 
-// meddle is the body of every Drop.
+// meddle is the body of every Drop and DropOrder.
 func (p *player) meddle() {
 	for len(p.calls) < 4 && p.choose(4) == 1 {
 		p.step()
@@ -143,13 +144,13 @@ func (p *player) step() {
 
 func (p *player) operate() {
 	o, held := p.pickAny(), p.pick(func(o *object) bool { return len(o.handles) > 0 })
-	op := p.choose(24)
+	op := p.choose(25)
 	if o == nil || held == nil && op >= 14 {
 		op = 0
 	}
 	switch op {
 	case 0:
-		p.create()
+		p.create(p.choose(12))
 	case 1:
 		p.clone(o)
 	case 2:
@@ -186,6 +187,8 @@ func (p *player) operate() {
 			p.clone(next[p.choose(len(next))])
 			p.release(held)
 		}
+	case 24:
+		p.view(o, p.choose(12))
 	default: // a handle jumps
 		p.clone(o)
 		p.release(held)
