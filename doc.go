@@ -9,20 +9,24 @@
 // is dropped: its Drop method runs (see [Dropper]), and it is zeroed. A [Weak]
 // handle watches a value without keeping it alive, and a [Ref] borrows it.
 //
+// For a value with a Close method, use [NewCloser]: its error then comes from the
+// [Rc.Close] that drops it. [View] gives a handle to a part of a value.
+//
 // # Owning
 //
 // A value that keeps an Rc in a field must release it in its Drop, and two
 // values that keep each other's are never dropped: a count cannot tell a
 // reference from outside from one within. So let the value own the other
-// instead, through a [Link] field, or with [Adopt] for the contents of a slice
-// or a map. Such a link is a strong reference whose owner is known.
+// instead, through a [Link] field, a slice or map of package container, or
+// [Adopt]. Such a link is a strong reference whose owner is known.
 //
 // A value is reachable when an Rc points at it, or a reachable value adopts it.
 // When Release, [Link.Set] or [Unadopt] returns, every value that it made
 // unreachable has been dropped, and no other has. An owner is dropped before
 // what it owns, unless both are in one cycle (one strongly connected
-// component). The order inside a cycle is unspecified, but the same on every
-// run. No call recurses over links, however many there are.
+// component). Inside a cycle, [Ordered] decides; the rest of the order is
+// unspecified, but the same on every run. No call recurses over links, however
+// many there are.
 //
 // The same holds for the calls that a Drop makes, except that owners still go
 // first: what a dying value owns, and what already waits for its turn, is left
@@ -37,7 +41,9 @@
 // # Safety
 //
 // Like a map, a graph (the values that links connect, and their handles) is for
-// one goroutine at a time. Separate graphs share nothing.
+// one goroutine at a time. Separate graphs need no lock, and a whole graph may pass
+// to another goroutine. Package arc has the same API for values that goroutines
+// share.
 //
 // Memory remains the Go collector's, so no misuse can corrupt it. Misuse that
 // can be seen panics before it changes anything; see [ErrNil] and its

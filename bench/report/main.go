@@ -18,8 +18,6 @@ import (
 const (
 	pagePath  = "../docs/performance.md"
 	chartPath = "../docs/performance.svg"
-	// The generated part of the page lies between these.
-	beginMark, endMark = "<!-- begin tables -->\n", "<!-- end tables -->\n"
 )
 
 var (
@@ -52,23 +50,34 @@ func run() error {
 	if err != nil {
 		return err
 	}
-	tables := r.tables()
-	fmt.Print(tables)
+	headline, tables := r.headline(), r.tables()
+	fmt.Print(headline, tables)
 	if !*update {
 		return nil
 	}
-	page, err := os.ReadFile(pagePath)
+	old, err := os.ReadFile(pagePath)
 	if err != nil {
 		return err
 	}
-	before, rest, _ := strings.Cut(string(page), beginMark)
-	_, after, found := strings.Cut(rest, endMark)
-	if !found {
-		return fmt.Errorf("%s lacks the marks %q and %q", pagePath, beginMark, endMark)
+	page, err := replacePart(string(old), "headline", headline)
+	if err == nil {
+		page, err = replacePart(page, "tables", tables)
 	}
-	return errors.Join(
-		os.WriteFile(pagePath, []byte(before+beginMark+tables+endMark+after), 0o666),
-		r.chart(chartPath))
+	if err != nil {
+		return err
+	}
+	return errors.Join(os.WriteFile(pagePath, []byte(page), 0o666), r.chart(chartPath))
+}
+
+// replacePart puts text between the two marks that have this name.
+func replacePart(page, name, text string) (string, error) {
+	begin, end := "<!-- begin "+name+" -->\n", "<!-- end "+name+" -->\n"
+	before, rest, _ := strings.Cut(page, begin)
+	_, after, found := strings.Cut(rest, end)
+	if !found {
+		return "", fmt.Errorf("%s lacks the marks %q and %q", pagePath, begin, end)
+	}
+	return before + begin + text + end + after, nil
 }
 
 // measure runs the suite in rounds, so that a slow minute falls on all peers alike.

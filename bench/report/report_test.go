@@ -9,21 +9,28 @@ import (
 
 func TestTablesHoldRatiosOfMedians(t *testing.T) {
 	r, err := parse(strings.NewReader(`cpu: Some CPU
-BenchmarkQueue/n=1000/peer=cactus-2 1 240 ns/unit
-BenchmarkQueue/n=1000/peer=cactus-2 1 9000 ns/unit
-BenchmarkQueue/n=1000/peer=cactus-2 1 230 ns/unit
-BenchmarkQueue/n=1000/peer=list-2 1 20 ns/unit
-BenchmarkShape/list/lru/n=1000/peer=cactus 1 100 ns/unit
-BenchmarkShape/list/lru/n=100000/peer=cactus 1 250 ns/unit
-BenchmarkShape/list/queue/n=1000/peer=cactus 1 100 ns/unit
-BenchmarkShape/list/queue/n=100000/peer=cactus 1 110 ns/unit
+BenchmarkQueue/n=10000/peer=cactus-2 1 240 ns/unit
+BenchmarkQueue/n=10000/peer=cactus-2 1 9000 ns/unit
+BenchmarkQueue/n=10000/peer=cactus-2 1 230 ns/unit
+BenchmarkQueue/n=10000/peer=list-2 1 20 ns/unit
+BenchmarkArcCycle/n=2/peer=cactus 1 300 ns/unit
+BenchmarkArcCycle/n=2/peer=rc 1 200 ns/unit
 `))
 	require.NoError(t, err)
+	require.Contains(t, r.headline(), "| container/list | 240 ns | 12 |")
+	require.NotContains(t, r.headline(), "Arc")
 	tables := r.tables()
-	require.Contains(t, tables, "`container/list` | 10 | 12 | **missed** |")
-	require.Contains(t, tables, "(lru) | 15 | 2.5 | met |")
-	require.Contains(t, tables, "| Queue | 1e3 | 240 ns |")
+	require.Contains(t, tables, "| Queue | 1e4 | 240 ns |")
+	require.Regexp(t, `\| ArcCycle \| 2 \| 300 ns .* 1\.5 \|\n`, tables)
 	require.NotContains(t, tables, "gopher-lua")
+}
+
+func TestOnlyTheMarkedPartIsReplaced(t *testing.T) {
+	page, err := replacePart("a\n<!-- begin x -->\nold\n<!-- end x -->\nb\n", "x", "new\n")
+	require.NoError(t, err)
+	require.Equal(t, "a\n<!-- begin x -->\nnew\n<!-- end x -->\nb\n", page)
+	_, err = replacePart(page, "y", "")
+	require.ErrorContains(t, err, "lacks the marks")
 }
 
 func TestBadResultsAreRefused(t *testing.T) {

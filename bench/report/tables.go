@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -16,37 +17,80 @@ var peerNames = map[string]string{
 	"list":    "container/list",
 	"upgrade": "Upgrade",
 	"lua":     "gopher-lua",
+	"capnp":   "capnp's rc",
+	"rc":      "`Rc`",
+	"adopt":   "`Adopt` and plain Go",
+}
+
+// headline returns the comparisons that most users want.
+func (r *results) headline() string {
+	var rows [][]string
+	for _, h := range []struct {
+		work string
+		row
+		peer string
+	}{
+		{"`Rc`: `Clone`, `Get` and `Release`", row{"CloneRelease", 1}, "counted"},
+		{"`Rc`: `New` and `Release`", row{"NewRelease", 1}, "counted"},
+		{"`Arc`: `Clone`, `Get` and `Release`, on two goroutines", row{"ArcCloneRelease", 2}, "counted"},
+		{"`Arc`: `New` and `Release`", row{"ArcNewRelease", 1}, "counted"},
+		{"`Cell.Load` and `Release`, on two goroutines", row{"ArcCellLoad", 2}, "counted"},
+		{"Life of a node in a ring of 100", row{"RingLife", 100}, "cleanup"},
+		{"The same", row{"RingLife", 100}, "bare"},
+		{"Life of a node in a ring of a million", row{"RingLife", 1e6}, "cleanup"},
+		{"Push and pop in a doubly linked queue", row{"Queue", 1e4}, "list"},
+		{"Step of the only handle along a ring of 10,000", row{"Shape/step/ring", 1e4}, "whole"},
+	} {
+		if ratio := r.ratio(h.row, h.peer); !math.IsNaN(ratio) {
+			rows = append(rows, []string{h.work, peerNames[h.peer], duration(r.time(h.row, "cactus")), number(ratio)})
+		}
+	}
+	var b strings.Builder
+	writeTable(&b, "", []string{"Work", "Peer", "cactus", "÷ peer"}, 2, rows)
+	if bytes := r.summary(key{row{"Memory", 1e5}, "cactus", "B/node"}).Center; !math.IsNaN(bytes) {
+		fmt.Fprintf(&b, "\nA node of a doubly linked list takes %s bytes more than one of bare pointers.\n", number(bytes))
+	}
+	return b.String()
 }
 
 func (r *results) tables() string {
 	var b strings.Builder
-	fmt.Fprintf(&b, "Measured on %s.\n", r.machine)
-	r.writeTargets(&b)
-	is := func(prefix string) func(string) bool {
-		return func(name string) bool { return strings.HasPrefix(name, prefix) }
+	fmt.Fprintf(&b, "\nMeasured on %s.\n", r.machine)
+	is := func(prefixes ...string) func(string) bool {
+		return func(name string) bool {
+			return slices.ContainsFunc(prefixes, func(p string) bool { return strings.HasPrefix(name, p) })
+		}
 	}
+	shared, container := is("Arc", "Snapshots"), is("Container")
 	shape, life, script := is("Shape/"), is("Shape/life/"), is("Script/")
-	r.writeTimes(&b, "Direct calls", func(name string) bool { return !shape(name) && !script(name) },
-		"bare", "counted", "cleanup", "list", "upgrade")
-	r.writeTimes(&b, "Building and dropping, for each node", life, "bare", "counted", "cleanup", "whole")
-	r.writeTimes(&b, "Changing a graph, for each operation", func(name string) bool { return shape(name) && !life(name) },
+	other := func(name string) bool { return !shared(name) && !container(name) && !shape(name) && !script(name) }
+	r.writeTimes(&b, "Rc", "Nodes", other, "bare", "counted", "cleanup", "list", "upgrade")
+	r.writeTimes(&b, "Arc", "Goroutines", shared, "counted", "capnp", "rc")
+	r.writeTimes(&b, "Containers and views, for each element", "Elements", container, "adopt", "counted")
+	r.writeTimes(&b, "Building and dropping, for each node", "Nodes", life, "bare", "counted", "cleanup", "whole")
+	r.writeTimes(&b, "Changing a graph, for each operation", "Nodes", func(name string) bool { return shape(name) && !life(name) },
 		"bare", "cleanup", "whole")
-	r.writeTimes(&b, "Lox scripts", script, "lua")
+	r.writeTimes(&b, "Lox scripts", "Runs", script, "lua")
 	return b.String()
 }
 
-func writeTable(b *strings.Builder, title string, head []string, rows [][]string) {
+// writeTable sets all but the first textColumns to the right.
+func writeTable(b *strings.Builder, title string, head []string, textColumns int, rows [][]string) {
 	if len(rows) == 0 {
 		return
 	}
-	fmt.Fprintf(b, "\n### %s\n\n| %s |\n| ---%s |\n", title, strings.Join(head, " | "), strings.Repeat(" | ---:", len(head)-1))
+	if title != "" {
+		fmt.Fprintf(b, "\n### %s\n", title)
+	}
+	fmt.Fprintf(b, "\n| %s |\n|%s%s\n", strings.Join(head, " | "),
+		strings.Repeat(" --- |", textColumns), strings.Repeat(" ---: |", len(head)-textColumns))
 	for _, cells := range rows {
 		fmt.Fprintf(b, "| %s |\n", strings.Join(cells, " | "))
 	}
 }
 
-func (r *results) writeTimes(b *strings.Builder, title string, wanted func(name string) bool, peers ...string) {
-	head := []string{"Case", "Nodes", "cactus", "±"}
+func (r *results) writeTimes(b *strings.Builder, title, sizeName string, wanted func(name string) bool, peers ...string) {
+	head := []string{"Case", sizeName, "cactus", "±"}
 	for _, peer := range peers {
 		head = append(head, "÷ "+peerNames[peer])
 	}
@@ -66,60 +110,7 @@ func (r *results) writeTimes(b *strings.Builder, title string, wanted func(name 
 		}
 		rows = append(rows, cells)
 	}
-	writeTable(b, title, head, rows)
-}
-
-func (r *results) writeTargets(b *strings.Builder) {
-	var rows [][]string
-	atMost := func(limit float64, measure string, got float64) {
-		if !math.IsNaN(got) {
-			verdict := "met"
-			if got > limit {
-				verdict = "**missed**"
-			}
-			rows = append(rows, []string{measure, number(limit), number(got), verdict})
-		}
-	}
-	plain, step := row{"NewRelease", 1}, row{"Shape/step/ring", 1e4}
-	atMost(1.5, "`New`+`Release` ÷ hand-written count", r.ratio(plain, "counted"))
-	atMost(1.5, "The same, for a value without pointers", r.ratio(row{"NewReleaseInt", 1}, "counted"))
-	atMost(1, "`New`+`Release`, allocations", r.summary(key{plain, "cactus", "allocs/op"}).Center)
-	atMost(3, "`Clone`+`Get`+`Release` ÷ hand-written count", r.ratio(row{"CloneRelease", 1}, "counted"))
-	for _, at := range r.sizes("RingLife") {
-		atMost(0.5, "Life of a node in a doubly linked ring of "+size(at.n)+" ÷ `AddCleanup`", r.ratio(at, "cleanup"))
-	}
-	atMost(10, "Queue push+pop ÷ `container/list`", r.ratio(row{"Queue", 1000}, "list"))
-	atMost(0.001, "Step of the only handle along a ring of 1e4 ÷ whole-graph walk", r.ratio(step, "whole"))
-	for _, group := range []struct {
-		name  string
-		limit float64
-	}{{"step", 15}, {"list", 15}, {"tree", 15}, {"hub", 15}, {"life", 15}, {"graph", 40}} {
-		name, growth := r.worstGrowth("Shape/" + group.name + "/")
-		atMost(group.limit, "Cost at 1e5 nodes ÷ at 1e3, worst of `"+group.name+"/` ("+name+")", growth)
-	}
-	atMost(160, "Bytes beyond the value, two links in and two out", r.summary(key{row{"Memory", 1e5}, "cactus", "B/node"}).Center)
-	for _, at := range r.rows {
-		if script, ok := strings.CutPrefix(at.name, "Script/"); ok {
-			limit := 2.0 // the script allocates
-			if script == "calls" || script == "methods" {
-				limit = 1
-			}
-			atMost(limit, "Lox `"+script+"` ÷ gopher-lua", r.ratio(at, "lua"))
-		}
-	}
-	writeTable(b, "Targets", []string{"Measure", "At most", "Measured", "Result"}, rows)
-}
-
-// worstGrowth returns the case under prefix that slows most from 1e3 to 1e5 nodes.
-func (r *results) worstGrowth(prefix string) (name string, worst float64) {
-	worst = math.NaN()
-	for _, at := range r.rows {
-		growth := r.time(row{at.name, 1e5}, "cactus") / r.time(row{at.name, 1e3}, "cactus")
-		if rest, ok := strings.CutPrefix(at.name, prefix); ok && (math.IsNaN(worst) || growth > worst) {
-			name, worst = rest, growth
-		}
-	}
-	return name, worst
+	writeTable(b, title, head, 1, rows)
 }
 
 // number rounds x to two or three digits. A missing one is blank.
