@@ -52,15 +52,15 @@ func (h *header) strongCount() (n int) {
 	if !h.Alive() {
 		return 0
 	}
+	if w := h.load(); w.stage() == plain {
+		return w.handles()
+	}
 	h.Locked(func(v *graph.Vertex) {
-		if w := h.load(); w.alive() {
-			n = w.handles()
-			if v != nil && v.Handled() {
+		if w := h.load(); w.stage() == linked {
+			if n = w.handles(); v.Handled() {
 				n = max(n, 1) // a release that waits for the lock is not over
 			}
-			if v != nil {
-				n += v.Adoptions()
-			}
+			n += v.Adoptions()
 		}
 	})
 	return n

@@ -10,10 +10,11 @@ import "sync/atomic"
 // in the Drop of a value that has one as a field.
 type Cell[T any] struct{ h atomic.Pointer[handle[T]] }
 
-// Load returns a new handle to the value, or nil if c is empty. It takes no lock.
+// Load returns a new handle to the value, or nil if c is empty.
 //
 // Racing with a change, it gives the old value or the new, alive. On the way it
-// may hold the old one for a moment, and so be the call that drops it.
+// may hold the old one for a moment, and so be the call that drops it. Only then
+// can it meet a lock.
 func (c *Cell[T]) Load() Arc[T] {
 	for {
 		h := c.h.Load()

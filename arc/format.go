@@ -8,7 +8,8 @@ import (
 
 // Format prints r as Arc[T](value), as [cactus.Rc.Format] does. It reads the
 // value like any other code, so a value that changes needs a String method that
-// takes its lock.
+// takes its lock. A Link inside the value prints as a struct with an address,
+// since fmt calls no method of *Link on a field.
 func (r Arc[T]) Format(f fmt.State, verb rune) { r.h.target().format(f, verb, "Arc") }
 
 // Format is like [Arc.Format]. It holds the target while it prints.
