@@ -1,0 +1,50 @@
+// Package atomic stands in for sync/atomic in TestWithAYieldAtEveryAtomic. Other
+// goroutines may run before and after each operation, for a step or for many.
+package atomic
+
+import (
+	"math/rand/v2"
+	"runtime"
+	"sync/atomic"
+)
+
+func yield() {
+	turns := 0
+	switch n := rand.Uint32(); {
+	case n%64 == 0:
+		turns = int(n >> 26)
+	case n%4 == 0:
+		turns = 1
+	}
+	for range turns {
+		runtime.Gosched()
+	}
+}
+
+// step yields now, and again when its deferred result runs.
+func step() func() {
+	yield()
+	return yield
+}
+
+type Int64 = atomic.Int64
+
+func LoadInt64(p *int64) int64         { defer step()(); return atomic.LoadInt64(p) }
+func AddInt64(p *int64, n int64) int64 { defer step()(); return atomic.AddInt64(p, n) }
+func OrInt64(p *int64, n int64) int64  { defer step()(); return atomic.OrInt64(p, n) }
+
+func CompareAndSwapInt64(p *int64, old, next int64) bool {
+	defer step()()
+	return atomic.CompareAndSwapInt64(p, old, next)
+}
+
+type Pointer[T any] struct{ p atomic.Pointer[T] }
+
+func (p *Pointer[T]) Load() *T        { defer step()(); return p.p.Load() }
+func (p *Pointer[T]) Store(next *T)   { defer step()(); p.p.Store(next) }
+func (p *Pointer[T]) Swap(next *T) *T { defer step()(); return p.p.Swap(next) }
+
+func (p *Pointer[T]) CompareAndSwap(old, next *T) bool {
+	defer step()()
+	return p.p.CompareAndSwap(old, next)
+}
