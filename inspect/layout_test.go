@@ -10,6 +10,7 @@ import (
 
 	"github.com/cactus-rc/cactus"
 	"github.com/cactus-rc/cactus/inspect"
+	"github.com/cactus-rc/cactus/internal/track"
 )
 
 // A shape is a graph of n values, in which value i owns those that owns lists.
@@ -79,8 +80,8 @@ var hardShapes = map[string]shape{
 
 // With the layered layout, several of these would outlast the test's timeout.
 func TestHardShapesAreDrawn(t *testing.T) {
-	if testing.Short() {
-		t.Skip("takes Graphviz some seconds")
+	if testing.Short() || track.Debug {
+		t.Skip("takes Graphviz some seconds, and is the same in both builds")
 	}
 	for name, s := range hardShapes {
 		t.Run(name, func(t *testing.T) {
