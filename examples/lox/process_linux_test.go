@@ -237,7 +237,7 @@ func TestOutOfMemory(t *testing.T) {
 	for _, name := range []string{"a list", "a doubling", "a ring"} {
 		check(name+" under ulimit -d", "ulimit -d 150000; "+runScript, scripts[name])
 	}
-	check("under ulimit -v", "ulimit -v 1500000; "+runScript, scripts["a line"])
+	check("under ulimit -v", "ulimit -v 1500000; "+runScript, scripts["a list"])
 	check("an endless entry", "ulimit -d 300000; { cat script.lox; yes '{'; } | lox -stats -memory 8M", "")
 	check("an endless line", "ulimit -d 300000; cat script.lox /dev/zero | lox -stats -memory 8M", "")
 
