@@ -64,7 +64,7 @@ func (c *dropChecker) fault(constructor string, call *ast.CallExpr) string {
 		return ""
 	case drop != nil:
 		return fmt.Sprintf("%s has no Drop that will run, since its Drop has a result; remove the result, or name it Close and use NewCloser", name)
-	case closes && constructor == "New" && !api.IsHandle(t) && !c.isClosedByHand(t, arg):
+	case closes && niladic(api.Elem(c.info.TypeOf(call)), "Close") != nil && constructor == "New" && !api.IsHandle(t) && !c.isClosedByHand(t, arg):
 		return fmt.Sprintf("%s has no Drop method, and New will not call its Close; use NewCloser", name)
 	case closes && c.closedTypes.At(api.Deref(t)) != nil:
 		return ""

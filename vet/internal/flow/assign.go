@@ -53,7 +53,7 @@ func (w *walker) assignStmt(st *state, targets, values []ast.Expr) []*state {
 		case w.isLocal(targets[i]), syntax.IsBlank(targets[i]):
 			handles[i] = w.copyOf(st, value, anyUse)
 		default:
-			handles[i] = w.escaping(st, value, usualUse, w.destinationOf(targets[i]))
+			handles[i] = w.escaping(st, value, usualUse, w.destinationOf(st, targets[i], value))
 		}
 	}
 	staysNil := make([]bool, len(targets))
@@ -129,8 +129,13 @@ func (w *walker) assignTruth(states []*state, target ast.Expr, holds bool) []*st
 }
 
 // destinationOf says where an assignment to target puts a handle.
-func (w *walker) destinationOf(target ast.Expr) destination {
-	if w.isHeld(target) && w.droppedFields[w.field(target)] && api.Receiver(w.info, ast.Unparen(target).(*ast.SelectorExpr).X, "Get") != nil {
+func (w *walker) destinationOf(st *state, target, value ast.Expr) destination {
+	if !w.isHeld(target) {
+		return elsewhere
+	}
+	holder, from := ast.Unparen(target).(*ast.SelectorExpr).X, w.slotOf(st, value)
+	if v := syntax.Var(w.info, holder); api.Receiver(w.info, holder, "Get") != nil ||
+		from != nil && from.deferred != nil && (v == nil || v.Kind() != types.LocalVar) && w.keepsItsHandle(target) {
 		return intoDroppedField
 	}
 	return elsewhere

@@ -27,7 +27,7 @@ type loan struct {
 // isConfined reports whether nothing that fn gets through its variable v outlives the call.
 func (c *checker) isConfined(fn *function, v *types.Var) bool {
 	t := api.Elem(v.Type())
-	scalars := t == nil || c.usesDropFuncs || types.IsInterface(t) || destructor(t) != ""
+	scalars := t == nil || c.usesDropFuncs || types.IsInterface(t) || destructor(t) != nil
 	return !(&loan{c, fn, scalars, make(map[*types.Var]bool)}).variableEscapes(v)
 }
 

@@ -145,7 +145,7 @@ func (w *walker) end(st *state, h *handle, from *slot, by *ast.CallExpr) {
 			types.ExprString(h.lentAt), w.describeEnd(by))
 	}
 	w.checkSelfKept(h, by)
-	w.endedOrigins[h.origin] = true
+	w.releasedAfter[h.keptAt] = true
 	w.kept[h.param] = true
 	st.noteReleased(h)
 	h.status, h.end, h.closing = ended, by, way

@@ -51,7 +51,7 @@ func (w *walker) call(st *state, call *ast.CallExpr, when timing) []*handle {
 	default:
 		w.value(st, fun)
 	}
-	args := w.arguments(st, call, sig, summary, when)
+	args := w.arguments(st, call, summary, when)
 	w.noteVerdicts(st, call)
 	if !onlyReads(callee) {
 		st.forgetMemory()
@@ -90,7 +90,7 @@ func (c *checker) signature(call *ast.CallExpr) *types.Signature {
 }
 
 // arguments evaluates the arguments of call, and does to each what the callee does.
-func (w *walker) arguments(st *state, call *ast.CallExpr, sig *types.Signature, summary *summary, when timing) []*handle {
+func (w *walker) arguments(st *state, call *ast.CallExpr, summary *summary, when timing) []*handle {
 	var args []*handle
 	if len(call.Args) == 1 && len(components(w.info.TypeOf(call.Args[0]))) > 1 {
 		args = w.values(st, call.Args[0])
@@ -104,8 +104,10 @@ func (w *walker) arguments(st *state, call *ast.CallExpr, sig *types.Signature, 
 		for _, arg := range call.Args {
 			if lit, ok := arg.(*ast.FuncLit); ok && startsGoroutine(typeutil.Callee(w.info, call)) {
 				w.closure(st, lit, concurrently)
+				args = append(args, nil)
+			} else {
+				args = append(args, w.copyOf(st, arg, use))
 			}
-			args = append(args, w.copyOf(st, arg, use))
 		}
 	}
 	for i, h := range args {
@@ -116,9 +118,6 @@ func (w *walker) arguments(st *state, call *ast.CallExpr, sig *types.Signature, 
 		switch {
 		case param < 0:
 			w.handOn(h)
-		case summary.Params[param] == releases && when == now:
-			w.end(st, h, nil, call)
-			continue
 		case summary.Params[param] == releases && when == atExit:
 			// The deferred call has a copy of its own, whatever becomes of the variable.
 			s := st.slot(w.unnamed(w.fn.body.Pos(), arg))
@@ -126,16 +125,15 @@ func (w *walker) arguments(st *state, call *ast.CallExpr, sig *types.Signature, 
 			w.handOn(h)
 		case summary.Params[param] == releases:
 			w.end(st, h, nil, call)
-		case when == concurrently:
-			lend(h, arg)
-			w.giveAway(h)
+			continue
 		case summary.Params[param] != borrows && !w.lendsToLoop(call, arg):
 			w.handOn(h)
-		case !st.isLost(h) || summary.returns(param):
-		case api.IsHandle(paramType(sig, param)):
-			w.handOn(h) // passing a fresh handle gives it away
-		default:
+		case st.isLost(h) && !summary.returns(param):
 			w.noteTemporary(h)
+		}
+		if when == concurrently {
+			lend(h, arg)
+			h.excused = h.excused || summary.neverReturns
 		}
 		h.shared = true
 	}

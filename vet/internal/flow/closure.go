@@ -44,6 +44,8 @@ func isFromCgo(lit *ast.FuncLit) bool {
 // gets a walk of its own.
 func (w *walker) closure(st *state, lit *ast.FuncLit, when timing) {
 	staysHere := when == atExit || when == now && w.isOnlyCalled(w.literals[lit].cursor)
+	// A goroutine that ends, and only reads, leaves the release to this function.
+	staysHere = staysHere || when == concurrently && !w.summarize(w.literals[lit]).neverReturns
 	for cursor := range w.literals[lit].cursor.Preorder((*ast.Ident)(nil)) {
 		id := cursor.Node().(*ast.Ident)
 		v := syntax.Var(w.info, id)

@@ -51,14 +51,8 @@ func startsGoroutine(callee types.Object) bool {
 func (w *walker) send(st *state, e ast.Expr) {
 	st.wait(now)
 	h := w.escaping(st, e, usualUse, toGoroutine)
-	lend(h, e)
-	w.giveAway(h)
-}
-
-// giveAway is handOn for a goroutine, which cannot be counted on to empty a wrapper in time.
-func (w *walker) giveAway(h *handle) {
-	if h != nil {
-		loose := h.loose
+	if lend(h, e); h != nil {
+		loose := h.loose // a goroutine cannot be counted on to empty a wrapper in time
 		w.handOn(h)
 		h.loose = loose
 	}

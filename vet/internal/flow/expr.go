@@ -27,7 +27,7 @@ const (
 	toCaller
 	toGoroutine
 	intoBox
-	intoDroppedField // of a value in a box, whose Drop releases the field
+	intoDroppedField // of a value that outlives the function, and whose closer releases the field
 )
 
 func (w *walker) isLocal(e ast.Expr) bool {
@@ -183,7 +183,9 @@ func (w *walker) binary(st *state, e *ast.BinaryExpr) {
 // copyOf evaluates e for a use that may keep its handle.
 func (w *walker) copyOf(st *state, e ast.Expr, use use) *handle {
 	h := w.value(st, e)
-	w.checkUse(st, e, use)
+	if w.checkUse(st, e, use); h != nil {
+		w.releasedAfter[h.keptAt] = true
+	}
 	if p, ok := w.placeOf(e); ok && h != nil && st.find(p.key) == nil && api.IsHandle(w.info.TypeOf(e)) {
 		st.slot(p).handle = h // to see that the copy and the place are both released
 	}
@@ -237,7 +239,7 @@ func (w *walker) literal(st *state, lit *ast.CompositeLit, to destination) *hand
 			w.store(st, pair.Key, elsewhere)
 		}
 		into := to
-		if to == intoBox && w.holds(t, field) && w.droppedFields[field.Origin()] {
+		if to == intoBox && w.holds(t, field) && destructor(t) != nil {
 			into = intoDroppedField
 		}
 		h := w.escaping(st, e, usualUse, into)

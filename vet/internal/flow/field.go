@@ -24,6 +24,7 @@ func (w *walker) fillField(holder types.Type, field *types.Var, e ast.Expr, h *h
 	}
 	if h.status == owned && !h.excused && !field.Embedded() {
 		w.fillings[e] = filling{field.Origin(), holder, h.origin}
+		h.keptAt = e
 	}
 }
 
@@ -37,55 +38,62 @@ type filling struct {
 // checkFillings finds the fillings of fields that the destructor forgets, and
 // that nothing else in the package can release.
 func (c *checker) checkFillings(root inspector.Cursor) (findings []analysis.Diagnostic) {
-	mayBeReleased := make(map[*types.Var]bool)
+	mayBeReleased, isReplaced := make(map[*types.Var]bool), make(map[*types.Var]bool)
 	for cursor := range root.Preorder((*ast.SelectorExpr)(nil)) {
 		sel := cursor.Node().(*ast.SelectorExpr)
-		field := c.field(sel)
-		if field != nil && api.TypeName(field.Type()) == "Cell" {
-			call, _ := cursor.Parent().Parent().Node().(*ast.CallExpr)
-			if !c.onlyFills(call, cursor) {
+		call, _ := cursor.Parent().Parent().Node().(*ast.CallExpr)
+		switch field := c.field(sel); {
+		case field == nil:
+		case api.TypeName(field.Type()) == "Cell":
+			if call == nil || call.Fun != cursor.Parent().Node() || slices.ContainsFunc(call.Args, c.mayBeNil) {
 				mayBeReleased[field] = true
 			} else if len(call.Args) > 0 {
-				c.fillings[call] = filling{field, c.info.TypeOf(sel.X), call}
+				isReplaced[field], c.fillings[call] = true, filling{field, c.info.TypeOf(sel.X), call}
 			}
-		} else if field != nil && c.isTracked(field.Type()) && cursor.ParentEdgeKind() != edge.AssignStmt_Lhs && c.reachOf(cursor) != readAnyTime {
+		case !c.isTracked(field.Type()) || cursor.ParentEdgeKind() == edge.AssignStmt_Lhs || c.reachOf(cursor) == readAnyTime:
+		case c.refills(cursor, field.Name()):
+			isReplaced[field] = true
+		default:
 			mayBeReleased[field] = true
 		}
 	}
 	for e, f := range c.fillings {
-		if method := destructor(f.holder); method != "" && !f.field.Exported() && !mayBeReleased[f.field] && !c.endedOrigins[f.origin] {
+		method := destructor(f.holder)
+		if method != nil && !f.field.Exported() && !mayBeReleased[f.field] && !c.releasedAfter[e] && (!isReplaced[f.field] || c.ignores(c.declared[method.Origin()], f.field)) {
 			findings = append(findings, syntax.Finding(e, "leak", nil,
-				"the handle from %s is kept in %s, which neither %s nor anything else releases", calleeName(f.origin), f.field.Name(), method))
+				"the handle from %s is kept in %s, which %s does not release", calleeName(f.origin), f.field.Name(), method.Name()))
 		}
 	}
 	return findings
 }
 
-// onlyFills reports whether call, which may be nil, reads the Cell at cursor or plainly fills it.
-func (c *checker) onlyFills(call *ast.CallExpr, cell inspector.Cursor) bool {
-	decl, _ := syntax.Outermost(cell).Node().(*ast.FuncDecl)
-	if call == nil || call.Fun != cell.Parent().Node() || decl == nil {
-		return false
-	}
-	if len(call.Args) == 0 {
-		return true
-	}
-	arg := call.Args[len(call.Args)-1]
-	return api.IsHandle(c.info.TypeOf(arg)) && !syntax.IsZero(arg) && !slices.Contains(destructors, decl.Name.Name)
+func (c *checker) mayBeNil(e ast.Expr) bool {
+	return syntax.IsZero(e) || !api.IsHandle(c.info.TypeOf(e))
 }
 
-var destructors = []string{"Drop", "Close", "Release"}
-
-// destructor returns the name of the method in which a t would release its fields, or else "".
-func destructor(t types.Type) string {
-	for _, name := range destructors {
-		if obj, index, _ := types.LookupFieldOrMethod(t, true, nil, name); len(index) == 1 {
-			if _, ok := obj.(*types.Func); ok {
-				return name
-			}
+// ignores reports whether method, which may be nil, uses its receiver only for fields other than this one.
+func (c *checker) ignores(method *function, field *types.Var) bool {
+	if method == nil {
+		return false
+	}
+	for id := range method.cursor.Preorder((*ast.Ident)(nil)) {
+		part, _ := id.Parent().Node().(ast.Expr)
+		if c.info.Uses[id.Node().(*ast.Ident)] == method.sig.Recv() && (c.field(part) == nil || c.field(part) == field) {
+			return false
 		}
 	}
-	return ""
+	return true
+}
+
+// destructor returns the method in which a t would release its fields, or else nil.
+func destructor(t types.Type) *types.Func {
+	for _, name := range []string{"Drop", "Close", "Release", "Free"} {
+		obj, index, _ := types.LookupFieldOrMethod(t, true, nil, name)
+		if method, ok := obj.(*types.Func); ok && len(index) == 1 {
+			return method
+		}
+	}
+	return nil
 }
 
 // keepsItsHandle reports whether the held field e stays in use, with no sign that its handle is being moved.
@@ -103,7 +111,7 @@ func (w *walker) keepsItsHandle(e ast.Expr) bool {
 		api.Receiver(w.info, source.X, "Get") != nil || api.Receiver(w.info, w.soleValues[v], "Get") != nil
 	moved := false
 	for other := range syntax.Outermost(w.fn.cursor).Preorder((*ast.AssignStmt)(nil), (*ast.CallExpr)(nil)) {
-		if other.Node().End() < source.Pos() && other.ParentEdgeKind() != edge.DeferStmt_Call {
+		if (other.Node().End() < source.Pos() || other.Node().Pos() == source.Pos()) && other.ParentEdgeKind() != edge.DeferStmt_Call {
 			continue
 		}
 		syntax.Assignments(other.Node(), func(target, _ ast.Expr) {

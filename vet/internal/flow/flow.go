@@ -63,10 +63,9 @@ type checker struct {
 	importedLenders map[string]bool        // the names of other packages' functions that return a borrowed handle
 	wrappers        map[*types.TypeName]*wrapper
 	closedFields    map[*function][]*types.Var
-	droppedFields   map[*types.Var]bool // those that a Drop or a Close releases, in the wrappers so far
 	confined        map[*types.Var]bool
 	fillings        map[ast.Expr]filling
-	endedOrigins    map[ast.Expr]bool // on some path its own function releases the handle
+	releasedAfter   map[ast.Expr]bool // the fillings whose handle their own function goes on to release or pass on
 	usesDropFuncs   bool              // the package names NewWithDrop
 	round           int
 	unsettled       bool // a summary changed after this round had relied on it
@@ -136,14 +135,13 @@ func newChecker(pass *analysis.Pass, root inspector.Cursor) *checker {
 		soleValues:      syntax.SoleValues(pass),
 		newBoxes:        make(map[ast.Expr]bool),
 		fillings:        make(map[ast.Expr]filling),
-		endedOrigins:    make(map[ast.Expr]bool),
+		releasedAfter:   make(map[ast.Expr]bool),
 		declared:        make(map[*types.Func]*function),
 		literals:        make(map[*ast.FuncLit]*function),
 		methods:         make(map[string][]*function),
 		importedLenders: make(map[string]bool),
 		wrappers:        make(map[*types.TypeName]*wrapper),
 		closedFields:    make(map[*function][]*types.Var),
-		droppedFields:   make(map[*types.Var]bool),
 		confined:        make(map[*types.Var]bool),
 	}
 	for _, fact := range pass.AllObjectFacts() {

@@ -36,6 +36,7 @@ type handle struct {
 	excused   bool     // it is owned, but losing it is no finding
 	discarded bool     // it was assigned to _
 	isNew     bool     // it is the first to its box
+	keptAt    ast.Expr // where it was last put in a field
 	lentAt    ast.Expr // where another goroutine got it, if this one has not waited since
 
 	wrapped    bool    // it is in a wrapper

@@ -138,6 +138,9 @@ func (w *walker) simpleStmt(st *state, s ast.Stmt) []*state {
 func (w *walker) loop(in []*state, body *ast.BlockStmt, label string,
 	enter func(in []*state) (inside, done []*state), post func([]*state) []*state,
 ) (out []*state) {
+	for _, st := range in {
+		st.wait(now) // it may collect what an earlier loop has started
+	}
 	var seen history
 	for len(in) > 0 {
 		inside, done := enter(in)
@@ -183,10 +186,6 @@ func (w *walker) rangeStmt(in []*state, s *ast.RangeStmt, label string) []*state
 	for _, st := range in {
 		if h := w.read(st, s.X, anyUse); h != nil {
 			param = h.param
-		}
-		switch w.info.TypeOf(s.X).Underlying().(type) {
-		case *types.Chan, *types.Signature:
-			st.wait(now)
 		}
 	}
 	mustRun := literalOf(s.X) != nil || w.term(s.X).isConstant()

@@ -102,6 +102,9 @@ func (c *checker) summaryOf(call *ast.CallExpr, sig *types.Signature) *summary {
 		if s := new(summary); c.pass.ImportObjectFact(static.Origin(), s) && len(s.Params) == sig.Params().Len() {
 			return s
 		}
+		if root, _, _ := strings.Cut(packagePath(static), "/"); root == "io" || root == "bufio" || root == "encoding" {
+			return newSummary(sig, borrows, borrowedResult) // these close no reader or writer
+		}
 		return newSummary(sig, keeps, borrowedResult)
 	}
 	if !holdsHandle(sig.Results()) || c.mayLend(callee) {

@@ -25,23 +25,29 @@ func (w *walker) wrap(held []*handle) *handle {
 	return chosen
 }
 
-// fill runs target = h if target is a held field of a vacant wrapper, and
-// reports whether it is.
+// fill runs target = h if target is a held field of a vacant wrapper, or of a
+// copy of a borrowed one, and reports whether it is.
 func (w *walker) fill(st *state, target ast.Expr, h *handle) bool {
 	if h == nil || !w.isHeld(target) {
 		return false
 	}
-	whole := w.handleIn(st, ast.Unparen(target).(*ast.SelectorExpr).X)
-	if whole == nil || whole.status != vacant {
+	x := ast.Unparen(target).(*ast.SelectorExpr).X
+	whole := w.handleIn(st, x)
+	if whole == nil || whole.status != vacant && (whole.status != borrowed || !w.isCopy(x)) {
 		return false
 	}
 	for _, s := range st.slots {
-		if s.handle == whole {
+		if s.handle == whole && (!w.isCopy(x) || s.key == w.term(x).key) {
 			s.handle = w.wrap([]*handle{h})
 			w.expose(s, s.reach)
 		}
 	}
 	return true
+}
+
+// isCopy reports whether e is a local variable that holds its own copy of a struct.
+func (w *walker) isCopy(e ast.Expr) bool {
+	return w.isLocal(e) && api.Deref(w.info.TypeOf(e)) == w.info.TypeOf(e)
 }
 
 // selectField evaluates x.f. What is done to a field that can hold a handle is
@@ -63,11 +69,17 @@ func (w *walker) selectField(st *state, e *ast.SelectorExpr) {
 	case r == readAnyTime && st.isLost(h):
 		w.noteTemporary(h)
 	case r == readAnyTime:
-	case cursor.ParentEdgeKind() == edge.AssignStmt_Lhs && h.param == 0:
+	case cursor.ParentEdgeKind() == edge.AssignStmt_Lhs && (h.param == 0 || w.isCopy(e.X)), h.param == w.recvParam() && w.leavesOpen(e):
 		h.loose = true
 	default:
 		w.handOn(h)
 	}
+}
+
+// leavesOpen reports whether the function only replaces the field e, of a wrapper that has another to close.
+func (w *walker) leavesOpen(e *ast.SelectorExpr) bool {
+	isKept := func(field string) bool { return !w.refills(w.fn.cursor, field) }
+	return !isKept(e.Sel.Name) && slices.ContainsFunc(w.wrapperOf(w.info.TypeOf(e.X)).Held, isKept)
 }
 
 // mayHold reports whether a wrapper's handle may be in the field that e selects.

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"golang.org/x/tools/go/ast/edge"
+	"golang.org/x/tools/go/ast/inspector"
 
 	"github.com/cactus-rc/cactus/vet/internal/api"
 	"github.com/cactus-rc/cactus/vet/internal/syntax"
@@ -19,7 +20,7 @@ import (
 type wrapper struct {
 	Held    []string // the fields that a closer releases: handles, or other wrappers
 	Closers []string // the methods that may release one
-	Enders  []string // those that are sure to, and Close
+	Enders  []string // those that are sure to release them all, and Close
 	Readers []string // the methods that are sure to call Get on a held field
 	Nested  bool     // a held field is a wrapper, which copies of this one may share
 }
@@ -89,9 +90,10 @@ func (c *checker) describe(w *wrapper, named *types.Named, fields *types.Struct)
 			w.Closers = append(w.Closers, method.Name())
 		}
 		for _, field := range closed {
-			w.Held = append(w.Held, field.Name())
+			if !slices.Contains(w.Held, field.Name()) {
+				w.Held = append(w.Held, field.Name())
+			}
 			w.Nested = w.Nested || !api.IsHandle(field.Type())
-			c.droppedFields[field] = c.droppedFields[field] || method.Name() == "Drop" || method.Name() == "Close"
 		}
 	}
 	for method := range named.Methods() {
@@ -99,7 +101,7 @@ func (c *checker) describe(w *wrapper, named *types.Named, fields *types.Struct)
 			field := c.ownField(c.declared[method], sel.X)
 			if held := field != nil && slices.Contains(w.Held, field.Name()); held && sel.Sel.Name == "Get" {
 				w.Readers = append(w.Readers, method.Name())
-			} else if held && (sel.Sel.Name == "Close" || sel.Sel.Name == "Release") && slices.Contains(w.Closers, method.Name()) {
+			} else if held && (sel.Sel.Name == "Close" || sel.Sel.Name == "Release") && len(c.closedBy(c.declared[method])) == len(w.Held) {
 				w.Enders = append(w.Enders, method.Name())
 			}
 		}
@@ -156,16 +158,9 @@ func (c *checker) closedBy(method *function) []*types.Var {
 		return closed
 	}
 	c.closedFields[method] = nil
-	var closed, tested, written, refilled []*types.Var
+	var closed, tested, written []*types.Var
 	for n := range ast.Preorder(method.body) {
-		syntax.Assignments(n, func(target, value ast.Expr) {
-			if field := c.ownField(method, target); field != nil && c.field(target) != nil {
-				written = append(written, field)
-				if !syntax.IsZero(value) && !c.info.Types[value].IsNil() {
-					refilled = append(refilled, field)
-				}
-			}
-		})
+		syntax.Assignments(n, func(target, _ ast.Expr) { written = append(written, c.field(target)) })
 		switch n := n.(type) {
 		case *ast.SelectorExpr:
 			if field := c.ownField(method, n.X); field != nil && c.closes(n) {
@@ -183,11 +178,21 @@ func (c *checker) closedBy(method *function) []*types.Var {
 		return nil
 	}
 	for _, field := range closed {
-		if !slices.Contains(refilled, field) && !slices.Contains(c.closedFields[method], field) {
+		if !c.refills(method.cursor, field.Name()) && !slices.Contains(c.closedFields[method], field) {
 			c.closedFields[method] = append(c.closedFields[method], field)
 		}
 	}
 	return c.closedFields[method]
+}
+
+// refills reports whether the function at or around cursor assigns something other than zero to field.
+func (c *checker) refills(cursor inspector.Cursor, field string) (found bool) {
+	for n := range ast.Preorder(syntax.Outermost(cursor).Node()) {
+		syntax.Assignments(n, func(target, value ast.Expr) {
+			found = found || c.field(target) != nil && c.field(target).Name() == field && !syntax.IsZero(value) && !c.info.Types[value].IsNil()
+		})
+	}
+	return found
 }
 
 // flagsIn returns the receiver's fields of basic types that n mentions.

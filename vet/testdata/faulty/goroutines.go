@@ -84,7 +84,7 @@ func (h *halfEmptied) Drop() { h.first.Store(nil) }
 
 func (h *halfEmptied) set(r arc.Arc[int]) {
 	h.first.Store(r)
-	h.second.Store(r) // want `kept in second, which neither Drop nor anything else releases`
+	h.second.Store(r) // want `kept in second, which Drop does not release`
 }
 
 func newHalfEmptied() arc.Arc[halfEmptied] { return arc.New(halfEmptied{}) }

@@ -104,5 +104,5 @@ type forgetful struct{ first, second lib.Handle }
 func (f *forgetful) Drop() { f.first.Release() }
 
 func newForgetful(r lib.Handle) cactus.Rc[forgetful] {
-	return cactus.New(forgetful{r.Clone(), r.Clone()}) // want `kept in second, which neither Drop nor anything else releases`
+	return cactus.New(forgetful{r.Clone(), r.Clone()}) // want `kept in second, which Drop does not release`
 }
