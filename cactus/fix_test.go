@@ -24,7 +24,7 @@ type outcome struct {
 var (
 	function = regexp.MustCompile(`(?m)^func (\w+)\(.*`)
 	// These would block, or crash on another goroutine, so they are only built.
-	concurrent = regexp.MustCompile(`\bchan\b|WaitGroup`)
+	concurrent = regexp.MustCompile(`\bchan\b|WaitGroup|goroutine`)
 	address    = regexp.MustCompile(`0x[0-9a-f]+`)
 )
 

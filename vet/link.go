@@ -35,7 +35,7 @@ func checkLinks(pass *analysis.Pass, root inspector.Cursor, flows *flow.Result) 
 	}
 	for cursor := range root.Preorder((*ast.CallExpr)(nil)) {
 		call := cursor.Node().(*ast.CallExpr)
-		if _, link := api.Callee(c.info, call); link != nil && c.takesOwner(call) {
+		if _, link := api.Callee(c.info, call); c.takesOwner(call) {
 			if v := syntax.Var(c.info, link); v != nil {
 				c.wasSet[v] = true
 			}
@@ -179,7 +179,7 @@ func isStruct(t types.Type) bool {
 func (c *linkChecker) setFix(cursor inspector.Cursor, s *ast.AssignStmt) []analysis.SuggestedFix {
 	link, isSelected := s.Lhs[0].(*ast.SelectorExpr)
 	owner, value := api.Receiver(c.info, c.holder(s.Lhs[0]), "Get"), s.Rhs[0]
-	if len(s.Lhs) != 1 || !isSelected || owner == nil || !c.isPlain(owner) || c.managesByHand(cursor, link.Sel.Name) {
+	if len(s.Lhs) != 1 || !isSelected || owner == nil || !c.isPlain(owner) || c.managesByHand(cursor, link) {
 		return nil
 	}
 	if t := c.info.TypeOf(owner); !api.IsHandle(t) && api.TypeName(t) != "Ref" {
@@ -199,19 +199,24 @@ func (c *linkChecker) setFix(cursor inspector.Cursor, s *ast.AssignStmt) []analy
 }
 
 // managesByHand reports whether the function around the assignment at cursor
-// adopts by hand, or has kept something from the old target of a link with this
-// name. Set would count the first twice, and might drop the second.
-func (c *linkChecker) managesByHand(cursor inspector.Cursor, field string) bool {
+// adopts by hand, or may still borrow from the old target of link.
+// Set would count the first twice, and might drop the second.
+func (c *linkChecker) managesByHand(cursor inspector.Cursor, link *ast.SelectorExpr) bool {
+	target := api.Elem(c.info.TypeOf(link))
 	for other := range syntax.Outermost(cursor).Preorder((*ast.Ident)(nil)) {
 		id := other.Node().(*ast.Ident)
 		if name := api.Name(c.info.Uses[id]); name == "Adopt" || name == "Unadopt" {
+			return true
+		}
+		if v := syntax.Var(c.info, id); v != nil && !v.IsField() && id.Pos() > cursor.Node().End() && !api.IsHandle(v.Type()) &&
+			(types.Identical(api.Elem(v.Type()), target) || types.Identical(api.Deref(v.Type()), target)) {
 			return true
 		}
 		for keeper := range other.Enclosing((*ast.AssignStmt)(nil), (*ast.ValueSpec)(nil), (*ast.DeferStmt)(nil), (*ast.GoStmt)(nil)) {
 			if s, ok := keeper.Node().(*ast.AssignStmt); ok && isField(s.Lhs[0]) && api.IsLink(c.info.TypeOf(s.Lhs[0])) {
 				break
 			}
-			if id.Name == field && id.Pos() < cursor.Node().Pos() {
+			if id.Name == link.Sel.Name && id.Pos() < cursor.Node().Pos() {
 				return true
 			}
 		}

@@ -6,6 +6,7 @@ import (
 	"go/types"
 	"slices"
 
+	"golang.org/x/tools/go/ast/edge"
 	"golang.org/x/tools/go/ast/inspector"
 
 	"github.com/cactus-rc/cactus/vet/internal/api"
@@ -44,8 +45,11 @@ func (c *linkChecker) ownerOf(link ast.Expr) ast.Expr {
 	return api.Receiver(c.info, holder, "Get")
 }
 
-// takesOwner reports whether call, of a method of the library, starts with an owner.
+// takesOwner reports whether call is of a method of the library that starts with an owner.
 func (c *linkChecker) takesOwner(call *ast.CallExpr) bool {
+	if _, recv := api.Callee(c.info, call); recv == nil {
+		return false
+	}
 	params := c.info.TypeOf(call.Fun).(*types.Signature).Params()
 	return params.Len() > 0 && params.Len() == len(call.Args) && api.TypeName(params.At(0).Type()) == "Node"
 }
@@ -60,7 +64,7 @@ func (c *linkChecker) checkOwner(cursor inspector.Cursor, link ast.Expr) {
 	if t := api.Deref(c.info.TypeOf(link)); api.IsContainer(t) {
 		what = api.TypeName(t)
 	}
-	if x, y := c.identity(holder), c.identity(owner); c.plainlyDiffer(cursor, x, y) && !c.mayBeSame(cursor, x, y) {
+	if c.plainlyDiffer(cursor, c.identity(holder), c.identity(owner)) {
 		c.report(owner, nil, "%s is given %s as the owner of a %s that is in %s",
 			ast.Unparen(call.Fun).(*ast.SelectorExpr).Sel.Name, types.ExprString(owner), what, types.ExprString(holder))
 	}
@@ -78,53 +82,75 @@ func (c *linkChecker) identity(e ast.Expr) ast.Expr {
 	return ast.Unparen(e)
 }
 
-// plainlyDiffer reports whether x and y look like two values, and not two ways to one.
+// plainlyDiffer reports whether x and y, in the code at cursor, are two values and not two ways to one.
 func (c *linkChecker) plainlyDiffer(cursor inspector.Cursor, x, y ast.Expr) bool {
-	tx, ty := c.info.TypeOf(x), c.info.TypeOf(y)
-	if api.Elem(tx) == nil || api.Elem(ty) == nil || types.ExprString(x) == types.ExprString(y) {
+	tx, ty := api.Elem(c.info.TypeOf(x)), api.Elem(c.info.TypeOf(y))
+	switch {
+	case tx == nil || ty == nil || types.ExprString(x) == types.ExprString(y):
 		return false
-	}
-	if !types.Identical(api.Elem(tx), api.Elem(ty)) || c.isNew(cursor, x) || c.isNew(cursor, y) || c.isLinkOf(x, y) || c.isLinkOf(y, x) {
+	case !types.Identical(tx, ty), c.isNew(x) && c.isNew(y), c.isUnshared(cursor, x, y), c.isUnshared(cursor, y, x):
 		return true
 	}
-	switch x := x.(type) {
-	case *ast.Ident:
-		_, ok := y.(*ast.Ident)
-		return ok
-	case *ast.IndexExpr:
-		y, ok := y.(*ast.IndexExpr)
-		return ok && types.ExprString(x.X) == types.ExprString(y.X)
-	case *ast.SelectorExpr:
-		y, ok := y.(*ast.SelectorExpr)
-		return ok && types.ExprString(x.X) == types.ExprString(y.X)
+	xs, isElement := x.(*ast.IndexExpr)
+	if ys, ok := y.(*ast.IndexExpr); ok && isElement {
+		return types.ExprString(xs.X) == types.ExprString(ys.X)
 	}
-	return false
+	return (c.isGiven(x) && c.isGiven(y) || c.isLinkOf(x, y) || c.isLinkOf(y, x)) && !c.mayAlias(cursor)
 }
 
-// isNew reports whether e is a variable of the function at cursor that has a new
-// box, and is never stored or passed to a function that could store it.
-func (c *linkChecker) isNew(cursor inspector.Cursor, e ast.Expr) bool {
+// isNew reports whether e is a variable that only ever has a new box.
+func (c *linkChecker) isNew(e ast.Expr) bool {
 	v := syntax.Var(c.info, e)
-	if !api.MakesBox(c.info, c.soleValues[v]) || v.Kind() == types.PackageVar {
+	return (api.MakesBox(c.info, c.soleValues[v]) || c.newBoxes[c.soleValues[v]]) && v.Kind() != types.PackageVar
+}
+
+// isGiven reports whether e is new, or a parameter that is never assigned to.
+func (c *linkChecker) isGiven(e ast.Expr) bool {
+	v := syntax.Var(c.info, e)
+	_, isAssigned := c.soleValues[v]
+	return v != nil && v.Kind() == types.ParamVar && !isAssigned || c.isNew(e)
+}
+
+// isUnshared reports whether other cannot lead to e, which is new, and before
+// the code at cursor has only been an owner or had its fields used.
+func (c *linkChecker) isUnshared(cursor inspector.Cursor, e, other ast.Expr) bool {
+	v := syntax.Var(c.info, e)
+	if !c.isNew(e) || syntax.Mentions(c.info, other, v) {
 		return false
 	}
-	for n := range ast.Preorder(syntax.Outermost(cursor).Node()) {
-		var operands []ast.Expr
-		switch n := n.(type) {
-		case *ast.CallExpr:
-			if operands = n.Args; api.Receiver(c.info, n, "Set") != nil || n == cursor.Node() {
-				operands = nil
-			}
-		case *ast.CompositeLit:
-			operands = n.Elts
-		case *ast.KeyValueExpr:
-			operands = []ast.Expr{n.Value}
+	// A constructor may have put it in whatever it was given.
+	for n := range ast.Preorder(c.soleValues[v]) {
+		if id, ok := n.(*ast.Ident); ok && c.newBoxes[c.soleValues[v]] && syntax.Var(c.info, id) != nil && syntax.BasicInfo(c.info.TypeOf(id)) == 0 {
+			return false
 		}
-		if slices.ContainsFunc(operands, func(e ast.Expr) bool { return syntax.Var(c.info, c.identity(e)) == v }) {
+	}
+	end := cursor.Node().Pos()
+	for repeated := range cursor.Enclosing((*ast.ForStmt)(nil), (*ast.RangeStmt)(nil), (*ast.FuncLit)(nil)) {
+		if !syntax.Contains(repeated.Node(), v.Pos()) {
+			end = repeated.Node().End()
+		}
+	}
+	for id := range syntax.Outermost(cursor).Preorder((*ast.Ident)(nil)) {
+		if id.Node().Pos() >= end || c.info.Uses[id.Node().(*ast.Ident)] != v {
+			continue
+		}
+		sel, _ := id.Parent().Node().(*ast.SelectorExpr)
+		call, _ := id.Parent().Node().(*ast.CallExpr)
+		isOwner := call != nil && c.takesOwner(call) && call.Args[0] == id.Node()
+		if !isOwner && (sel == nil || sel.Sel.Name != "Release" && (sel.Sel.Name != "Get" || !c.isOnlyUsed(id.Parent().Parent()))) {
 			return false
 		}
 	}
 	return true
+}
+
+// isOnlyUsed reports whether the call of Get at cursor only leads to a field that is set or is no pointer.
+func (c *linkChecker) isOnlyUsed(cursor inspector.Cursor) bool {
+	for cursor.ParentEdgeKind() == edge.SelectorExpr_X {
+		cursor = cursor.Parent()
+	}
+	call, ok := cursor.Parent().Node().(*ast.CallExpr)
+	return syntax.BasicInfo(c.info.TypeOf(cursor.Node().(ast.Expr))) != 0 || ok && call.Fun == cursor.Node() && c.takesOwner(call)
 }
 
 // isLinkOf reports whether link is a Link in the value of owner.
@@ -133,99 +159,25 @@ func (c *linkChecker) isLinkOf(link, owner ast.Expr) bool {
 	return api.IsLink(c.info.TypeOf(link)) && holder != nil && types.ExprString(holder) == types.ExprString(owner)
 }
 
-// mayBeSame reports whether the code that can run before the call at cursor
-// copies, links or compares its way from x to y.
-func (c *linkChecker) mayBeSame(cursor inspector.Cursor, x, y ast.Expr) bool {
-	neighbours := make(map[string][]string)
-	connect := func(a, b string) {
-		neighbours[a], neighbours[b] = append(neighbours[a], b), append(neighbours[b], a)
-	}
-	for other := range syntax.Outermost(cursor).Preorder() {
-		relate := func(a, b ast.Expr) {
-			if !c.mayPrecede(other, cursor, c.identity(a), c.identity(b)) {
-				return
-			}
-			for _, source := range c.sources(b) {
-				connect(types.ExprString(c.identity(a)), types.ExprString(source))
-			}
-		}
-		syntax.Assignments(other.Node(), func(target, value ast.Expr) {
-			if api.TypeName(c.info.TypeOf(target)) != "" {
-				relate(target, value)
-			}
-		})
-		switch n := other.Node().(type) {
+// mayAlias reports whether the function at cursor compares pointers, or links a value to itself.
+func (c *linkChecker) mayAlias(cursor inspector.Cursor) bool {
+	for n := range ast.Preorder(syntax.Outermost(cursor).Node()) {
+		switch n := n.(type) {
 		case *ast.BinaryExpr:
-			if (n.Op == token.EQL || n.Op == token.NEQ) && api.TypeName(c.info.TypeOf(n.X)) != "" {
-				relate(n.X, n.Y)
+			if api.TypeName(c.info.TypeOf(n.X)) != "" {
+				return true
 			}
 		case *ast.CallExpr:
-			if link := api.Receiver(c.info, n, "Set"); link != nil && other != cursor && len(n.Args) == 2 && !c.info.Types[n.Args[1]].IsNil() {
-				relate(link, n.Args[1])
+			if n != cursor.Node() && c.isSelfLink(n) {
+				return true
 			}
-		case *ast.RangeStmt:
-			if n.Key != nil && n.Value != nil {
-				connect(types.ExprString(n.Value), types.ExprString(&ast.IndexExpr{X: n.X, Index: n.Key}))
-			}
-		}
-	}
-	reached := []string{types.ExprString(x)}
-	for i := 0; i < len(reached); i++ {
-		for _, next := range neighbours[reached[i]] {
-			if !slices.Contains(reached, next) {
-				reached = append(reached, next)
-			}
-		}
-	}
-	return slices.Contains(reached, types.ExprString(y))
-}
-
-// mayPrecede reports whether what the code at other says of a and b can still be so at call.
-func (c *linkChecker) mayPrecede(other, call inspector.Cursor, a, b ast.Expr) bool {
-	if other.Node().Pos() < call.Node().Pos() {
-		return true
-	}
-	for repeated := range call.Enclosing((*ast.ForStmt)(nil), (*ast.RangeStmt)(nil), (*ast.FuncLit)(nil)) {
-		// A variable that is declared inside is a new one the next time round.
-		renewed := func(e ast.Expr) bool {
-			v := syntax.Var(c.info, e)
-			return v != nil && syntax.Contains(repeated.Node(), v.Pos())
-		}
-		if !renewed(a) && !renewed(b) {
-			return true
 		}
 	}
 	return false
 }
 
-// sources returns the expressions that may point at the same box as e.
-func (c *linkChecker) sources(e ast.Expr) []ast.Expr {
-	e = c.identity(e)
-	if api.MakesBox(c.info, e) || c.newBoxes[e] || syntax.IsZero(e) {
-		return nil
-	}
-	var list []ast.Expr
-	switch e := e.(type) {
-	case *ast.CallExpr:
-		for _, arg := range e.Args {
-			if api.TypeName(c.info.TypeOf(arg)) != "" {
-				list = append(list, c.sources(arg)...)
-			}
-		}
-		if sel, ok := e.Fun.(*ast.SelectorExpr); ok {
-			if recv := api.Receiver(c.info, sel.X, "Get"); recv != nil {
-				list = append(list, c.identity(recv))
-			}
-		}
-		if len(e.Args) > 0 {
-			return list // two calls of a constructor give two values
-		}
-	case *ast.TypeAssertExpr:
-		return c.sources(e.X)
-	case *ast.SelectorExpr:
-		if owner := c.ownerOf(e); owner != nil && !api.IsLink(c.info.TypeOf(e)) {
-			list = append(list, c.identity(owner)) // a value's pointer to itself
-		}
-	}
-	return append(list, e)
+// isSelfLink reports whether call is v.Get().link.Set(v, v).
+func (c *linkChecker) isSelfLink(call *ast.CallExpr) bool {
+	holder := c.ownerOf(api.Receiver(c.info, call, "Set"))
+	return holder != nil && !slices.ContainsFunc(call.Args, func(arg ast.Expr) bool { return types.ExprString(c.identity(arg)) != types.ExprString(holder) })
 }

@@ -23,6 +23,7 @@ package vet
 
 import (
 	"cmp"
+	"go/ast"
 	"slices"
 	"strings"
 
@@ -67,14 +68,21 @@ func run(pass *analysis.Pass) (any, error) {
 	})
 	// What is in a call of C is found twice, since cgo puts it in a closure.
 	findings = slices.CompactFunc(findings, func(a, b analysis.Diagnostic) bool { return a.Pos == b.Pos && a.Message == b.Message })
-	ignored, fixes := ignoredLines(pass), make(fixFilter)
+	ignored := ignoredLines(pass)
 	for _, finding := range findings {
 		at := lineOf(pass.Fset, finding.Pos)
 		implementsCactus := api.IsLibrary(pass.Pkg) && !strings.HasSuffix(at.file, "_test.go")
 		if !ignored[at] && !implementsCactus {
-			fixes.filter(syntax.FileAt(pass, finding.Pos), &finding)
+			file := syntax.FileAt(pass, finding.Pos)
+			finding.SuggestedFixes = slices.DeleteFunc(finding.SuggestedFixes, func(fix analysis.SuggestedFix) bool {
+				return ast.IsGenerated(file) || slices.ContainsFunc(file.Comments, func(c *ast.CommentGroup) bool { return erases(fix, c) })
+			})
 			pass.Report(finding)
 		}
 	}
 	return nil, nil
+}
+
+func erases(fix analysis.SuggestedFix, n ast.Node) bool {
+	return slices.ContainsFunc(fix.TextEdits, func(edit analysis.TextEdit) bool { return edit.Pos <= n.Pos() && n.Pos() < edit.End })
 }

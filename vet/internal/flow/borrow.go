@@ -14,140 +14,65 @@ import (
 	"github.com/cactus-rc/cactus/vet/internal/syntax"
 )
 
-// A loan follows what a function borrows from a handle, to show that none of it
-// is used once the function has returned. Whatever it does not know escapes.
-type loan struct {
-	*checker
-	fn *function
-	// A destructor may run, so a number or a string may be a file's descriptor or name.
-	scalars bool
-	seen    map[*types.Var]bool
-}
-
-// isConfined reports whether nothing that fn gets through its variable v outlives the call.
-func (c *checker) isConfined(fn *function, v *types.Var) bool {
+// confines reports whether it is plain that nothing which fn gets through its
+// handle v is used once fn has returned. While it looks, the answer is no.
+func (c *checker) confines(fn *function, v *types.Var) bool {
+	if confined, ok := c.confined[v]; ok {
+		return confined
+	}
+	c.confined[v] = false
 	t := api.Elem(v.Type())
-	scalars := t == nil || c.usesDropFuncs || types.IsInterface(t) || destructor(t) != nil
-	return !(&loan{c, fn, scalars, make(map[*types.Var]bool)}).variableEscapes(v)
-}
-
-func (l *loan) variableEscapes(v *types.Var) bool {
-	if v == nil || v.Kind() == types.ResultVar || !syntax.Contains(l.fn.cursor.Node(), v.Pos()) {
-		return true
-	}
-	if l.seen[v] {
-		return false
-	}
-	l.seen[v] = true
-	origin := l.soleValues[v]
-	for id := range l.fn.cursor.Preorder((*ast.Ident)(nil)) {
-		used, _ := l.info.Uses[id.Node().(*ast.Ident)].(*types.Var)
-		if used == v && (l.runsLater(id) || l.escapes(id)) {
-			return true
-		}
-		// What went into the box may go with it, though others still have it.
-		if used != nil && l.scalars && api.IsHandle(v.Type()) && origin != nil && syntax.Contains(origin, id.Node().Pos()) && l.isShared(used, id) {
-			return true
-		}
-	}
-	return false
-}
-
-// isShared reports whether a destructor could spoil v, which is used at id, for other code.
-func (l *loan) isShared(v *types.Var, id inspector.Cursor) bool {
-	if v.IsField() || api.TypeName(v.Type()) != "" || basicInfo(v.Type())&(types.IsString|types.IsBoolean) != 0 {
-		return false
-	}
-	for other := range l.fn.cursor.Preorder((*ast.Ident)(nil)) {
-		if other != id && l.info.Uses[other.Node().(*ast.Ident)] == v {
-			return true
-		}
-	}
-	return v.Kind() != types.LocalVar || !syntax.Contains(l.fn.body, v.Pos())
-}
-
-// runsLater reports whether id is in a closure or a go statement, or in a defer
-// statement other than one that only releases it.
-func (l *loan) runsLater(id inspector.Cursor) bool {
-	for outer := range id.Enclosing((*ast.FuncLit)(nil), (*ast.GoStmt)(nil), (*ast.DeferStmt)(nil)) {
-		if s, ok := outer.Node().(*ast.DeferStmt); !ok || api.Receiver(l.info, s.Call, "Release") != id.Node() {
-			return outer != l.fn.cursor && l.fn.cursor.Contains(outer)
-		}
-	}
-	return false
-}
-
-// mayBorrow reports whether a value of type t can depend on the handle.
-func (l *loan) mayBorrow(t types.Type) bool {
-	return slices.ContainsFunc(components(t), func(t types.Type) bool {
-		isScalar := basicInfo(t)&(types.IsNumeric|types.IsString) != 0 && t.Underlying() != types.Typ[types.Uintptr]
-		return t != nil && !isBool(t) && !syntax.IsError(t) && (l.scalars || !isScalar)
-	})
-}
-
-// escapes reports whether the borrowed expression at cursor may outlive the function.
-func (l *loan) escapes(cursor inspector.Cursor) bool {
-	parent := cursor.Parent()
-	switch kind, i := cursor.ParentEdge(); kind {
-	case edge.ParenExpr_X, edge.SelectorExpr_X, edge.IndexExpr_X, edge.SliceExpr_X, edge.StarExpr_X, edge.UnaryExpr_X, edge.TypeAssertExpr_X:
-		return l.escapes(parent)
-	case edge.AssignStmt_Lhs, edge.IncDecStmt_X, edge.ExprStmt_X, edge.DeferStmt_Call, edge.SwitchStmt_Tag:
-		return false
-	case edge.CallExpr_Fun:
-		return l.callKeeps(parent, -1)
-	default:
-		if !l.mayBorrow(l.info.TypeOf(cursor.Node().(ast.Expr))) {
+	drops := t == nil || c.usesDropFuncs || types.IsInterface(t) || destructor(t) != nil
+	for id := range fn.cursor.Preorder((*ast.Ident)(nil)) {
+		used, _ := c.info.Uses[id.Node().(*ast.Ident)].(*types.Var)
+		if used == v && (c.runsLater(fn, id) || c.escapes(id, drops)) {
 			return false
 		}
-		switch n := parent.Node().(type) {
-		case *ast.BinaryExpr:
-			return l.escapes(parent)
-		case *ast.CallExpr:
-			return l.callKeeps(parent, i)
-		case *ast.RangeStmt:
-			return l.targetEscapes(n.Key) || l.targetEscapes(n.Value)
-		case *ast.AssignStmt:
-			return slices.ContainsFunc(n.Lhs, l.targetEscapes)
+		// A destructor may spoil what went into the box, which others still have.
+		if origin := c.soleValues[v]; drops && origin != nil && syntax.Contains(origin, id.Node().Pos()) &&
+			used != nil && !used.IsField() && api.TypeName(used.Type()) == "" && syntax.BasicInfo(used.Type())&types.IsString == 0 {
+			return false
 		}
-		return true
 	}
+	c.confined[v] = true
+	return true
 }
 
-func (l *loan) targetEscapes(e ast.Expr) bool {
-	return e != nil && !syntax.IsBlank(e) && l.mayBorrow(l.info.TypeOf(e)) && l.variableEscapes(syntax.Var(l.info, e))
+// runsLater reports whether id is in a closure, a go statement or a defer statement of fn.
+func (c *checker) runsLater(fn *function, id inspector.Cursor) bool {
+	for outer := range id.Enclosing((*ast.FuncLit)(nil), (*ast.GoStmt)(nil), (*ast.DeferStmt)(nil)) {
+		return outer != fn.cursor && fn.cursor.Contains(outer)
+	}
+	return false
 }
 
-// callKeeps reports whether the i'th argument of the call at cursor, or its
-// receiver if i is -1, escapes through the call or its results.
-func (l *loan) callKeeps(cursor inspector.Cursor, i int) bool {
-	call := cursor.Node().(*ast.CallExpr)
-	callee := typeutil.Callee(l.info, call)
-	switch name, _ := api.Callee(l.info, call); {
-	case name == "Clone" || api.Releases(name) || strings.HasSuffix(name, "Count") || l.builtin(call) == "len" || l.builtin(call) == "cap":
+// escapes reports whether e, which is a handle or is reached through one, may be kept.
+// If a destructor may run, even a number or a string may be a file's descriptor or name.
+func (c *checker) escapes(e inspector.Cursor, drops bool) bool {
+	parent, t := e.Parent(), c.info.TypeOf(e.Node().(ast.Expr))
+	kind, i := e.ParentEdge()
+	switch kind {
+	case edge.ParenExpr_X, edge.SelectorExpr_X, edge.IndexExpr_X, edge.StarExpr_X, edge.BinaryExpr_X, edge.BinaryExpr_Y:
+		return c.escapes(parent, drops)
+	case edge.AssignStmt_Lhs, edge.IncDecStmt_X, edge.ExprStmt_X:
 		return false
-	case (name == "Set" || name == "Adopt") && len(call.Args) == 2:
-		return i == 0 && !l.info.Types[call.Args[1]].IsNil() && l.variableEscapes(syntax.Var(l.info, call.Args[1])) // the target may depend on its owner
-	case name == "Get" || name == "Ref" || name == "IsNil" || name == "Alive" || l.info.Types[call.Fun].IsType():
-		if name == "Get" && syntax.Var(l.info, api.Receiver(l.info, call, "Get")) == nil {
-			l.scalars = true // it is another value, which this one keeps alive
+	case edge.CallExpr_Fun:
+		name, recv := api.Callee(c.info, parent.Node().(ast.Expr))
+		drops = drops || syntax.Var(c.info, recv) == nil // it is another value, which this one keeps alive
+		return !api.Releases(name) && (name != "Get" && name != "IsNil" || c.escapes(parent, drops))
+	case edge.CallExpr_Args:
+		call := parent.Node().(*ast.CallExpr)
+		callee := typeutil.Callee(c.info, call)
+		if name := api.Name(callee); c.builtin(call) == "len" || name == "Set" && i == 1 ||
+			(packagePath(callee) == "fmt" || packagePath(callee) == "log") && strings.HasPrefix(callee.Name(), "Print") {
+			return false
 		}
-		return l.escapes(cursor)
-	case packagePath(callee) == "fmt" || packagePath(callee) == "log" && strings.HasPrefix(callee.Name(), "Print"):
-		return l.escapes(cursor)
+		if fn := c.bodyOf(call); api.IsHandle(t) && fn != nil {
+			return i >= fn.sig.Params().Len() || !c.confines(fn, fn.sig.Params().At(i))
+		} else if api.IsHandle(t) {
+			return !slices.Contains(c.summaryOf(call, c.signature(call)).Confined, i)
+		}
 	}
-	if fn := l.bodyOf(call); fn != nil && i < 0 {
-		return fn.sig.Recv() == nil || !l.confines(fn, fn.sig.Recv()) || l.escapes(cursor)
-	} else if fn != nil && i < fn.sig.Params().Len() {
-		return !l.confines(fn, fn.sig.Params().At(i)) || l.escapes(cursor)
-	}
-	return !slices.Contains(l.summaryOf(call, l.signature(call)).Confined, i) || l.escapes(cursor)
-}
-
-// confines is isConfined for a parameter. A function that it is still looking at does not.
-func (c *checker) confines(fn *function, param *types.Var) bool {
-	if _, ok := c.confined[param]; !ok {
-		c.confined[param] = false
-		c.confined[param] = c.isConfined(fn, param)
-	}
-	return c.confined[param]
+	isScalar := syntax.BasicInfo(t)&(types.IsNumeric|types.IsString) != 0 && t.Underlying() != types.Typ[types.Uintptr]
+	return kind == edge.UnaryExpr_X && !isBool(c.info.TypeOf(parent.Node().(ast.Expr))) || !isBool(t) && (drops || !isScalar)
 }

@@ -29,7 +29,7 @@ func (c *checker) countedVariables(fn *function) map[*types.Var]bool {
 		if v == nil || !ok {
 			continue
 		}
-		isCounter := v.Kind() == types.LocalVar && c.soleValues[v] == nil && basicInfo(v.Type())&types.IsInteger != 0
+		isCounter := v.Kind() == types.LocalVar && c.soleValues[v] == nil && syntax.BasicInfo(v.Type())&types.IsInteger != 0
 		inLoop := false
 		for loop := range fn.cursor.Preorder((*ast.ForStmt)(nil), (*ast.RangeStmt)(nil)) {
 			// The branch may pick out a turn, or ask whether there are any.
@@ -54,7 +54,7 @@ func (c *checker) branchOnNumber(e inspector.Cursor) (branch inspector.Cursor, o
 	if call, ok := e.Parent().Node().(*ast.CallExpr); e.ParentEdgeKind() == edge.SelectorExpr_Sel || ok && c.builtin(call) == "len" {
 		return c.branchOnNumber(e.Parent())
 	}
-	for isNumber := basicInfo(c.info.TypeOf(e.Node().(ast.Expr)))&types.IsInteger != 0; isNumber; e = e.Parent() {
+	for isNumber := syntax.BasicInfo(c.info.TypeOf(e.Node().(ast.Expr)))&types.IsInteger != 0; isNumber; e = e.Parent() {
 		switch e.ParentEdgeKind() {
 		case edge.BinaryExpr_X, edge.BinaryExpr_Y, edge.UnaryExpr_X, edge.ParenExpr_X, edge.CaseClause_List, edge.BlockStmt_List:
 		default:

@@ -19,12 +19,12 @@ import (
 
 // deferFix releases v, which the call origin declares, when the function returns.
 func (w *walker) deferFix(origin ast.Expr, v *types.Var, guarded bool) []analysis.SuggestedFix {
-	s := w.cursor(origin).Parent()
+	s := w.cursors[origin].Parent()
 	if _, ok := s.Node().(*ast.ValueSpec); ok {
 		s = s.Parent().Parent()
 	}
 	if !api.IsHandle(v.Type()) || w.copiedOrigins[origin] || w.soleValues[v] != origin || !syntax.Contains(s.Node(), v.Pos()) ||
-		!w.suitsDefer(s) || !w.isConfined(w.fn, v) {
+		!w.suitsDefer(s) || !w.confines(w.fn, v) {
 		return nil
 	}
 	var after, before token.Pos
@@ -105,7 +105,7 @@ func (w *walker) returnFix(e ast.Expr, s *slot) []analysis.SuggestedFix {
 	if e == nil || syntax.Var(w.info, e) != s.root || s.root.Kind() == types.ResultVar || !api.IsHandle(s.root.Type()) {
 		return nil
 	}
-	if block := w.cursor(s.deferred).Parent().Parent().Node(); !syntax.Contains(block, e.Pos()) || !w.suitsDefer(w.cursor(s.deferred)) {
+	if block := w.cursors[s.deferred].Parent().Parent().Node(); !syntax.Contains(block, e.Pos()) || !w.suitsDefer(w.cursors[s.deferred]) {
 		return nil
 	}
 	return syntax.Fix("Clone the handle", syntax.Insert(e.End(), ".Clone()"))

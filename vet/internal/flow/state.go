@@ -209,19 +209,7 @@ func join(sets ...[]*state) []*state {
 	for _, st := range slices.Concat(sets...) {
 		all = add(all, st)
 	}
-	if len(all) <= maxStates {
-		return all
-	}
-	// Keep first the states that differ in their handles.
-	var distinct, rest []*state
-	for _, st := range all {
-		if slices.ContainsFunc(distinct, func(d *state) bool { return sameHandles(d, st) }) {
-			rest = append(rest, st)
-		} else {
-			distinct = append(distinct, st)
-		}
-	}
-	return append(distinct, rest...)[:maxStates]
+	return all[:min(len(all), maxStates)]
 }
 
 func add(set []*state, st *state) []*state {

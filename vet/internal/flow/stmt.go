@@ -240,7 +240,7 @@ func (w *walker) switchStmt(in []*state, s *ast.SwitchStmt) (out []*state) {
 		states := join(entering[i], land(&out, token.FALLTHROUGH, ""))
 		out = append(out, w.leave(w.list(states, clause.Body), clause)...)
 	}
-	if _, isEnum := types.Unalias(w.info.TypeOf(s.Tag)).(*types.Named); isEnum && basicInfo(w.info.TypeOf(s.Tag)) != 0 && len(s.Body.List) > 1 {
+	if _, isEnum := types.Unalias(w.info.TypeOf(s.Tag)).(*types.Named); isEnum && syntax.BasicInfo(w.info.TypeOf(s.Tag)) != 0 && len(s.Body.List) > 1 {
 		return out // the cases may be all that there are
 	}
 	return append(out, in...)

@@ -205,13 +205,4 @@ func (c *checker) neverReturns(call *ast.CallExpr) bool {
 	return false
 }
 
-func basicInfo(t types.Type) types.BasicInfo {
-	if t != nil {
-		if basic, ok := t.Underlying().(*types.Basic); ok {
-			return basic.Info()
-		}
-	}
-	return 0
-}
-
-func isBool(t types.Type) bool { return basicInfo(t)&types.IsBoolean != 0 }
+func isBool(t types.Type) bool { return syntax.BasicInfo(t)&types.IsBoolean != 0 }

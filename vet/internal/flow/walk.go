@@ -25,6 +25,7 @@ type walker struct {
 	terms    map[ast.Expr]term
 	unnameds map[ast.Expr]place
 	counted  map[*types.Var]bool
+	cursors  map[ast.Node]inspector.Cursor
 	steps    int
 
 	// What the paths show. The wording and fixes of most findings depend on all paths.
@@ -48,6 +49,7 @@ func walk(c *checker, fn *function) (*summary, []analysis.Diagnostic) {
 		fn:             fn,
 		terms:          make(map[ast.Expr]term),
 		unnameds:       make(map[ast.Expr]place),
+		cursors:        make(map[ast.Node]inspector.Cursor),
 		counted:        c.countedVariables(fn),
 		certain:        make(map[ast.Node]analysis.Diagnostic),
 		leaks:          make(map[ast.Expr]site),
@@ -59,6 +61,9 @@ func walk(c *checker, fn *function) (*summary, []analysis.Diagnostic) {
 		alwaysReleased: ^uint64(0),
 		results:        make([]*result, fn.sig.Results().Len()),
 	}
+	for cursor := range fn.cursor.Preorder() {
+		w.cursors[cursor.Node()] = cursor
+	}
 	for _, st := range w.list([]*state{w.entry()}, fn.body.List) {
 		w.exit(st, fn.body)
 	}
@@ -66,11 +71,6 @@ func walk(c *checker, fn *function) (*summary, []analysis.Diagnostic) {
 		return newSummary(fn.sig, keeps, borrowedResult), w.findings()
 	}
 	return w.summary(), w.findings()
-}
-
-func (w *walker) cursor(n ast.Node) inspector.Cursor {
-	cursor, _ := w.fn.cursor.FindNode(n)
-	return cursor
 }
 
 func (w *walker) entry() *state {

@@ -55,7 +55,7 @@ func (w *walker) isCopy(e ast.Expr) bool {
 func (w *walker) selectField(st *state, e *ast.SelectorExpr) {
 	r, cursor := readAnyTime, w.fn.cursor
 	if w.isWrapper(w.info.TypeOf(e.X)) && w.mayHold(e) {
-		cursor = w.cursor(e)
+		cursor = w.cursors[e]
 		r = w.reachOf(cursor)
 	}
 	use := anyUse
@@ -144,7 +144,7 @@ func (h *handle) isSecondRelease(way closing) bool {
 
 // excuseTested excuses the wrappers of which the condition e may ask whether they are empty.
 func (w *walker) excuseTested(states []*state, e ast.Expr) {
-	for id := range w.cursor(e).Preorder((*ast.Ident)(nil)) {
+	for id := range w.cursors[e].Preorder((*ast.Ident)(nil)) {
 		part, _ := id.Parent().Node().(ast.Expr)
 		_, isCompared := part.(*ast.BinaryExpr)
 		if isCompared || !w.isWrapper(w.info.TypeOf(id.Node().(ast.Expr))) {

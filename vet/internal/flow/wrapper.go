@@ -199,7 +199,7 @@ func (c *checker) refills(cursor inspector.Cursor, field string) (found bool) {
 func (c *checker) flagsIn(method *function, n ast.Node) (flags []*types.Var) {
 	for n := range ast.Preorder(n) {
 		if e, ok := n.(ast.Expr); ok {
-			if field := c.ownField(method, e); field != nil && basicInfo(field.Type()) != 0 {
+			if field := c.ownField(method, e); field != nil && syntax.BasicInfo(field.Type()) != 0 {
 				flags = append(flags, field)
 			}
 		}

@@ -130,6 +130,16 @@ func Source(fset *token.FileSet, e ast.Expr) string {
 // IsError reports whether t is error.
 func IsError(t types.Type) bool { return types.Identical(t, types.Universe.Lookup("error").Type()) }
 
+// BasicInfo returns the properties of t, which may be nil, if it is a basic type.
+func BasicInfo(t types.Type) types.BasicInfo {
+	if t != nil {
+		if basic, ok := t.Underlying().(*types.Basic); ok {
+			return basic.Info()
+		}
+	}
+	return 0
+}
+
 // Outermost returns the top-level declaration that cursor is in.
 func Outermost(cursor inspector.Cursor) (decl inspector.Cursor) {
 	for decl = range cursor.Enclosing((*ast.FuncDecl)(nil), (*ast.GenDecl)(nil)) {

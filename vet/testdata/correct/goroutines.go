@@ -96,3 +96,31 @@ func usesArc(ctx context.Context, stores *arc.Registry[string, store]) error {
 	s.Get().next.Get().next.Set(&s.Get().next, s.Get().next.Ref())
 	return s.Close()
 }
+
+func collectsInAnotherLoop(n int) (sum int) {
+	r := arc.New(1)
+	defer r.Release()
+	results := make(chan int)
+	for range n {
+		go func() { results <- *r.Get() }()
+	}
+	for range n {
+		sum += <-results
+	}
+	return sum
+}
+
+func runsForever() {
+	r := arc.New(1)
+	go func() {
+		for {
+			r.Get()
+		}
+	}()
+}
+
+type server struct{ config arc.Cell[int] }
+
+func (s *server) set(r arc.Arc[int]) { s.config.Store(r) }
+
+func (s *server) Close() { s.set(arc.Arc[int]{}) }

@@ -123,3 +123,27 @@ func twoCallsOfAGetter() {
 	a, b := rootNode(), rootNode()
 	a.Get().Next.Set(b, nil)
 }
+
+func (d *deque) add() lib.Handle {
+	n := cactus.New(lib.Node{})
+	d.tail.Release()
+	d.tail = n.Clone()
+	return n
+}
+
+func constructorSharesIt(d *deque) {
+	n := d.add()
+	d.tail.Get().Next.Set(n, nil)
+	n.Release()
+}
+
+func ringOfOne(n lib.Handle) {
+	n.Get().Next.Set(n, n)
+	n.Get().Next.Get().Prev.Set(n, n)
+}
+
+func comparesFirst(a, b lib.Handle) {
+	if a.Ref() == b.Ref() {
+		a.Get().Next.Set(b, nil)
+	}
+}

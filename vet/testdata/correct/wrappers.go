@@ -231,3 +231,86 @@ func wrapsTheError() error {
 	}
 	return s.Close()
 }
+
+type pair struct{ a, b lib.Handle }
+
+func (p *pair) closeA() { p.a.Release() }
+
+func (p *pair) nameB() string { return p.b.Get().Name }
+
+func (p *pair) Close() {
+	p.a.Release()
+	p.b.Release()
+}
+
+func (p *pair) rotate(r lib.Handle) {
+	p.b.Release()
+	p.b = p.a
+	p.a = r.Clone()
+}
+
+func closesInTwoSteps(r lib.Handle) {
+	p := pair{r.Clone(), r.Clone()}
+	p.closeA()
+	p.nameB()
+	p.Close()
+}
+
+func fillsInTwoSteps() (p *pair, err error) {
+	p = new(pair)
+	if p.a, err = lib.Open("a"); err != nil {
+		return nil, err
+	}
+	if p.b, err = lib.Open("b"); err != nil {
+		p.a.Release()
+		return nil, err
+	}
+	return p, nil
+}
+
+func (p *pair) lendsForAWhile(work func()) {
+	r := lib.New("r")
+	defer r.Release()
+	p.a = r
+	work()
+	p.a = lib.Handle{}
+}
+
+// A printer has a Close, but only borrows its handle.
+type printer struct{ r lib.Handle }
+
+func (printer) Close() {}
+
+func borrowsInAField(owned map[string]lib.Handle) printer {
+	a, b := lib.New("a"), lib.New("b")
+	defer a.Release()
+	fmt.Println(printer{a})
+	p := printer{b}
+	owned["b"] = b
+	return p
+}
+
+func (p *pair) selfCloses() { go func() { p.Close() }() }
+
+func closesFromTwoGoroutines(r lib.Handle, done <-chan struct{}) {
+	l := newLease(r)
+	defer l.Close()
+	go func() {
+		<-done
+		l.Close()
+	}()
+	(&pair{a: r.Clone()}).selfCloses()
+}
+
+func (l *lease) forget() { l.r = lib.Handle{} }
+
+func (l *lease) movesByMethod() *lease {
+	defer l.forget()
+	return &lease{r: l.r}
+}
+
+func movesOutOfAMap(leases map[string]*lease) *lease {
+	moved := &lease{r: leases["a"].r}
+	delete(leases, "a")
+	return moved
+}

@@ -88,3 +88,9 @@ func (h *halfEmptied) set(r arc.Arc[int]) {
 }
 
 func newHalfEmptied() arc.Arc[halfEmptied] { return arc.New(halfEmptied{}) }
+
+func goroutinesForgetTheirClones(r arc.Arc[int]) {
+	mine := r.Clone() // want `mine, from Clone, is not released`
+	go func() { *mine.Get()++ }()
+	go increment(r.Clone()) // want `the handle from Clone is only read`
+}

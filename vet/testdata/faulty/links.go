@@ -90,3 +90,11 @@ func noDrop() []cactus.Node {
 		cactus.NewCyclic(func(cactus.Weak[weak]) weak { return weak{} }), // want `weak has no Drop`
 	}
 }
+
+func (s *session) pushBack() {
+	n := cactus.New(lib.Node{})
+	defer n.Release()
+	n.Get().N = 1
+	n.Get().Prev.Set(n, s.conn)
+	s.conn.Get().Next.Set(n, n) // want `Set is given n as the owner of a link that is in s.conn`
+}

@@ -2,6 +2,7 @@ package faulty
 
 import (
 	"fmt"
+	"io"
 
 	"github.com/cactus-rc/cactus"
 	"github.com/cactus-rc/cactus/vet/testdata/lib"
@@ -105,4 +106,47 @@ func (f *forgetful) Drop() { f.first.Release() }
 
 func newForgetful(r lib.Handle) cactus.Rc[forgetful] {
 	return cactus.New(forgetful{r.Clone(), r.Clone()}) // want `kept in second, which Drop does not release`
+}
+
+func (l *lease) Read([]byte) (int, error) { return 0, io.EOF }
+
+func onlyReadAsAReader(r lib.Handle) {
+	l := newLease(r) // want `l, from newLease, is not released`
+	io.Copy(io.Discard, l)
+}
+
+func (l lease) retain() lease {
+	l.r = l.r.Clone()
+	return l
+}
+
+func forgetsTheCopy(l lease) {
+	c := l.retain() // want `c, from retain, is not released`
+	c.name()
+}
+
+func (l *lease) open() {
+	r := lib.New("r")
+	defer r.Release()
+	l.r = r // want `two copies of one handle are both released`
+}
+
+type walker struct{ root, at lib.Handle }
+
+func (w *walker) step() {
+	w.at.Release()
+	w.at = w.root.Clone() // want `kept in at, which Close does not release`
+}
+
+func (w *walker) Close() { w.root.Release() }
+
+func walks(r lib.Handle) {
+	w := &walker{root: r.Clone()} // want `w, from Clone, is not released`
+	w.step()
+}
+
+func fillsFromALocal(r lib.Handle) *lease {
+	l := newLease(r)
+	defer l.Close()
+	return &lease{r: l.r} // want `r is filled from l.r`
 }

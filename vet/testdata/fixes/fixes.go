@@ -31,10 +31,9 @@ func deferredInBranch(w lib.Weak) string {
 
 func deferredAndReleased(bad bool) int {
 	var r = lib.New("r") /* a comment stays where it is */ // want `not released`
-	p := r.Get()
-	p.N++
+	r.Get().N++
 	if bad {
-		return p.N
+		return r.Get().N
 	}
 	r.Release()
 	return 0

@@ -1,6 +1,8 @@
 package fixes
 
 import (
+	"sync"
+
 	"github.com/cactus-rc/cactus"
 	"github.com/cactus-rc/cactus/vet/testdata/lib"
 )
@@ -162,4 +164,25 @@ func lookUp(found bool) (lib.Handle, bool) {
 		return lib.New("old"), true
 	}
 	return lib.New("new"), false
+}
+
+func refMayBeTheOldTarget(a lib.Handle, old cactus.Ref[lib.Node]) bool {
+	a.Get().Next = cactus.Link[lib.Node]{} // want `written with =`
+	return old.Alive()
+}
+
+func commentWouldBeLost(a, b lib.Handle) {
+	a.Get().Prev = /* the old end */ b.Get().Next // want `written with =`
+}
+
+func adoptsByHand(a, b lib.Handle) {
+	a.Get().Prev = b.Get().Next // want `written with =`
+	cactus.Adopt(a, b.Get().Next)
+}
+
+func dropMightWantTheLock(mu *sync.Mutex) {
+	mu.Lock()
+	defer mu.Unlock()
+	r := lib.New("r") // want `not released`
+	r.Get().N++
 }
