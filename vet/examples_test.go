@@ -3,7 +3,6 @@ package vet_test
 import (
 	"go/ast"
 	"go/parser"
-	"go/token"
 	"go/types"
 	"os"
 	"slices"
@@ -18,6 +17,7 @@ import (
 	"golang.org/x/tools/go/packages"
 
 	"github.com/cactus-rc/cactus/vet"
+	"github.com/cactus-rc/cactus/vet/internal/api"
 )
 
 // Run it with -v for the share that docs/vet.md states, and the misses.
@@ -31,27 +31,30 @@ func TestDeletingEachReleaseInExamples(t *testing.T) {
 	graph, err := checker.Analyze([]*analysis.Analyzer{vet.Analyzer}, pkgs, nil)
 	require.NoError(t, err)
 
-	caught, total := 0, 0
+	var all, handles struct{ caught, total int }
 	for _, root := range graph.Roots {
 		require.Empty(t, root.Diagnostics, "a false alarm in %s", root.Package)
 		for i, file := range root.Package.Syntax {
-			for at, source := range deletions(t, root.Package, file) {
-				if total++; len(reanalyze(t, root, i, source)) > 0 {
-					caught++
-				} else {
-					t.Log("missed", at)
+			for sel, source := range deletions(t, root.Package, file) {
+				caught := min(1, len(reanalyze(t, root, i, source)))
+				if caught == 0 {
+					t.Log("missed", root.Package.Fset.Position(sel.Pos()))
+				}
+				all.caught, all.total = all.caught+caught, all.total+1
+				if api.Name(root.Package.TypesInfo.Uses[sel]) != "" {
+					handles.caught, handles.total = handles.caught+caught, handles.total+1
 				}
 			}
 		}
 	}
-	t.Logf("caught %d of %d", caught, total)
-	require.GreaterOrEqual(t, total, 10)
-	assert.GreaterOrEqual(t, 100*caught/total, 50)
+	t.Logf("caught %d of %d; of the calls on an Rc, Arc or Weak, %d of %d", all.caught, all.total, handles.caught, handles.total)
+	require.GreaterOrEqual(t, handles.total, 10)
+	assert.GreaterOrEqual(t, 100*handles.caught/handles.total, 65)
 }
 
 // deletions returns the source of file without each call of a Release or Close in turn.
-func deletions(t *testing.T, pkg *packages.Package, file *ast.File) map[token.Position]string {
-	lines, sources := pkg.Fset.File(file.Pos()), make(map[token.Position]string)
+func deletions(t *testing.T, pkg *packages.Package, file *ast.File) map[*ast.Ident]string {
+	lines, sources := pkg.Fset.File(file.Pos()), make(map[*ast.Ident]string)
 	source, err := os.ReadFile(lines.Name())
 	require.NoError(t, err)
 	for cursor := range inspector.New([]*ast.File{file}).Root().Preorder((*ast.CallExpr)(nil)) {
@@ -65,7 +68,7 @@ func deletions(t *testing.T, pkg *packages.Package, file *ast.File) map[token.Po
 		} else {
 			text = "*new(" + types.TypeString(pkg.TypesInfo.TypeOf(deleted.(ast.Expr)), (*types.Package).Name) + ")"
 		}
-		sources[lines.Position(sel.Sel.Pos())] = string(source[:lines.Offset(deleted.Pos())]) + text + string(source[lines.Offset(deleted.End()):])
+		sources[sel.Sel] = string(source[:lines.Offset(deleted.Pos())]) + text + string(source[lines.Offset(deleted.End()):])
 	}
 	return sources
 }
