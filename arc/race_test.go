@@ -200,37 +200,43 @@ func TestGetMutAgainstUpgradeThenDowngrade(t *testing.T) {
 	})
 }
 
+// The upgrader leaves a link behind, perhaps the value's first, so only one can win.
 func TestUpgradeAgainstTakingTheValue(t *testing.T) {
-	for name, take := range map[string]func(*Arc[item]) (stillDrops int32){
-		"TryUnwrap": func(a *Arc[item]) int32 {
-			if _, ok := a.TryUnwrap(); ok {
-				return 0
+	for name, take := range map[string]func(*Arc[item]) (taken bool){
+		"TryUnwrap": func(a *Arc[item]) bool {
+			v, ok := a.TryUnwrap()
+			if ok {
+				v.Drop()
 			}
-			return 1
+			return ok
 		},
-		"MakeMut": func(a *Arc[item]) int32 {
-			a.MakeMut(func(*item) item { return item{drops: new(atomic.Int32)} }).data = 1
-			return 1
+		"MakeMut": func(a *Arc[item]) bool {
+			drops := a.Get().drops
+			p := a.MakeMut(func(*item) item { return item{drops: new(atomic.Int32)} })
+			p.data = 1
+			return p.drops == drops
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
 			eachKind(t, func(t *testing.T, create func(*atomic.Int32) Arc[item]) {
-				race(t, 1500, func() (left, right, check func()) {
+				race(t, 3000, func() (left, right, check func()) {
 					var drops atomic.Int32
-					var want int32
+					var taken, upgraded bool
 					a := create(&drops)
 					w := a.Downgrade()
-					return func() { want = take(&a); a.Release() },
-						func() {
-							h, _ := w.Upgrade()
-							w.Release()
+					left = func() { taken = take(&a); a.Release() }
+					right = func() {
+						var h Arc[item]
+						if h, upgraded = w.Upgrade(); upgraded {
 							peek(t, h)
-							if !h.IsNil() {
-								Adopt(h, h) // perhaps its first link
-							}
-							use(t, h)
-						},
-						func() { assert.Equal(t, want, drops.Load()) }
+							Adopt(h, h)
+						}
+						use(t, h)
+					}
+					return left, right, func() {
+						assert.NotEqual(t, taken, upgraded)
+						assert.EqualValues(t, 1, drops.Load())
+					}
 				})
 			})
 		})
