@@ -59,7 +59,8 @@ func (c *checker) checkFillings(root inspector.Cursor) (findings []analysis.Diag
 	}
 	for e, f := range c.fillings {
 		method := destructor(f.holder)
-		if method != nil && !f.field.Exported() && !mayBeReleased[f.field] && !c.releasedAfter[e] && (!isReplaced[f.field] || c.ignores(c.declared[method.Origin()], f.field)) {
+		if method != nil && !f.field.Exported() && !mayBeReleased[f.field] && !c.releasedAfter[e] &&
+			(!isReplaced[f.field] || c.ignores(c.declared[method.Origin()], f.field)) {
 			findings = append(findings, syntax.Finding(e, "leak", nil,
 				"the handle from %s is kept in %s, which %s does not release", calleeName(f.origin), f.field.Name(), method.Name()))
 		}

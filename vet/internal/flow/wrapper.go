@@ -125,7 +125,8 @@ func (c *checker) firstSteps(method *function) iter.Seq[*ast.SelectorExpr] {
 					return
 				}
 			case *ast.SelectorExpr:
-				if syntax.Var(c.info, n.X) == method.sig.Recv() && (c.field(n) == nil || cursor.ParentEdgeKind() == edge.AssignStmt_Lhs && c.isTracked(c.info.TypeOf(n))) || !yield(n) {
+				fills := cursor.ParentEdgeKind() == edge.AssignStmt_Lhs && c.isTracked(c.info.TypeOf(n))
+				if syntax.Var(c.info, n.X) == method.sig.Recv() && (c.field(n) == nil || fills) || !yield(n) {
 					return
 				}
 			}
