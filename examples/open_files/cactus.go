@@ -2,6 +2,7 @@ package main
 
 import (
 	"bufio"
+	"cmp"
 	"os"
 
 	"github.com/cactus-rc/cactus"
@@ -27,21 +28,23 @@ type file struct {
 	log *log
 }
 
-// A Drop returns nothing, so these leave their errors with the log.
+func (w *writer) Close() error { return w.buf.Flush() }
 
-func (w *writer) Drop() { w.file.Get().log.record(w.buf.Flush()) }
-func (f *file) Drop()   { f.log.close(f.os) }
+func (f *file) Close() error {
+	defer f.log.count(-1)
+	return f.os.Close()
+}
 
-// newPeer returns a handle that the caller must release.
+// newPeer returns a handle that the caller must close.
 func newPeer(l *log) (cactus.Rc[peer], error) {
 	opened, err := l.open()
 	if err != nil {
 		return cactus.Rc[peer]{}, err
 	}
-	f := cactus.New(file{os: opened, log: l})
+	f := cactus.NewCloser(file{os: opened, log: l})
 	defer f.Release()
 
-	w := cactus.New(writer{buf: bufio.NewWriter(opened)})
+	w := cactus.NewCloser(writer{buf: bufio.NewWriter(opened)})
 	defer w.Release()
 	w.Get().file.Set(w, f)
 
@@ -51,12 +54,14 @@ func newPeer(l *log) (cactus.Rc[peer], error) {
 }
 
 // cactusCycle has flushed and closed all that it opened when it returns.
-func cactusCycle(l *log) error {
+func cactusCycle(l *log) (err error) {
 	a, err := newPeer(l)
 	if err != nil {
 		return err
 	}
-	defer a.Release()
+	// This is the last handle, so its Close returns the errors of both writers and
+	// both files. They come first, since the caller forgives a failed open.
+	defer func() { err = cmp.Or(a.Close(), err) }()
 	b, err := newPeer(l)
 	if err != nil {
 		return err

@@ -18,9 +18,11 @@ func newPlainPeer(l *log) (*plainPeer, error) {
 	}
 	p := &plainPeer{out: bufio.NewWriter(opened)}
 	// Cleanups run in any order, so a single one must both flush and close.
+	// It has no caller to return an error to.
 	runtime.AddCleanup(p, func(out *bufio.Writer) {
 		l.record(out.Flush())
-		l.close(opened)
+		l.record(opened.Close())
+		l.count(-1)
 	}, p.out)
 	return p, nil
 }

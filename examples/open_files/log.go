@@ -17,7 +17,7 @@ type log struct {
 
 	mu           sync.Mutex // cleanups run on other goroutines
 	opened, peak int
-	err          error // the first from a flush or a close
+	err          error // the first from a cleanup
 }
 
 const line = "hello\n"
@@ -46,11 +46,6 @@ func (l *log) open() (*os.File, error) {
 		l.count(+1)
 	}
 	return f, err
-}
-
-func (l *log) close(f *os.File) {
-	l.record(f.Close())
-	l.count(-1)
 }
 
 func (l *log) count(change int) {

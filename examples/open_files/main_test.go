@@ -74,18 +74,19 @@ func TestCleanupsFlushAndCloseInTheEnd(t *testing.T) {
 	assert.Equal(t, line+line, string(text))
 }
 
-func TestFailedFlushIsReported(t *testing.T) {
+func TestFailedFlushAndCloseAreReported(t *testing.T) {
 	forbidLitter(t)
 	_, err := measure(t.Context(), 1, func(l *log) error {
 		p, err := newPeer(l)
 		require.NoError(t, err)
-		defer p.Release()
 		out := p.Get().out.Get()
 		require.NoError(t, out.file.Get().os.Close())
-		return writeLines(out.buf)
+		require.NoError(t, writeLines(out.buf))
+		return p.Close()
 	})
 	assert.ErrorIs(t, err, fs.ErrClosed)
 	assert.ErrorContains(t, err, "write")
+	assert.ErrorContains(t, err, "close ")
 }
 
 func TestInterruptedRunLeavesNothing(t *testing.T) {
