@@ -4,6 +4,7 @@ go 1.26.0
 
 require (
 	github.com/stretchr/testify v1.12.1
+	golang.org/x/exp v0.0.0-20230713183714-613f0c0eb8a1 // for examples/snapshots; old, so that it raises few users' version
 	golang.org/x/tools v0.53.0
 	pgregory.net/rapid v1.3.0
 )
