@@ -61,7 +61,7 @@ func (r *results) tables() string {
 			return slices.ContainsFunc(prefixes, func(p string) bool { return strings.HasPrefix(name, p) })
 		}
 	}
-	shared, container := is("Arc", "Snapshots"), is("Container")
+	shared, container := is("Arc", "Snapshot"), is("Container")
 	shape, life, script := is("Shape/"), is("Shape/life/"), is("Script/")
 	other := func(name string) bool { return !shared(name) && !container(name) && !shape(name) && !script(name) }
 	r.writeTimes(&b, "Rc", "Nodes", other, "bare", "counted", "cleanup", "list", "upgrade")
