@@ -2,7 +2,7 @@ package graph
 
 const (
 	headLen  = 8
-	chunkLen = 128
+	chunkLen = 32
 )
 
 // A list is scratch space. A short one stays on the stack, and a long one

@@ -49,7 +49,7 @@ func (s *search) rescue(orphan, safe *Vertex) bool {
 		if s.next == s.queue.len {
 			return false
 		}
-		if s.prune(budget / 2) {
+		if s.prune(budget / 4) {
 			// Some of what was seen may have left the tree.
 			s.unmark(s.cutHeld)
 			s.begin()
