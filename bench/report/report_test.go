@@ -7,12 +7,15 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-func TestTablesHoldRatiosOfMedians(t *testing.T) {
+func TestTablesHoldTheMedianOfEachRoundsRatio(t *testing.T) {
 	r, err := parse(strings.NewReader(`cpu: Some CPU
 BenchmarkQueue/n=10000/peer=cactus-2 1 240 ns/unit
 BenchmarkQueue/n=10000/peer=cactus-2 1 9000 ns/unit
 BenchmarkQueue/n=10000/peer=cactus-2 1 230 ns/unit
 BenchmarkQueue/n=10000/peer=list-2 1 20 ns/unit
+BenchmarkQueue/n=10000/peer=list-2 1 600 ns/unit
+BenchmarkQueue/n=10000/peer=list-2 1 30 ns/unit
+BenchmarkSnapshotRead/n=1/peer=cactus 1 10 ns/unit
 BenchmarkArcCycle/n=2/peer=cactus 1 300 ns/unit
 BenchmarkArcCycle/n=2/peer=rc 1 200 ns/unit
 `))
@@ -22,6 +25,7 @@ BenchmarkArcCycle/n=2/peer=rc 1 200 ns/unit
 	tables := r.tables()
 	require.Contains(t, tables, "| Queue | 1e4 | 240 ns |")
 	require.Regexp(t, `\| ArcCycle \| 2 \| 300 ns .* 1\.5 \|\n`, tables)
+	require.Regexp(t, `(?s)### Arc\n.*SnapshotRead`, tables)
 	require.NotContains(t, tables, "gopher-lua")
 }
 

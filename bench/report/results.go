@@ -72,20 +72,32 @@ func (r *results) add(result *benchfmt.Result) error {
 	return nil
 }
 
-// summary returns benchstat's median and 95% interval, or NaN if k was not run.
-func (r *results) summary(k key) benchmath.Summary {
-	if len(r.samples[k]) == 0 {
+// summarize returns benchstat's median and 95% interval, or NaN for no samples.
+func summarize(samples []float64) benchmath.Summary {
+	if len(samples) == 0 {
 		return benchmath.Summary{Center: math.NaN()}
 	}
-	return benchmath.AssumeNothing.Summary(benchmath.NewSample(r.samples[k], &benchmath.DefaultThresholds), 0.95)
+	sample := benchmath.NewSample(slices.Clone(samples), &benchmath.DefaultThresholds) // which sorts it
+	return benchmath.AssumeNothing.Summary(sample, 0.95)
 }
+
+func (r *results) summary(k key) benchmath.Summary { return summarize(r.samples[k]) }
 
 const timeUnit = "ns/unit"
 
 func (r *results) time(at row, peer string) float64 { return r.summary(key{at, peer, timeUnit}).Center }
 
-// ratio returns cactus's time over peer's.
-func (r *results) ratio(at row, peer string) float64 { return r.time(at, "cactus") / r.time(at, peer) }
+// ratio returns the median of cactus's time over peer's, round by round, or NaN
+// if either was not run. The two are neighbours in a round, so the drift of the
+// machine between rounds cancels.
+func (r *results) ratio(at row, peer string) float64 {
+	own, other := r.samples[key{at, "cactus", timeUnit}], r.samples[key{at, peer, timeUnit}]
+	ratios := make([]float64, min(len(own), len(other)))
+	for i := range ratios {
+		ratios[i] = own[i] / other[i]
+	}
+	return summarize(ratios).Center
+}
 
 // sizes returns the rows of one case.
 func (r *results) sizes(name string) []row {
