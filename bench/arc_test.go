@@ -27,8 +27,8 @@ func together(b *testing.B, peer string, loop func(n int)) {
 
 // A buffer's destructor writes to nothing that goroutines share.
 type buffer struct {
-	data []byte
-	id   int
+	_  []byte
+	id int
 }
 
 func (b *buffer) Drop() { b.id = -1 }
