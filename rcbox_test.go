@@ -1,6 +1,7 @@
 package cactus
 
 import (
+	"math/bits"
 	"os/exec"
 	"testing"
 	"unsafe"
@@ -61,7 +62,11 @@ func TestNoCountWraps(t *testing.T) {
 func TestFastPathsInline(t *testing.T) {
 	out, err := exec.Command("go", "build", "-gcflags=-m", "./testdata/inline").CombinedOutput()
 	require.NoError(t, err, "%s", out)
-	for pkg, handle := range map[string]string{"cactus": "Rc", "arc": "Arc"} {
+	handles := map[string]string{"cactus": "Rc"}
+	if bits.UintSize == 64 { // elsewhere a 64-bit atomic is a call
+		handles["arc"] = "Arc"
+	}
+	for pkg, handle := range handles {
 		for _, method := range []string{"Clone", "Get", "Release"} {
 			require.Regexp(t, `inline\.go:.*inlining call to `+pkg+`\.\(?\*?`+handle+`\[go\.shape\.int\]\)?\.`+method+`\n`, string(out))
 		}
