@@ -35,9 +35,12 @@ func TestFuzzing(t *testing.T) {
 		{"FuzzLostAfterChecks", "CHECK_MAIN=1", ""},
 	} {
 		t.Run(c.target+" "+c.env, func(t *testing.T) {
-			temp := t.TempDir()
+			temp, workers := t.TempDir(), "2"
+			if c.target == "FuzzLostAfterChecks" {
+				workers = "1" // a second might get no input, and so have no check
+			}
 			cmd := exec.Command(binary, "-test.run=^$", "-test.fuzz=^"+c.target+"$", "-test.fuzztime=20x",
-				"-test.parallel=2", "-test.fuzzcachedir="+t.TempDir())
+				"-test.parallel="+workers, "-test.fuzzcachedir="+t.TempDir())
 			cmd.Dir = t.TempDir()
 			cmd.Env = append(append(os.Environ(), "TMPDIR="+temp), strings.Fields(c.env)...)
 			out, err := cmd.CombinedOutput()

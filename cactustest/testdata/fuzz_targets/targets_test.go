@@ -3,9 +3,10 @@ package targets
 
 import (
 	"os"
+	"path/filepath"
 	"slices"
+	"strconv"
 	"testing"
-	"time"
 
 	"github.com/cactus-rc/cactus"
 	"github.com/cactus-rc/cactus/cactustest"
@@ -60,9 +61,18 @@ func FuzzLostAfterChecks(f *testing.F) {
 
 // FuzzLostInGrace's workers end while they wait for the leaks to go.
 func FuzzLostInGrace(f *testing.F) {
+	firstReport := filepath.Join(os.Getenv("CACTUSTEST_TEST_REPORTS"), strconv.Itoa(os.Getpid()))
 	cactustest.CheckLeaks(f)
 	FuzzUnchecked(f)
-	time.AfterFunc(400*time.Millisecond, exitIfWorker)
+	go func() {
+		for {
+			if report, err := os.ReadFile(firstReport); err != nil {
+				return
+			} else if len(report) > 0 {
+				exitIfWorker()
+			}
+		}
+	}()
 }
 
 func exitIfWorker() {
