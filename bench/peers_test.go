@@ -6,7 +6,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/cactus-rc/cactus/internal/shapes"
+	"github.com/cactus-rc/cactus/internal/testing/shapes"
 )
 
 // bare is plain Go pointers, with no destructor.

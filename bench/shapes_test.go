@@ -5,7 +5,7 @@ import (
 	"runtime"
 	"testing"
 
-	"github.com/cactus-rc/cactus/internal/shapes"
+	"github.com/cactus-rc/cactus/internal/testing/shapes"
 )
 
 // warmUp is the number of changes made before the clock starts, so that a short

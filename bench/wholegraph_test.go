@@ -4,7 +4,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/cactus-rc/cactus/internal/shapes"
+	"github.com/cactus-rc/cactus/internal/testing/shapes"
 )
 
 // wholeGraph collects cycles by CactusRef's method. Every release walks all that

@@ -6,7 +6,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/cactus-rc/cactus/internal/graph"
-	"github.com/cactus-rc/cactus/internal/shapes"
+	"github.com/cactus-rc/cactus/internal/testing/shapes"
 )
 
 // stepsPerUnit returns the search steps for each operation on n nodes or, if an
