@@ -14,7 +14,6 @@ type table[K comparable, V any] struct {
 	entries []entry[K, V] // with holes; never longer than buckets
 	buckets []int32       // the first entry of each chain, or none
 	len     int
-	first   int    // the entries before this one are holes
 	serial  uint64 // that of the next entry
 }
 
@@ -25,12 +24,28 @@ type entry[K comparable, V any] struct {
 	// after a rebuild.
 	serial uint64
 	hash   uint32
-	next   int32 // in the chain; or none, or hole
+	next   int32 // in the chain, or none; less than that in a hole
 }
+
+// A hole is what remains of a removed entry. So that a loop can cross a run of
+// holes in one step, a hole's hash counts holes from it onwards, and its next
+// counts holes from it backwards. A count may fall short, except that the first
+// and the last hole of a run each count the whole run.
+
+func (e *entry[K, V]) isHole() bool { return e.next < none }
+
+// holesAhead and holesBehind count e itself, and are 0 if e is no hole.
+func (e *entry[K, V]) holesAhead() int32 {
+	if !e.isHole() {
+		return 0
+	}
+	return int32(e.hash)
+}
+
+func (e *entry[K, V]) holesBehind() int32 { return max(none-e.next, 0) }
 
 const (
 	none = -1
-	hole = -2
 
 	// minRoom is the room that a container keeps while it empties one by one.
 	minRoom = 8
@@ -110,19 +125,30 @@ func (t *table[K, V]) remove(i int32) {
 		from = &t.entries[*from].next
 	}
 	*from = e.next
-	*e = entry[K, V]{serial: e.serial, next: hole}
+	t.makeHole(i)
 	t.len--
-	for t.first < len(t.entries) && t.entries[t.first].next == hole {
-		t.first++
-	}
 	if isSparse(t.len, len(t.buckets)) {
 		t.rebuild()
 	}
 }
 
+// makeHole empties entry i, and joins it to the runs of holes on either side.
+func (t *table[K, V]) makeHole(i int32) {
+	first, last := i, i
+	if i > 0 {
+		first -= t.entries[i-1].holesBehind()
+	}
+	if int(i)+1 < len(t.entries) {
+		last += t.entries[i+1].holesAhead()
+	}
+	t.entries[i] = entry[K, V]{serial: t.entries[i].serial, hash: 1, next: none - 1}
+	run := last - first + 1
+	t.entries[first].hash, t.entries[last].next = uint32(run), none-run
+}
+
 // rebuild closes the holes, and leaves room for at least half as many again.
 func (t *table[K, V]) rebuild() {
-	used, old := len(t.entries), t.entries[t.first:]
+	used, old := len(t.entries), t.entries
 	if room := 1 << bits.Len(uint(max(t.len+t.len/2, 3))); room != len(t.buckets) {
 		t.entries, t.buckets, used = make([]entry[K, V], 0, room), make([]int32, room), t.len
 	}
@@ -130,9 +156,8 @@ func (t *table[K, V]) rebuild() {
 	for i := range t.buckets {
 		t.buckets[i] = none
 	}
-	t.first = 0
 	for _, e := range old {
-		if e.next != hole {
+		if !e.isHole() {
 			t.push(e)
 		}
 	}
@@ -156,9 +181,13 @@ func entriesAt[K comparable, V any](field **table[K, V]) iter.Seq2[K, V] {
 		if t == nil {
 			return
 		}
-		for i, end := t.first, t.serial; *field == t && i < len(t.entries) && t.entries[i].serial < end; {
+		for i, end := 0, t.serial; *field == t && i < len(t.entries) && t.entries[i].serial < end; {
 			e := t.entries[i]
-			if e.next != hole && !yield(e.key, e.value) {
+			if e.isHole() {
+				i += int(e.holesAhead())
+				continue
+			}
+			if !yield(e.key, e.value) {
 				return
 			}
 			i = t.after(i, e.serial)
@@ -181,7 +210,7 @@ func (t *table[K, V]) after(i int, serial uint64) int {
 func (t *table[K, V]) values() iter.Seq[V] {
 	return func(yield func(V) bool) {
 		for i := 0; t != nil && i < len(t.entries); i++ {
-			if e := &t.entries[i]; e.next != hole && !yield(e.value) {
+			if e := &t.entries[i]; !e.isHole() && !yield(e.value) {
 				return
 			}
 		}
