@@ -1,0 +1,99 @@
+package container
+
+import (
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/cactus-rc/cactus"
+)
+
+func TestEitherEndOfASliceMovesFewElements(t *testing.T) {
+	const size, rounds = 1000, 10_000
+	owner, filler, marked := cactus.New(0), cactus.New(1), cactus.New(2)
+	defer owner.Release()
+	defer filler.Release()
+	defer marked.Release()
+	var s Slice[int]
+	pushFront, pushBack := func() { s.Insert(owner, 0, filler) }, func() { s.Append(owner, filler) }
+	popFront, popBack := func() { s.Delete(owner, 0) }, func() { s.Delete(owner, s.Len()-1) }
+	for name, steps := range map[string][]func(){
+		"queue":          {pushBack, popFront},
+		"reversed queue": {pushFront, popBack},
+		"stack in front": {pushFront, popFront},
+		"growing":        {pushFront},
+		"near the front": {func() { s.Insert(owner, 2, filler) }, func() { s.Delete(owner, 1) }},
+	} {
+		for range size {
+			pushBack()
+		}
+		// A step that moves the middle element has moved about half of them, or all.
+		moved := 0
+		for range rounds {
+			for _, step := range steps {
+				i := s.Len() / 2
+				s.Set(owner, i, marked)
+				slot := &s.elements()[i]
+				step()
+				i += slices.Index(s.elements()[i-1:], marked.Ref()) - 1
+				if slot != &s.elements()[i] {
+					moved += s.Len()
+				}
+				s.Set(owner, i, filler)
+			}
+		}
+		require.Less(t, moved, 10*rounds, name)
+		require.LessOrEqual(t, cap(s.array), 4*s.Len(), name)
+		for s.Len() > 0 {
+			popFront()
+		}
+		require.LessOrEqual(t, cap(s.array), minRoom, name)
+	}
+}
+
+func TestSteadyQueueAllocatesNothing(t *testing.T) {
+	for _, size := range []int{0, 1, 2, 3, 7, 8, 9, 100, 1000} {
+		owner := cactus.New(0)
+		var s Slice[int]
+		for range size {
+			s.Append(owner, owner)
+		}
+		require.Zero(t, testing.AllocsPerRun(1, func() {
+			for range 5000 {
+				s.Append(owner, owner)
+				s.Delete(owner, 0)
+			}
+		}), size)
+		owner.Release()
+	}
+}
+
+func TestRoomAtTheFrontHoldsNothing(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	owner := cactus.New(0)
+	defer owner.Release()
+	var s Slice[int]
+	var want []cactus.Ref[int]
+	for step := range 4000 {
+		switch i := random.IntN(len(want)+1) >> random.IntN(6); {
+		case step%300 == 299:
+			odd := func(r cactus.Ref[int]) bool { return *r.Get()%2 == 1 }
+			want = slices.DeleteFunc(want, odd)
+			s.DeleteFunc(owner, odd)
+		case i < len(want) && random.IntN(3) <= step/500%2:
+			want = slices.Delete(want, i, i+1)
+			s.Delete(owner, i)
+		default:
+			e := cactus.New(step)
+			want = slices.Insert(want, i, e.Ref())
+			s.Insert(owner, i, e)
+			e.Release()
+		}
+		require.True(t, slices.Equal(want, s.elements()), step)
+		for _, spare := range slices.Concat(s.array[:s.first], s.array[len(s.array):cap(s.array)]) {
+			require.True(t, spare == cactus.Ref[int]{}, step)
+		}
+	}
+}
