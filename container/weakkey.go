@@ -14,9 +14,14 @@ import (
 // TryUnwrap or MakeMut; a copy that MakeMut makes is in no map. The entry counts
 // as a weak handle to its key.
 //
-// The map has no owner, so its entries outlast it: a value that has one as a
-// field calls Clear in its Drop. And if an entry's value owns that holder, the
-// holder lives for as long as the key.
+// Since the keys own the entries, losing the map removes no entry: each value in
+// it stays alive for as long as its key. If the map is a field of a value that may
+// die before the keys, call Clear in that value's Drop:
+//
+//	func (s *session) Drop() { s.notes.Clear() }
+//
+// If a value in the map owns that session, the session lives for as long as the
+// value's key, and its Drop does not run until then.
 type WeakKeyMap[K, V any] struct {
 	entries weakMap[cactus.Ref[K], K, V]
 }

@@ -12,6 +12,13 @@ import (
 // An entry goes by itself when its value is tombstoned, or leaves its box through
 // TryUnwrap or MakeMut; a copy that MakeMut makes is in no map. The entry counts
 // as a weak handle to its value, until then or until it is removed.
+//
+// Each value points back at its entry, and so at the whole map. Losing the map
+// therefore removes no entry: the entries stay in memory for as long as a value in
+// the map lives. If the map is a field of a value that may die first, call Clear
+// in that value's Drop:
+//
+//	func (s *session) Drop() { s.openFiles.Clear() }
 type WeakValueMap[K comparable, V any] struct{ entries weakMap[K, V, V] }
 
 // Len returns the number of entries.
