@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"reflect"
 	"runtime"
+	"strings"
 )
 
 // Strong prints kind[T](value), applying the verb to the value. p is nil if there
@@ -12,7 +13,7 @@ import (
 func Strong[T any](f fmt.State, verb rune, kind string, isNil bool, p *T) {
 	text := absent(isNil)
 	if p != nil {
-		text = formatOutermost(fmt.FormatString(f, verb), printable(p, verb == 'v' && f.Flag('#')))
+		text = formatOutermost(fmt.FormatString(f, verb), printable(p, verb, f.Flag('#')))
 	}
 	fmt.Fprintf(f, "%s[%v](%s)", kind, reflect.TypeFor[T](), text)
 }
@@ -33,15 +34,22 @@ func absent(isNil bool) string {
 	return "dead"
 }
 
-// printable returns the value, by pointer if it knows how to print itself.
-func printable[T any](p *T, goSyntax bool) any {
-	switch any(p).(type) {
-	case fmt.Formatter, fmt.Stringer, error:
-		return p
-	case fmt.GoStringer:
-		if goSyntax {
-			return p
+// printable returns p if fmt would print it by a method under this verb. Otherwise
+// it returns the value, since fmt would print p as an address.
+func printable[T any](p *T, verb rune, sharp bool) any {
+	_, byMethod := any(p).(fmt.Formatter)
+	switch {
+	case byMethod:
+	case verb == 'v' && sharp:
+		_, byMethod = any(p).(fmt.GoStringer)
+	case strings.ContainsRune("vsqxX", verb):
+		switch any(p).(type) {
+		case fmt.Stringer, error:
+			byMethod = true
 		}
+	}
+	if byMethod {
+		return p
 	}
 	return *p
 }
