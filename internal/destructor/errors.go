@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"log"
 	"reflect"
+	"slices"
+	"strings"
 	"sync/atomic"
 )
 
@@ -16,11 +18,55 @@ type closeError struct {
 
 func (e *closeError) Unwrap() error { return e.cause }
 
+// Error writes the text of all the nested errors once. If each asked its cause for
+// a string, a chain of n closers would copy the innermost text n times.
 func (e *closeError) Error() string {
-	if e.dynamic != nil && e.dynamic != e.typ {
-		return fmt.Sprintf("cactus: Close of %v (%v): %v", e.typ, e.dynamic, e.cause)
+	var text strings.Builder
+	for todo := []error{e}; len(todo) > 0; {
+		err := todo[len(todo)-1]
+		todo = todo[:len(todo)-1]
+		if c, ok := err.(*closeError); ok {
+			c.writePrefix(&text)
+			todo = append(todo, c.cause)
+		} else if parts := joined(err); parts != nil {
+			for _, part := range slices.Backward(parts) {
+				todo = append(todo, asPart(part), errNewline)
+			}
+			todo = todo[:len(todo)-1]
+		} else {
+			fmt.Fprint(&text, err)
+		}
 	}
-	return fmt.Sprintf("cactus: Close of %v: %v", e.typ, e.cause)
+	return text.String()
+}
+
+func (e *closeError) writePrefix(text *strings.Builder) {
+	fmt.Fprintf(text, "cactus: Close of %v", e.typ)
+	if e.dynamic != nil && e.dynamic != e.typ {
+		fmt.Fprintf(text, " (%v)", e.dynamic)
+	}
+	text.WriteString(": ")
+}
+
+var (
+	errNewline = errors.New("\n") // stands between the parts of a join
+	joinType   = reflect.TypeOf(errors.Join(errNewline))
+)
+
+// joined returns the parts of an error from errors.Join, and nil for any other.
+func joined(err error) []error {
+	if j, ok := err.(interface{ Unwrap() []error }); ok && reflect.TypeOf(err) == joinType {
+		return j.Unwrap()
+	}
+	return nil
+}
+
+// asPart hides a Format method, which errors.Join does not call.
+func asPart(err error) error {
+	if _, ok := err.(fmt.Formatter); ok {
+		return struct{ error }{err}
+	}
+	return err
 }
 
 var reporter atomic.Pointer[func(error)]
