@@ -70,8 +70,11 @@ func (c Class) Super() Class {
 // is among c's ancestors already, and fails with [ErrAncestor] if c is among
 // module's.
 func (c Class) Include(module Class) error {
-	if c.info() == nil || module.info() == nil {
-		return ErrDead
+	if c.info() == nil {
+		return deadError(c.Object)
+	}
+	if module.info() == nil {
+		return deadError(module.Object)
 	}
 	if err := c.accept(module.Value()); err != nil {
 		return err
@@ -151,7 +154,7 @@ func (c Class) ancestorsFarthestFirst() (order []Class) {
 func (c Class) SetMethod(name Symbol, method Value) error {
 	info := c.info()
 	if info == nil {
-		return ErrDead
+		return deadError(c.Object)
 	}
 	if err := c.accept(method); err != nil {
 		return err

@@ -69,7 +69,7 @@ func (h Hash) Get(key Value) (Value, bool) {
 func (h Hash) Set(key, v Value) error {
 	t := h.table()
 	if t == nil {
-		return ErrDead
+		return deadError(h.Object)
 	}
 	weakKey, isWeak := t.weakKey(key)
 	if i, ok := t.find(key); ok {

@@ -72,7 +72,7 @@ func (h *Heap) Name(sym Symbol) string { return h.names[sym] }
 func (h *Heap) admit(child *Object) error {
 	switch {
 	case child.shape == nil:
-		return ErrDead
+		return deadError(child)
 	case child.shape.heap != h:
 		return ErrForeign
 	}
@@ -90,6 +90,9 @@ func (h *Heap) admitValues(values ...Value) error {
 	}
 	return nil
 }
+
+// deadError makes every ErrDead. o is the dead object, or nil for the zero Class.
+func deadError(o *Object) error { return ErrDead }
 
 func indexError(i, length int) error {
 	return fmt.Errorf("%w: %d, with length %d", ErrIndex, i, length)

@@ -47,7 +47,7 @@ func (o *Object) hasSlot(i int) bool {
 
 func (o *Object) checkSlot(i int) error {
 	if o.shape == nil {
-		return ErrDead
+		return deadError(o)
 	}
 	if !o.hasSlot(i) {
 		return indexError(i, len(o.numbered()))

@@ -116,7 +116,7 @@ func (o *Object) Class() Class { return Class{o.class} }
 // and the panic reaches the caller.
 func (o *Object) SetFinalizer(finalize func(o *Object)) error {
 	if o.shape == nil {
-		return ErrDead
+		return deadError(o)
 	}
 	o.finalizer = finalize
 	return nil
@@ -125,7 +125,7 @@ func (o *Object) SetFinalizer(finalize func(o *Object)) error {
 // accept checks that v may be stored in o.
 func (o *Object) accept(v Value) error {
 	if o.shape == nil {
-		return ErrDead
+		return deadError(o)
 	}
 	if child, ok := v.AsObject(); ok {
 		return o.shape.heap.admit(child)

@@ -53,7 +53,7 @@ func (s *Stack) Resume() error {
 		return errNotSuspended
 	}
 	if owner.shape == nil {
-		return ErrDead
+		return deadError(owner)
 	}
 	for i := range s.suspended {
 		s.suspended[i].hold()
