@@ -2,7 +2,6 @@ package vmheap
 
 import (
 	"fmt"
-	"io"
 
 	"github.com/cactus-rc/cactus"
 )
@@ -87,13 +86,23 @@ func (o *Object) retire() {
 		}
 	case KindClass:
 		h.methods.invalidate()
-	case KindWeak:
-		o.data.(*weakTarget).handle.Release()
-	case KindResource:
-		if err := o.data.(io.Closer).Close(); err != nil && h.onCloseError != nil {
-			h.onCloseError(err)
-		}
 	}
+}
+
+// An epilogue is the part of an object's death that no finalizer may see. Its box
+// is in the object's cycle, and is dropped after all the objects there.
+type epilogue func()
+
+func (e epilogue) Drop()        { e() }
+func (epilogue) DropOrder() int { return 1 }
+
+// afterFinalizers arranges for f to be called once the finalizers of o's whole cycle
+// have run, and before those of the objects that the cycle owns.
+func (o *Object) afterFinalizers(f func()) {
+	last := cactus.New(epilogue(f))
+	defer last.Release()
+	cactus.Adopt(o.self, last)
+	cactus.Adopt(last, o.self)
 }
 
 // Kind returns the kind of o.

@@ -220,9 +220,6 @@ func TestWeak(t *testing.T) {
 	s := newStack(t)
 	target := must(s.NewInstance(Class{}))
 	weak := must(s.NewWeak(Class{}, target))
-	must(s.NewWeak(Class{}, target))
-	s.Pop()
-	assert.Equal(t, 1, target.self.WeakCount())
 	assert.True(t, weak.Get().Equal(target.Value()))
 
 	inFinalizer := Bool(true)
@@ -260,6 +257,46 @@ func TestResourceClosesOnce(t *testing.T) {
 	assert.Equal(t, []string{"early", "refused", "dropped"}, closed)
 	assert.Equal(t, []error{failure}, reported)
 	assert.NoError(t, errorOf(s.NewArray(Class{})), "there is room again")
+}
+
+// Each member of the cycle is let go last in its turn, which changes the order of the
+// finalizers.
+func TestFinalizersOfACycleFindItsResourcesAndWeaksWorking(t *testing.T) {
+	const members = 4
+	for last := range members {
+		s := newStack(t)
+		var log []string
+		open := func(name string) Resource[string] {
+			return must(NewResource(s, Class{}, name, func(name string) error {
+				log = append(log, "close "+name)
+				return nil
+			}))
+		}
+		target := must(s.NewInstance(Class{}))
+		file, socket, weak := open("member"), open("member"), must(s.NewWeak(Class{}, target))
+		ring := [members]*Object{must(s.NewInstance(Class{})), file.Object, socket.Object, weak.Object}
+		succeed(ring[0].SetField(1, open("owned").Value()))
+		for i, o := range ring {
+			succeed(o.SetField(0, ring[(i+1)%members].Value()), o.SetFinalizer(func(*Object) {
+				assert.True(t, second(file.Get()) && second(socket.Get()), "closed early")
+				assert.True(t, weak.Get().Equal(target.Value()), "target lost")
+				log = append(log, "finalize")
+			}))
+		}
+		s.Replace(s.Len()-1, ring[last].Value())
+		s.Pop()
+		assert.Equal(t, []string{
+			"finalize", "finalize", "finalize", "finalize", "close member", "close member", "close owned",
+		}, log)
+	}
+}
+
+func TestResourceClosesAfterItsFinalizerPanics(t *testing.T) {
+	s, closed := newStack(t), 0
+	file := must(NewResource(s, Class{}, 0, func(int) error { closed++; return nil }))
+	succeed(file.SetFinalizer(func(*Object) { panic("finalizer") }))
+	assert.PanicsWithValue(t, "finalizer", s.Pop)
+	assert.Equal(t, 1, closed)
 }
 
 func TestPanickingFinalizerLosesNothing(t *testing.T) {

@@ -3,7 +3,8 @@ package vmheap
 import "errors"
 
 // A Resource is a borrowed view of an object that owns something outside the
-// heap, such as a file, and closes it when it is dropped, after its finalizer.
+// heap, such as a file, and closes it when it is dropped. Its own finalizer runs
+// first, and so do those of all the objects that are in a cycle with it.
 type Resource[T any] struct{ *Object }
 
 type resource[T any] struct {
@@ -31,7 +32,13 @@ func NewResource[T any](s *Stack, class Class, native T, close func(T) error) (R
 	if err != nil {
 		return Resource[T]{}, errors.Join(err, close(native))
 	}
-	o.data = &resource[T]{native, close}
+	h, r := s.heap, &resource[T]{native, close}
+	o.data = r
+	o.afterFinalizers(func() {
+		if err := r.Close(); err != nil && h.onCloseError != nil {
+			h.onCloseError(err)
+		}
+	})
 	return Resource[T]{o}, nil
 }
 

@@ -1,12 +1,8 @@
 package vmheap
 
-import "github.com/cactus-rc/cactus"
-
 // A Weak is a borrowed view of an object that points at another without owning
 // it.
 type Weak struct{ *Object }
-
-type weakTarget struct{ handle cactus.Weak[Object] }
 
 // NewWeak pushes a new weak reference to target, which must not be nil. class may
 // be the zero Class. The stack owns the reference; the result is borrowed.
@@ -16,7 +12,7 @@ func (s *Stack) NewWeak(class Class, target *Object) (Weak, error) {
 	}
 	o, err := s.newObject(KindWeak, class, 0)
 	if err == nil {
-		o.data = &weakTarget{target.self.Downgrade()}
+		o.data = target
 	}
 	return Weak{o}, err
 }
@@ -30,14 +26,8 @@ func (v Value) AsWeak() (Weak, bool) {
 // Get returns the target, borrowed. It returns nil from the moment before the
 // first finalizer of the target's cycle runs.
 func (w Weak) Get() Value {
-	target, ok := w.data.(*weakTarget)
-	if !ok {
-		return Value{}
+	if target, ok := w.data.(*Object); ok && target.self.Alive() {
+		return target.Value()
 	}
-	handle, ok := target.handle.Upgrade()
-	if !ok {
-		return Value{}
-	}
-	defer handle.Release()
-	return handle.Get().Value()
+	return Value{}
 }
