@@ -1,10 +1,5 @@
 package vmheap
 
-import (
-	"iter"
-	"slices"
-)
-
 // A Class is a borrowed view of an object that owns methods, a superclass and
 // included modules, which are classes too. Each object owns its class. The zero
 // Class, whose Object is nil, means no class: it has no ancestors and no methods.
@@ -14,8 +9,10 @@ type classData struct {
 	name    string
 	id      uint32 // spreads classes over the method cache
 	super   Class
-	modules []Class
 	methods map[Symbol]Value
+
+	mixins []*mixin // the ancestors between this class and super, nearest first
+	uses   *mixin   // the head of a ring of this class's places in other classes
 }
 
 // NewClass pushes a new class that owns super, its superclass, and meta, the class
@@ -66,89 +63,6 @@ func (c Class) Super() Class {
 	return Class{}
 }
 
-// Include makes c own module, as its nearest ancestor. It does nothing if module
-// is among c's ancestors already, and fails with [ErrAncestor] if c is among
-// module's.
-func (c Class) Include(module Class) error {
-	if c.info() == nil {
-		return deadError(c.Object)
-	}
-	if module.info() == nil {
-		return deadError(module.Object)
-	}
-	if err := c.accept(module.Value()); err != nil {
-		return err
-	}
-	if module.Inherits(c) {
-		return ErrAncestor
-	}
-	if !c.Inherits(module) {
-		c.info().modules = append(c.info().modules, module)
-		c.shape.heap.methods.invalidate()
-		c.adopt(module.Value())
-	}
-	return nil
-}
-
-// Inherits reports whether ancestor is among c's ancestors, of which c is one.
-func (c Class) Inherits(ancestor Class) bool {
-	for a := range c.Ancestors() {
-		if a == ancestor {
-			return true
-		}
-	}
-	return false
-}
-
-// Ancestors yields, borrowed and once each, the classes in which methods are
-// looked for: c, the ancestors of its modules from the last included to the first,
-// and the ancestors of its superclass. A class that this names more than once takes
-// the last of its places, so each comes before all of its own ancestors. Dead
-// classes are left out.
-func (c Class) Ancestors() iter.Seq[Class] {
-	return func(yield func(Class) bool) {
-		next := c
-		for info := c.info(); info != nil && len(info.modules) == 0; info = next.info() {
-			if !yield(next) { // a chain of superclasses needs no list
-				return
-			}
-			next = info.super
-		}
-		if next.info() == nil {
-			return
-		}
-		for _, a := range slices.Backward(next.ancestorsFarthestFirst()) {
-			if a.info() != nil && !yield(a) {
-				return
-			}
-		}
-	}
-}
-
-// ancestorsFarthestFirst goes depth-first, and lists a class as it leaves it.
-func (c Class) ancestorsFarthestFirst() (order []Class) {
-	type visit struct {
-		class   Class
-		leaving bool
-	}
-	seen := make(map[Class]bool)
-	for pending := []visit{{class: c}}; len(pending) > 0; {
-		v := pending[len(pending)-1]
-		pending = pending[:len(pending)-1]
-		if v.leaving {
-			order = append(order, v.class)
-		} else if info := v.class.info(); info != nil && !seen[v.class] {
-			seen[v.class] = true
-			pending = append(pending, visit{v.class, true})
-			for _, module := range slices.Backward(info.modules) {
-				pending = append(pending, visit{class: module})
-			}
-			pending = append(pending, visit{class: info.super})
-		}
-	}
-	return order
-}
-
 // SetMethod makes c own method under name, and lets go of any that it replaces.
 // What a method is, is up to the host.
 func (c Class) SetMethod(name Symbol, method Value) error {
@@ -184,7 +98,7 @@ func (c Class) Method(name Symbol) (Value, bool) {
 
 func (c Class) lookUp(name Symbol, version uint64) methodEntry {
 	e := methodEntry{class: c, name: name, version: version}
-	for a := range c.Ancestors() {
+	for a := range c.places() {
 		if !a.self.Alive() {
 			e.class = Class{} // its death may change the whole order: never match
 		}

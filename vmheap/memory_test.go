@@ -151,6 +151,13 @@ func TestMemoryFollowsWhatIsAlive(t *testing.T) {
 			}
 			s.Truncate(1)
 		},
+		"the classes of a module die": func(s *Stack, n int) {
+			module := must(s.NewClass(Class{}, "", Class{}))
+			for range n / 4 {
+				succeed(must(s.NewClass(Class{}, "", Class{})).Include(module))
+			}
+			s.Truncate(1)
+		},
 		"Stack.Truncate":               func(s *Stack, n int) { pushInts(s, n); s.Truncate(1) },
 		"Stack.Replace with a scalar":  func(s *Stack, n int) { pushInts(s, n); s.Replace(n, Int(1)) },
 		"Stack.Replace with an object": func(s *Stack, n int) { pushInts(s, n); s.Replace(n+1, instance(s).Value()) },
