@@ -2,7 +2,8 @@ package vmheap
 
 import "iter"
 
-// An Array is a borrowed view of an object that owns a sequence of values.
+// An Array is a borrowed view of an object that owns a sequence of values. Adding
+// or removing an item at either end takes amortized constant time.
 type Array struct{ *Object }
 
 // NewArray pushes a new empty array. class may be the zero Class. The stack owns
@@ -39,7 +40,19 @@ func (a Array) Insert(i int, v Value) error {
 	if i < 0 || i > a.Len() {
 		return indexError(i, a.Len())
 	}
-	a.insert(a.shape.width+i, v)
+	if !a.isNearFront(i) {
+		a.insert(a.shape.width+i, v)
+		return nil
+	}
+	s := a.unshare()
+	if s.width == len(s.names) {
+		a.refit()
+	}
+	s.width--
+	items := a.numbered()
+	copy(items, items[1:i+1])
+	items[i] = v
+	a.adopt(v)
 	return nil
 }
 
@@ -49,15 +62,36 @@ func (a Array) Remove(i int) error {
 	if err := a.checkSlot(i); err != nil {
 		return err
 	}
-	a.remove(a.shape.width + i)
+	a.remove(i)
 	return nil
 }
+
+func (a Array) remove(i int) {
+	items := a.numbered()
+	old := items[i]
+	if a.isNearFront(i) {
+		copy(items[1:], items[:i])
+		items[0] = Value{}
+		a.unshare().width++
+	} else {
+		copy(items[i:], items[i+1:])
+		items[len(items)-1] = Value{}
+		a.slots = a.slots[:len(a.slots)-1]
+	}
+	a.trim()
+	a.unadopt(old)
+}
+
+// isNearFront reports whether a change at i should move the items before i, and not
+// those after. They move into or out of the room that a private shape has after its
+// fields, which is not worth making for a short array.
+func (a Array) isNearFront(i int) bool { return a.Len()-i > i+32 }
 
 // Clear removes the last item until none is left, so it also removes those that
 // finalizers add meanwhile.
 func (a Array) Clear() {
 	for a.Len() > 0 {
-		a.remove(len(a.slots) - 1)
+		a.remove(a.Len() - 1)
 	}
 }
 

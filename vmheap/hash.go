@@ -4,7 +4,6 @@ import (
 	"iter"
 	"math"
 	"slices"
-	"sort"
 )
 
 // A Hash is a borrowed view of an object that owns keys and their values, in the
@@ -27,9 +26,16 @@ type table struct {
 type entry struct {
 	key, value Value
 	serial     uint64 // lets All find its place after a compaction
-	place      int32  // of the hash among the weakHashes of a weak key
-	deleted    bool
+
+	// In a deleted entry, skip counts entries from this one on that are deleted too.
+	// It is 0 in any other. In the first of a run, it counts the whole run.
+	skip int32
+	// With a weak key, the place of the hash among the key's weakHashes. In the last
+	// of a run of deleted entries, the index of the first.
+	place int32
 }
+
+func (e entry) deleted() bool { return e.skip > 0 }
 
 // NewHash pushes a new empty hash. class may be the zero Class. The stack owns the
 // hash; the result is borrowed.
@@ -120,19 +126,24 @@ func (h Hash) Clear() {
 }
 
 // All yields the keys and values, borrowed, oldest first. The loop may change the
-// hash: deleted keys are skipped, and new ones come in their turn.
+// hash: deleted keys are skipped, and new ones come in their turn. Each step takes
+// amortized constant time, however many keys have been deleted.
 func (h Hash) All() iter.Seq2[Value, Value] {
 	return func(yield func(Value, Value) bool) {
 		t := h.table()
 		for i := 0; h.table() != nil && i < len(t.entries); {
 			e := t.entries[i]
-			if !e.deleted && !yield(e.key, e.value) {
+			if e.deleted() {
+				i += int(e.skip)
+				continue
+			}
+			if !yield(e.key, e.value) {
 				return
 			}
-			if i < len(t.entries) && t.entries[i].serial == e.serial {
-				i++
-			} else {
-				i = sort.Search(len(t.entries), func(j int) bool { return t.entries[j].serial > e.serial })
+			// If the loop has deleted keys, the next entry may have moved down.
+			i = min(i+1, len(t.entries))
+			for i > 0 && t.entries[i-1].serial > e.serial {
+				i--
 			}
 		}
 	}
@@ -199,12 +210,9 @@ func (t *table) remove(i int) entry {
 	} else {
 		delete(t.others, keyIdentity(old.key))
 	}
-	t.entries[i] = entry{serial: old.serial, deleted: true}
-	for n := len(t.entries); n > 0 && t.entries[n-1].deleted; n-- {
-		t.entries = t.entries[:n-1]
-	}
+	t.markDeleted(i)
 	if sparse := isSparse(t.len(), cap(t.entries)); sparse || len(t.entries) > 2*t.len() {
-		t.entries = slices.DeleteFunc(t.entries, func(e entry) bool { return e.deleted })
+		t.entries = slices.DeleteFunc(t.entries, entry.deleted)
 		if sparse { // a Go map never shrinks
 			t.entries, t.strings, t.others = append([]entry(nil), t.entries...), nil, nil
 		}
@@ -213,4 +221,19 @@ func (t *table) remove(i int) entry {
 		}
 	}
 	return old
+}
+
+// markDeleted joins entry i to the runs of deleted entries on both sides of it.
+func (t *table) markDeleted(i int) {
+	t.entries[i] = entry{serial: t.entries[i].serial, skip: 1}
+	first := i
+	if i > 0 && t.entries[i-1].deleted() {
+		first = int(t.entries[i-1].place)
+	}
+	if i == len(t.entries)-1 {
+		t.entries = t.entries[:first]
+		return
+	}
+	last := i + int(t.entries[i+1].skip)
+	t.entries[first].skip, t.entries[last].place = int32(last+1-first), int32(first)
 }

@@ -128,6 +128,21 @@ func TestMemoryFollowsWhatIsAlive(t *testing.T) {
 				succeed(array.Remove(array.Len() - 2))
 			}
 		},
+		"an array as a queue": func(s *Stack, n int) {
+			array := filledArray(s, 1000)
+			for range n {
+				succeed(array.Append(Int(1)), array.Remove(0))
+			}
+		},
+		"an array filled and emptied at its front": func(s *Stack, n int) {
+			array := filledArray(s, 0)
+			for range n {
+				succeed(array.Insert(0, Int(1)))
+			}
+			for range n {
+				succeed(array.Remove(0))
+			}
+		},
 		"Hash.Clear": func(s *Stack, n int) { filledHash(s, n).Clear() },
 		"Hash.Delete of all but the newest": func(s *Stack, n int) {
 			hash := filledHash(s, n)

@@ -199,16 +199,6 @@ func (o *Object) insert(i int, v Value) {
 	o.adopt(v)
 }
 
-// remove takes out o.slots[i].
-func (o *Object) remove(i int) {
-	old, last := o.slots[i], len(o.slots)-1
-	copy(o.slots[i:], o.slots[i+1:])
-	o.slots[last] = Value{}
-	o.slots = o.slots[:last]
-	o.trim()
-	o.unadopt(old)
-}
-
 // numbered returns the slots that are not fields.
 func (o *Object) numbered() []Value {
 	if o.shape == nil {

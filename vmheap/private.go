@@ -4,7 +4,8 @@ import "slices"
 
 // A privateShape is the rest of a shape that belongs to one object, and changes
 // with it. The object's slots are then its fields, with holes where some were
-// deleted; room for more, up to the shape's width; and the numbered slots.
+// deleted; room, up to the shape's width, for more fields or for items at an array's
+// front; and the numbered slots.
 type privateShape struct {
 	// holes gives, for the slot of each deleted field, how many holes were
 	// there before it. A shape without an index has none.
@@ -80,7 +81,7 @@ func (o *Object) closeHoles() {
 }
 
 // refit moves o's slots to an array that suits their number. A private shape gets
-// room for enough new fields to pay for the next move.
+// room for enough new fields or items to pay for the next move.
 func (o *Object) refit() {
 	s, numbered := o.shape, o.numbered()
 	if s.private != nil {
