@@ -1,6 +1,10 @@
 package vmheap
 
-import "iter"
+import (
+	"cmp"
+	"iter"
+	"slices"
+)
 
 // An Array is a borrowed view of an object that owns a sequence of values. Adding
 // or removing an item at either end takes amortized constant time.
@@ -25,7 +29,8 @@ func (a Array) Len() int { return len(a.numbered()) }
 // Get returns item i, borrowed, if there is one.
 func (a Array) Get(i int) (Value, bool) { return a.Slot(i) }
 
-// Set overwrites item i. The array comes to own v, and lets go of the old item.
+// Set overwrites item i. The array comes to own v, and lets go of the old item,
+// which may die at once. To exchange two items, use [Array.Swap].
 func (a Array) Set(i int, v Value) error { return a.SetSlot(i, v) }
 
 // Append adds v at the end. The array comes to own it.
@@ -56,14 +61,24 @@ func (a Array) Insert(i int, v Value) error {
 	return nil
 }
 
-// Remove takes out item i and lets go of it. To keep the item, push it on a stack
-// first.
+// Remove takes out item i and lets go of it. To keep the item, use [Array.Take].
 func (a Array) Remove(i int) error {
 	if err := a.checkSlot(i); err != nil {
 		return err
 	}
 	a.remove(i)
 	return nil
+}
+
+// Take moves item i from the array to the top of s, and returns it, borrowed.
+func (a Array) Take(s *Stack, i int) (Value, error) {
+	if err := a.checkSlot(i); err != nil {
+		return Value{}, err
+	}
+	item := a.numbered()[i]
+	s.Push(item)
+	a.remove(i)
+	return item, nil
 }
 
 func (a Array) remove(i int) {
@@ -86,6 +101,59 @@ func (a Array) remove(i int) {
 // those after. They move into or out of the room that a private shape has after its
 // fields, which is not worth making for a short array.
 func (a Array) isNearFront(i int) bool { return a.Len()-i > i+32 }
+
+// Swap exchanges items i and j. It runs no finalizer.
+func (a Array) Swap(i, j int) error {
+	if err := cmp.Or(a.checkSlot(i), a.checkSlot(j)); err != nil {
+		return err
+	}
+	items := a.numbered()
+	items[i], items[j] = items[j], items[i]
+	return nil
+}
+
+// Sort sorts the items as [slices.SortStableFunc] does. compare may do anything, such
+// as run script code: the array and its items stay on s until Sort returns, and the
+// array keeps its old order until the last comparison is over.
+//
+// Sort stops at the first error from compare, and returns that error. If compare has
+// left other items in the array, or another order, Sort fails with [ErrChanged]. In
+// both cases the array stays as compare left it.
+//
+// What a successful compare leaves on s is popped. What a failed one leaves, such as
+// an exception, is on top of s when Sort returns.
+func (a Array) Sort(s *Stack, compare func(x, y Value) (int, error)) (err error) {
+	if a.shape == nil {
+		return deadError(a.Object)
+	}
+	bottom, kept := s.Len(), 0
+	defer func() { s.closeScope(bottom, kept) }()
+	before := slices.Clone(a.numbered())
+	s.Push(a.Value())
+	for _, item := range before {
+		if item.maybeObject() {
+			s.Push(item)
+		}
+	}
+	sorted, height := slices.Clone(before), s.Len()
+	slices.SortStableFunc(sorted, func(x, y Value) (order int) {
+		if err == nil {
+			if order, err = compare(x, y); err == nil {
+				s.Truncate(height)
+			}
+		}
+		return order
+	})
+	if err != nil {
+		kept = max(0, s.Len()-height)
+		return err
+	}
+	if !slices.EqualFunc(before, a.numbered(), func(x, y Value) bool { return x.identity() == y.identity() }) {
+		return ErrChanged
+	}
+	copy(a.numbered(), sorted)
+	return nil
+}
 
 // Clear removes the last item until none is left, so it also removes those that
 // finalizers add meanwhile.

@@ -116,6 +116,17 @@ func (h Hash) Delete(key Value) bool {
 	return ok
 }
 
+// Take moves the value for key, if there is one, to the top of s, and then deletes
+// key. It returns the value, borrowed.
+func (h Hash) Take(s *Stack, key Value) (Value, bool) {
+	v, ok := h.Get(key)
+	if ok {
+		s.Push(v)
+		h.Delete(key)
+	}
+	return v, ok
+}
+
 // Clear deletes the newest key until none is left, so it also deletes those that
 // finalizers add meanwhile.
 func (h Hash) Clear() {

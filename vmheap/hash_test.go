@@ -65,3 +65,19 @@ func TestHashLoopGoesOnAfterAnyChanges(t *testing.T) {
 		require.True(t, len(keys) == 0 || keys[len(keys)-1] <= last, "the loop ended early")
 	}
 }
+
+func TestHashTake(t *testing.T) {
+	s := newStack(t)
+	for _, hash := range []Hash{must(s.NewHash(Class{})), must(s.NewWeakKeyHash(Class{}))} {
+		key := must(s.NewInstance(Class{})).Value()
+		succeed(hash.Set(key, must(s.NewCell(Int(7))).Value()))
+		s.Pop()
+		v, ok := hash.Take(s, key)
+		require.True(t, ok && v.Equal(s.Peek(0)))
+		require.EqualValues(t, 7, numberIn(v))
+		require.False(t, second(hash.Take(s, key)))
+		require.Equal(t, "[<hash> <hash> <instance> <cell>]", contents(s))
+		s.Truncate(2)
+		require.Equal(t, 2, s.heap.Live())
+	}
+}

@@ -13,6 +13,7 @@ var (
 	ErrForeign  = errors.New("vmheap: object belongs to another heap")
 	ErrIndex    = errors.New("vmheap: index out of range")
 	ErrAncestor = errors.New("vmheap: class would be its own ancestor")
+	ErrChanged  = errors.New("vmheap: array changed while it was being sorted")
 )
 
 // A Heap counts objects and interns the names of their fields and methods. It

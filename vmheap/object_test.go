@@ -83,6 +83,7 @@ func TestDeadObjectsAreEmpty(t *testing.T) {
 	one := Int(1)
 	for _, err := range []error{
 		array.Append(one), array.Set(0, one), array.Remove(0), array.SetField(0, one), array.SetFinalizer(nil),
+		array.Swap(0, 0), array.Sort(s, nil), errorOf(array.Take(s, 0)),
 		hash.Set(one, one), cell.Set(one), class.SetMethod(0, one),
 	} {
 		assert.ErrorIs(t, err, ErrDead)
