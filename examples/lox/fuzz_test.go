@@ -26,10 +26,10 @@ func FuzzCompile(f *testing.F) {
 	f.Fuzz(func(t *testing.T, data string) {
 		machine := vm.New(vm.Options{})
 		defer machine.Close()
-		in := machine.NewReader(strings.NewReader(data))
-		text, err := readLines(machine, in, func(string) bool { return true })
-		require.ErrorIs(t, err, io.EOF)
-		text, err = in.Script(text)
+		in := newInput(machine, strings.NewReader(data))
+		text, err := in.readAll()
+		require.NoError(t, err)
+		text, err = in.reader.Script(text)
 		if err == nil {
 			require.True(t, utf8.ValidString(text))
 			_, err = compile.Compile(text, vmheap.New(), func(int, int) error { return nil })

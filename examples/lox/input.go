@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -15,79 +14,128 @@ import (
 	"github.com/cactus-rc/cactus/examples/lox/internal/vm"
 )
 
-func runFile(machine *vm.VM, path string) vm.Status {
-	f, err := machine.Open(path, os.O_RDONLY)
+// An input reads a script, whole or an entry at a time, within a machine's memory.
+type input struct {
+	machine *vm.VM
+	reader  *source.Reader
+	line    string // read, and not yet taken
+	ended   bool   // nothing comes after line
+}
+
+func newInput(machine *vm.VM, r io.Reader) *input {
+	return &input{machine: machine, reader: machine.NewReader(r)}
+}
+
+// runFile runs the script at path, or all of stdin if path is "-".
+func runFile(machine *vm.VM, path string, stdin io.Reader) vm.Status {
+	file := io.NopCloser(stdin)
+	if path != "-" {
+		var err error
+		if file, err = machine.Open(path, os.O_RDONLY); err != nil {
+			return readFailure(machine, err)
+		}
+	}
+	in := newInput(machine, file)
+	text, err := in.readAll()
+	file.Close()
 	if err != nil {
 		return readFailure(machine, err)
 	}
-	in := machine.NewReader(f)
-	text, err := readLines(machine, in, func(string) bool { return true })
-	f.Close()
-	if !errors.Is(err, io.EOF) {
-		return readFailure(machine, err)
-	}
-	return runText(machine, in, text)
+	return in.run(text)
 }
 
-// runPrompt runs each line of stdin, joined with the next while a string or a
-// bracket is open. An error in an entry is reported and does not end the prompt.
+// runPrompt runs each entry of stdin as soon as it is whole. An error in an entry is
+// reported and does not end the prompt.
 func runPrompt(machine *vm.VM, stdin io.Reader) vm.Status {
-	prompt := func(string) {}
-	if isTerminal(stdin) {
-		prompt = machine.Prompt
-		defer prompt("\n")
+	in, terminal := newInput(machine, stdin), isTerminal(stdin)
+	if terminal {
+		defer machine.Prompt("\n")
 	}
-	in := machine.NewReader(stdin)
 	for !machine.Stopped() {
-		var entry scan.Entry
-		prompt("> ")
-		machine.Meter().SetPriority(memory.Input)
-		text, err := readLines(machine, in, func(line string) bool {
-			more := entry.Continues(line)
-			if more {
-				prompt(". ")
-			}
-			return more
-		})
-		if err != nil && !errors.Is(err, io.EOF) {
+		text, err := in.readEntry(terminal)
+		if err != nil {
 			return readFailure(machine, err)
 		}
-		runText(machine, in, strings.TrimRight(text, "\r\n"))
-		if err != nil {
+		in.run(strings.TrimRight(text, "\r\n"))
+		if in.done() {
 			return vm.OK
 		}
 	}
 	return vm.Failed
 }
 
-// readLines joins lines for as long as more returns true, or else until io.EOF.
-func readLines(machine *vm.VM, in *source.Reader, more func(line string) bool) (string, error) {
-	text := memory.Text{Meter: machine.Meter()}
-	for {
-		line, readErr := in.ReadLine(math.MaxInt)
-		if readErr != nil && !errors.Is(readErr, io.EOF) {
-			return "", readErr
-		}
-		if err := text.Add(line); err != nil {
+func (in *input) readAll() (string, error) {
+	text := memory.Text{Meter: in.machine.Meter()}
+	for !in.done() {
+		if err := in.peek(text.Len() == 0); err != nil {
 			return "", err
 		}
-		if readErr != nil || !more(line) {
-			joined, err := text.Join()
-			return joined, cmp.Or(err, readErr)
+		if err := text.Add(in.take()); err != nil {
+			return "", err
 		}
 	}
+	return text.Join()
 }
 
-func runText(machine *vm.VM, in *source.Reader, text string) vm.Status {
-	script, err := in.Script(text)
+// readEntry joins lines until one ends with the end of a statement. After an if it
+// looks ahead for an else, except on a terminal, where someone waits for the result.
+func (in *input) readEntry(terminal bool) (string, error) {
+	var entry scan.Entry
+	text := memory.Text{Meter: in.machine.Meter()}
+	for prompt := "> "; !in.done(); prompt = ". " {
+		if terminal {
+			in.machine.Prompt(prompt)
+		}
+		in.machine.Meter().SetPriority(memory.Input)
+		first := text.Len() == 0
+		if err := in.peek(first); err != nil {
+			return "", err
+		}
+		if !first && entry.EndsBefore(in.line) {
+			break
+		}
+		entry.Add(in.line)
+		if err := text.Add(in.take()); err != nil {
+			return "", err
+		}
+		if !entry.Unfinished() && (terminal || !entry.TakesElse()) {
+			break
+		}
+	}
+	return text.Join()
+}
+
+// peek makes in.line the next line. The first of a script or an entry loses its header.
+func (in *input) peek(first bool) (err error) {
+	if in.line == "" {
+		in.line, err = in.reader.ReadLine(math.MaxInt)
+		if errors.Is(err, io.EOF) {
+			in.ended, err = true, nil
+		}
+	}
+	if first {
+		in.line = source.TrimHeader(in.line)
+	}
+	return err
+}
+
+func (in *input) take() (line string) {
+	line, in.line = in.line, ""
+	return line
+}
+
+func (in *input) done() bool { return in.ended && in.line == "" }
+
+func (in *input) run(text string) vm.Status {
+	script, err := in.reader.Script(text)
 	switch {
 	case errors.Is(err, memory.ErrExhausted):
-		return readFailure(machine, err)
+		return readFailure(in.machine, err)
 	case err != nil:
-		fmt.Fprintln(machine.Stderr(), err)
+		fmt.Fprintln(in.machine.Stderr(), err)
 		return vm.Refused
 	}
-	return machine.Run(script)
+	return in.machine.Run(script)
 }
 
 func readFailure(machine *vm.VM, err error) vm.Status {

@@ -5,8 +5,8 @@
 //
 //	lox [-stats] [-memory SIZE] [FILE]
 //
-// With no file it reads statements from a prompt. README.md describes what it adds
-// to the language.
+// With no file it reads statements from a prompt, and if FILE is - it runs standard
+// input as a script. README.md describes what it adds to the language.
 package main
 
 import (
@@ -38,7 +38,7 @@ func run(args []string, stdin io.Reader, stdout, stderr io.Writer) vm.Status {
 	flags := flag.NewFlagSet("lox", flag.ContinueOnError)
 	flags.SetOutput(stderr)
 	flags.Usage = func() {
-		fmt.Fprintln(stderr, "usage: lox [-stats] [-memory SIZE] [FILE]\nWith no FILE, lox reads statements from a prompt.")
+		fmt.Fprintln(stderr, "usage: lox [-stats] [-memory SIZE] [FILE]\nWith no FILE, lox reads statements from a prompt. If FILE is -, it runs standard input as a script.")
 		flags.PrintDefaults()
 	}
 	stats := flags.Bool("stats", false, "end with the number of objects still alive, on standard error")
@@ -73,7 +73,7 @@ func run(args []string, stdin io.Reader, stdout, stderr io.Writer) vm.Status {
 	stopSignals := interruptOnSignals(machine)
 	var status vm.Status
 	if flags.NArg() == 1 {
-		status = runFile(machine, flags.Arg(0))
+		status = runFile(machine, flags.Arg(0), stdin)
 	} else {
 		status = runPrompt(machine, stdin)
 	}

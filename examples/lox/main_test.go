@@ -91,6 +91,8 @@ func TestLongEntriesTakeLinearWork(t *testing.T) {
 		"string":      {"print \"\n", "a { line\n", "\" != nil;"},
 		"strings":     {"print (\"\n", "\" == \"\n", "\" != nil);"},
 		"parentheses": {"print (0\n", "+ 1\n", "> 0);"},
+		"no brackets": {"print 0\n", "+ 1\n", "> 0;"},
+		"else":        {"if (false) {}\n", "else if (false) {}\n\n", "else print true;"},
 		"comments":    {"{\n", "// } \"\n", "print true; }"},
 	} {
 		allocated := func(lines int) float64 {
@@ -136,7 +138,7 @@ func TestPrompt(t *testing.T) {
   deinit() { print "gone"; }
 }
 var a = A();
-print 1
+print 1 +;
 { var b = A(); nil(); }
 
 print "two
@@ -144,7 +146,7 @@ lines";
 print a;`)
 	assert.Equal(t, outcome{
 		stdout: "gone\ntwo\nlines\nA instance\ngone\n",
-		stderr: "[line 1] Error at end: Expect ';' after value.\nCan only call functions and classes.\n[line 1] in script\n",
+		stderr: "[line 1] Error at ';': Expect expression.\nCan only call functions and classes.\n[line 1] in script\n",
 	}, got)
 }
 

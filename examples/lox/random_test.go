@@ -27,11 +27,11 @@ var grammar = map[rune][]string{
 	},
 }
 
-func expand(random *rand.Rand, text string) string {
+func expand(random *rand.Rand, grammar map[rune][]string, text string) string {
 	var out strings.Builder
 	for _, r := range text {
 		if rules, ok := grammar[r]; ok {
-			out.WriteString(expand(random, rules[random.IntN(len(rules))]))
+			out.WriteString(expand(random, grammar, rules[random.IntN(len(rules))]))
 		} else {
 			out.WriteRune(r)
 		}
@@ -45,7 +45,7 @@ func TestRandomScripts(t *testing.T) {
 	// Each step runs in a deinit, so that an error ends only that step.
 	step := `{ var x = node(); var y = node(); class local < node { deinit() { S S S } } x.p = local(); }`
 	for seed := range uint64(size(500, 50)) {
-		text := prelude + expand(rand.New(rand.NewPCG(seed, 0)), strings.Repeat(step+"\n", 8))
+		text := prelude + expand(rand.New(rand.NewPCG(seed, 0)), grammar, strings.Repeat(step+"\n", 8))
 		require.NotEqual(t, vm.Refused, checkRun(t, text), text)
 	}
 }

@@ -23,38 +23,6 @@ func (s *Scanner) Next() Token {
 	return Token{Kind: kind, Text: s.source[start:s.pos], Line: s.line, Offset: start}
 }
 
-// An Entry follows the lines that are typed at a prompt. It scans each only once.
-type Entry struct {
-	depth    int // of brackets
-	inString bool
-}
-
-// Continues takes the next line, and reports whether the entry then ends inside a
-// string or brackets.
-func (e *Entry) Continues(line string) bool {
-	if e.inString {
-		_, rest, closed := strings.Cut(line, `"`)
-		if !closed {
-			return true
-		}
-		line, e.inString = rest, false
-	}
-	for s := New(line); e.depth >= 0; {
-		switch s.Next().Kind {
-		case LeftParen, LeftBrace:
-			e.depth++
-		case RightParen, RightBrace:
-			e.depth--
-		case UnterminatedString:
-			e.inString = true
-			return true
-		case EOF:
-			return e.depth > 0
-		}
-	}
-	return false
-}
-
 // peek returns the byte that is n ahead, or 0 past the end.
 func (s *Scanner) peek(n int) byte {
 	if s.pos+n < len(s.source) {

@@ -82,8 +82,23 @@ func (r *Reader) Script(text string) (string, error) {
 	if i := firstInvalid(text); i >= 0 {
 		return "", refusal(text[:i], r.decoder.explain(text[i:]))
 	}
-	// Scripts that are joined on standard input may each have a mark.
-	return normalizeLines(strings.TrimPrefix(text, "\ufeff")), nil
+	return normalizeLines(text), nil
+}
+
+// TrimHeader drops from the first line of a script a byte-order mark, which each of
+// several joined scripts may have, and the text of a #! line. The line's ending
+// stays, so that the other lines keep their numbers.
+func TrimHeader(line string) string {
+	line = strings.TrimPrefix(line, "\ufeff")
+	switch {
+	case !strings.HasPrefix(line, "#!"):
+		return line
+	case strings.HasSuffix(line, "\n"):
+		return "\n"
+	case strings.Contains(line, "\r"): // the whole script, if its lines end in CR
+		return line[strings.Index(line, "\r"):]
+	}
+	return ""
 }
 
 func refusal(before string, cause error) error {
