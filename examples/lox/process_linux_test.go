@@ -72,6 +72,7 @@ func start(t *testing.T, command, script string) *process {
 	p.Dir, p.Env = t.TempDir(), append(os.Environ(), "PATH="+binaryDir+":"+os.Getenv("PATH"))
 	require.NoError(t, os.WriteFile(filepath.Join(p.Dir, "script.lox"), []byte(prelude+script), 0o666))
 	require.NoError(t, syscall.Mkfifo(filepath.Join(p.Dir, "fifo"), 0o666))
+	p.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
 	p.stdin, err = p.StdinPipe()
 	require.NoError(t, err)
 	p.stdout, err = p.StdoutPipe()
@@ -103,12 +104,27 @@ func (p *process) log() string {
 	return string(data)
 }
 
-// ends waits for the process, checks how it ended and returns its standard error.
+// ends waits for the process, checks its exit status and its log, and returns its
+// standard error.
 func (p *process) ends(status int, log string) string {
+	p.t.Helper()
+	stderr := p.wait(log)
+	assert.Equal(p.t, status, p.ProcessState.ExitCode(), "%.500s", stderr)
+	return stderr
+}
+
+// diesOf is as ends, for a process that must not exit.
+func (p *process) diesOf(s syscall.Signal, log string) string {
+	p.t.Helper()
+	stderr := p.wait(log)
+	assert.Equal(p.t, "signal: "+s.String(), p.ProcessState.String(), "%.500s", stderr)
+	return stderr
+}
+
+func (p *process) wait(log string) string {
 	p.t.Helper()
 	stderr, _ := io.ReadAll(p.stderr)
 	_ = p.Wait()
-	assert.Equal(p.t, status, p.ProcessState.ExitCode(), "%.500s", stderr)
 	assert.Equal(p.t, log, p.log())
 	return string(stderr)
 }
@@ -131,7 +147,7 @@ func TestSignals(t *testing.T) {
 			p := start(t, runScript, "ready(); while (true) {}")
 			p.awaitReady()
 			p.signal(s)
-			assert.Equal(t, "Interrupted.\n[line 2] in script\nlive objects at exit: 0\n", p.ends(128+int(s), wholeLog))
+			assert.Equal(t, "Interrupted.\n[line 2] in script\nlive objects at exit: 0\n", p.diesOf(s, wholeLog))
 		})
 	}
 	for name, script := range map[string]string{
@@ -147,7 +163,7 @@ func TestSignals(t *testing.T) {
 			p := start(t, runScript, script)
 			p.awaitReady()
 			p.signal(syscall.SIGINT)
-			assert.Contains(t, p.ends(130, wholeLog), "live objects at exit: 0\n")
+			assert.Contains(t, p.diesOf(syscall.SIGINT, wholeLog), "live objects at exit: 0\n")
 		})
 	}
 	for name, rest := range map[string]string{"at the prompt": "", "inside an entry": "{ f.write(\"no\");\n"} {
@@ -156,7 +172,7 @@ func TestSignals(t *testing.T) {
 			p.send(prelude + "ready();\n" + rest)
 			p.awaitReady()
 			p.signal(syscall.SIGINT)
-			p.ends(130, wholeLog)
+			p.diesOf(syscall.SIGINT, wholeLog)
 		})
 	}
 	t.Run("a second", func(t *testing.T) {
@@ -167,15 +183,26 @@ func TestSignals(t *testing.T) {
 		assert.Equal(t, "kept", p.log(), "in case SIGKILL comes next")
 		time.Sleep(2 * echoTime) // or it is the same signal
 		p.signal(syscall.SIGTERM)
-		p.ends(130, wholeLog)
+		p.diesOf(syscall.SIGINT, wholeLog)
 	})
 	t.Run("an ignored one", func(t *testing.T) {
 		p := start(t, "trap '' HUP; "+runScript, "ready(); while (true) {}")
 		p.awaitReady()
 		p.signal(syscall.SIGHUP)
 		p.signal(syscall.SIGTERM)
-		p.ends(143, wholeLog)
+		p.diesOf(syscall.SIGTERM, wholeLog)
 	})
+}
+
+func TestCtrlCStopsAShellLoop(t *testing.T) {
+	if _, err := exec.LookPath("bash"); err != nil {
+		t.Skip(err)
+	}
+	catchSignals(t)
+	p := start(t, "exec bash -c 'for script in script.lox missing.lox; do lox $script; done'", "ready(); while (true) {}")
+	p.awaitReady()
+	require.NoError(t, syscall.Kill(-p.Process.Pid, syscall.SIGINT)) // the whole group, as a terminal does
+	assert.Equal(t, "Interrupted.\n[line 2] in script\n", p.diesOf(syscall.SIGINT, wholeLog))
 }
 
 func TestBrokenPipe(t *testing.T) {

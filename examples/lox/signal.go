@@ -3,7 +3,6 @@ package main
 import (
 	"os"
 	"os/signal"
-	"sync/atomic"
 	"syscall"
 	"time"
 
@@ -18,6 +17,10 @@ const (
 	// killTime is how long after the second signal a third kills the process, which
 	// by then is stuck in the system.
 	killTime = 5 * time.Second
+
+	// signalled plus the number of a signal is the status that a shell shows for a
+	// process that died of it.
+	signalled vm.Status = 128
 )
 
 // interruptOnSignals interrupts machine at each signal that would end the process,
@@ -29,24 +32,40 @@ func interruptOnSignals(machine *vm.VM) (stop func() vm.Status) {
 			signal.Notify(signals, s)
 		}
 	}
-	var status atomic.Int32
+	result := make(chan vm.Status)
 	go func() {
-		var last time.Time
+		var status vm.Status
+		var last, second time.Time
 		for s := range signals {
 			if time.Since(last) < echoTime {
 				continue
 			}
 			last = time.Now()
 			number, _ := s.(syscall.Signal)
-			if !status.CompareAndSwap(0, 128+int32(number)) {
-				time.AfterFunc(killTime, func() { signal.Stop(signals) })
+			switch {
+			case status == vm.OK:
+				status = signalled + vm.Status(number)
+			case second.IsZero():
+				second = last
+			case last.Sub(second) >= killTime:
+				exit(signalled + vm.Status(number))
 			}
 			machine.Interrupt()
 		}
+		result <- status
 	}()
 	return func() vm.Status {
 		signal.Stop(signals)
 		close(signals)
-		return vm.Status(status.Load())
+		return <-result
 	}
+}
+
+// exit ends the process, by the signal itself if status stands for one. A shell takes
+// any other end to mean that the command has dealt with Ctrl-C, and goes on.
+func exit(status vm.Status) {
+	if status > signalled {
+		raise(syscall.Signal(status - signalled))
+	}
+	os.Exit(int(status))
 }
