@@ -23,6 +23,9 @@ func (vm *VM) makeClosure(fn *bytecode.Function) error {
 		} else {
 			v, _ = vm.frame.closure.Slot(from.Index)
 		}
+		if v.IsNil() {
+			continue // the slot is nil already
+		}
 		if err := closure.SetSlot(i, v); err != nil {
 			return err
 		}
