@@ -14,7 +14,8 @@
 // discarded freely, and keep nothing alive. Every function here borrows its
 // arguments and returns borrowed results unless it says otherwise. So there is
 // one rule: put an object on the stack before doing anything that may take away
-// its other owners.
+// its other owners. An interpreter that walks a tree can leave the popping to
+// [Stack.Scope].
 //
 // # Finalizers
 //

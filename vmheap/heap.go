@@ -5,7 +5,7 @@ import (
 	"fmt"
 )
 
-// A call that fails with one of these has changed nothing. Match them with
+// A call that fails with one of these has itself changed nothing. Match them with
 // [errors.Is].
 var (
 	ErrLimit    = errors.New("vmheap: too many live objects")

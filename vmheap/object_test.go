@@ -292,6 +292,21 @@ func TestFinalizersOfACycleFindItsResourcesAndWeaksWorking(t *testing.T) {
 	}
 }
 
+func TestSiblingsDieInTheOrderOfStoring(t *testing.T) {
+	s := newStack(t)
+	var order, want []int
+	array := must(s.NewArray(Class{}))
+	for i := 0; i < 40; i += 2 {
+		sibling, _ := withFinalizer(t, s, func() { order = append(order, i) }).AsObject()
+		succeed(sibling.SetField(0, withFinalizer(t, s, func() { order = append(order, i+1) })))
+		succeed(array.Insert(0, sibling.Value()))
+		s.Truncate(1)
+		want = append(want, i, i+1)
+	}
+	s.Pop()
+	assert.Equal(t, want, order)
+}
+
 func TestResourceClosesAfterItsFinalizerPanics(t *testing.T) {
 	s, closed := newStack(t), 0
 	file := must(NewResource(s, Class{}, 0, func(int) error { closed++; return nil }))
