@@ -1,6 +1,7 @@
 package cactus
 
 import (
+	"github.com/cactus-rc/cactus/internal/core"
 	"github.com/cactus-rc/cactus/internal/destructor"
 	"github.com/cactus-rc/cactus/internal/graph"
 	"github.com/cactus-rc/cactus/internal/misuse"
@@ -29,16 +30,16 @@ func NewCloser[T any](v T) Rc[T] {
 // The result is nil if the value lives on: its error then goes to the call that
 // does drop it.
 func (r *Rc[T]) Close() error {
-	if !track.Debug && r.h != nil && r.h.handles > 1 {
-		r.h.handles--
-		r.h = nil
+	if b := core.Target(r.handle); !track.Debug && b != nil && b.handles > 1 {
+		b.handles--
+		r.handle[0] = nil
 		return nil
 	}
 	return r.closeSlow()
 }
 
 func (r *Rc[T]) closeSlow() error {
-	if r.h == nil {
+	if r.handle[0] == nil {
 		return nil
 	}
 	call := graph.Call{Errors: destructor.Errors{Gather: true}}

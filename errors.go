@@ -1,8 +1,6 @@
 package cactus
 
 import (
-	"reflect"
-
 	"github.com/cactus-rc/cactus/internal/misuse"
 )
 
@@ -23,28 +21,3 @@ var (
 	// adoptions already.
 	ErrOverflow = misuse.ErrOverflow
 )
-
-// refusal returns the error for n, which cannot take its role in a link with other.
-func refusal(call, role string, n, other Node) error {
-	return misuse.Refusal(call, role, typeOf(n), typeOf(other), faultOf(n))
-}
-
-func typeOf(n Node) reflect.Type {
-	if n == nil || n.erased() == nil {
-		return nil
-	}
-	return n.erased().Type()
-}
-
-// faultOf says why n has been refused.
-func faultOf(n Node) error {
-	switch h := headOf(n); {
-	case n != nil && n.erased() == nil:
-		return misuse.ErrCrossed
-	case h == nil:
-		return ErrNil
-	case h.isEmpty():
-		return ErrDropped
-	}
-	return ErrOverflow
-}

@@ -3,6 +3,7 @@ package cactus
 import (
 	"fmt"
 
+	"github.com/cactus-rc/cactus/internal/core"
 	"github.com/cactus-rc/cactus/internal/display"
 )
 
@@ -10,21 +11,13 @@ import (
 // prints as Rc[T](nil), and a dead one as Rc[T](dead). Handles and links inside
 // the value print ... for their own values, so that a cycle ends; in an
 // unexported field, where fmt calls no methods, they print as pointers.
-func (r Rc[T]) Format(f fmt.State, verb rune) { r.h.target().format(f, verb, "Rc") }
+func (r Rc[T]) Format(f fmt.State, verb rune) { core.Format[T](f, verb, "Rc", r) }
 
 // Format is like [Rc.Format].
-func (l Link[T]) Format(f fmt.State, verb rune) { l.to.format(f, verb, "Link") }
+func (l Link[T]) Format(f fmt.State, verb rune) { core.Format[T](f, verb, "Link", l) }
 
 // Format is like [Rc.Format].
-func (r Ref[T]) Format(f fmt.State, verb rune) { r.b.format(f, verb, "Ref") }
+func (r Ref[T]) Format(f fmt.State, verb rune) { core.Format[T](f, verb, "Ref", r) }
 
 // Format prints w as Weak[T](alive), Weak[T](dead) or Weak[T](nil).
 func (w Weak[T]) Format(f fmt.State, _ rune) { display.Weak[T](f, w.IsNil(), w.StrongCount() > 0) }
-
-func (b *box[T]) format(f fmt.State, verb rune, kind string) {
-	var p *T
-	if b.head().hasValue() {
-		p = &b.value
-	}
-	display.Strong(f, verb, kind, b == nil, p)
-}

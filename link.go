@@ -1,6 +1,7 @@
 package cactus
 
 import (
+	"github.com/cactus-rc/cactus/internal/core"
 	"github.com/cactus-rc/cactus/internal/graph"
 	"github.com/cactus-rc/cactus/internal/misuse"
 )
@@ -10,7 +11,7 @@ import (
 // cycles. The zero Link is nil.
 //
 // A Link copied with = owns nothing: it is a borrowed pointer, like a [Ref].
-type Link[T any] struct{ to *box[T] }
+type Link[T any] struct{ linked[box[T]] }
 
 // Set points l at target, on behalf of owner, the value that l is part of. It
 // adopts target, stores it, and unadopts the old target; so before it returns,
@@ -21,86 +22,86 @@ type Link[T any] struct{ to *box[T] }
 // is dead, and with [ErrNotAdopted] if owner does not hold the old target. The
 // old target may be dead, and even a dead owner may clear a dead link.
 func (l *Link[T]) Set(owner Node, target Pointer[T]) {
-	var o *header
-	switch owner := owner.(type) {
-	case Ref[T]:
-		o = owner.head()
-	case Rc[T]:
-		o = owner.head()
-	default:
-		o = headOf(owner)
-	}
 	var next *box[T]
 	switch target := target.(type) {
 	case nil:
 	case Ref[T]:
-		next = target.b
+		next = target.borrowed[0]
 	default:
-		next = target.Ref().b
+		next = target.Ref().borrowed[0]
+	}
+	var peer *box[T] // the usual owner, which needs no dynamic call
+	switch owner := owner.(type) {
+	case Ref[T]:
+		peer = owner.borrowed[0]
+	case Rc[T]:
+		peer = core.Use(owner.handle, "Set")
+	}
+	var o *graph.Vertex
+	switch {
+	case next == nil && !l.linked[0].head().HasValue() && (peer != nil && l.IsNil() || l.needsNoOwner(owner)):
+		l.linked[0] = nil
+		return
+	case peer != nil && !peer.isEmpty():
+		o = peer.NeedVertex()
+	default:
+		o = core.NeedVertex("Set", "owner", owner, *l)
+	}
+	old, orphan, holdsOld := l.linked[0], false, true
+	if next != nil && (next.isEmpty() || next != old && next.adoptions() == maxCount) {
+		panic(core.Refusal("Set", "target", next.ref(), owner))
 	}
 
-	old, orphan, holdsOld := l.to, false, true
 	switch {
-	case !o.hasValue(), next != nil && (next == old || !next.canBeAdopted()):
-		l.checkSetWithoutEffect(owner, next)
 	case old == nil || old.isForgotten():
 		if next != nil {
-			o.vertexFor(owner).Adopt(next.linked(), 1)
+			o.Adopt(next.NeedVertex(), 1)
 		}
-	case o.vertex == nil || old.vertex == nil:
+	case old.vertex == nil:
 		holdsOld = false
+	case next == old:
+		holdsOld = o.Owns(old.vertex)
 	case next == nil:
-		orphan, holdsOld = o.vertex.Unadopt(old.vertex)
+		orphan, holdsOld = o.Unadopt(old.vertex)
 	default:
-		orphan, holdsOld = o.vertex.Replace(old.vertex, next.linked())
+		orphan, holdsOld = o.Replace(old.vertex, next.NeedVertex())
 	}
 	if !holdsOld {
 		panic(misuse.Of[T]("Set", ErrNotAdopted))
 	}
-	l.to = next
+	l.linked[0] = next
 	if orphan {
-		old.vertex.Collect(o.vertex, &graph.Plain)
+		old.vertex.Collect(o, &graph.Plain)
 	}
 }
 
-// checkSetWithoutEffect panics unless a dead owner is clearing a dead link, or
-// a live one is setting the target that it holds already.
-func (l *Link[T]) checkSetWithoutEffect(owner Node, next *box[T]) {
-	switch o := headOf(owner); {
-	case !o.hasValue():
-		if o == nil || next != nil || l.head().hasValue() {
-			panic(refusal("Set", "owner", owner, *l))
-		}
-	case next != l.to || next.isEmpty():
-		panic(refusal("Set", "target", Ref[T]{next}, owner))
-	case o.vertex == nil || next.vertex == nil || !o.vertex.Owns(next.vertex):
-		panic(misuse.Of[T]("Set", ErrNotAdopted))
-	}
+// needsNoOwner reports whether l, which is nil or dead, can be cleared with no
+// change to a graph: it is nil already, or its owner is dead too.
+func (l *Link[T]) needsNoOwner(owner Node) bool {
+	b := core.RcBox("Set", "owner", owner, *l)
+	return b != nil && (l.IsNil() || !b.HasValue())
 }
 
 // Get is like [Rc.Get].
-func (l Link[T]) Get() *T { return l.to.get() }
+func (l Link[T]) Get() *T { return l.linked[0].get() }
 
 // Clone returns a new handle to the target, like [Rc.Clone].
-func (l Link[T]) Clone() Rc[T] { return Rc[T]{l.to.clone("Clone")} }
+func (l Link[T]) Clone() Rc[T] { return l.linked[0].clone("Clone") }
 
 // Ref returns a borrowed pointer to the target.
-func (l Link[T]) Ref() Ref[T] { return Ref[T]{l.to} }
+func (l Link[T]) Ref() Ref[T] { return l.linked[0].ref() }
 
 // Downgrade is like [Rc.Downgrade].
-func (l Link[T]) Downgrade() Weak[T] { return l.to.downgrade("Downgrade") }
+func (l Link[T]) Downgrade() Weak[T] { return l.linked[0].downgrade("Downgrade") }
 
 // IsNil reports whether l has no target. A link to a dead value is not nil.
-func (l Link[T]) IsNil() bool { return l.to == nil }
+func (l Link[T]) IsNil() bool { return l.linked[0] == nil }
 
 // Alive is like [Rc.Alive].
-func (l Link[T]) Alive() bool { return l.head().Alive() }
+func (l Link[T]) Alive() bool { return l.linked[0].head().Alive() }
 
 // StrongCount is like [Rc.StrongCount].
-func (l Link[T]) StrongCount() int { return l.head().strongCount() }
+func (l Link[T]) StrongCount() int { return l.linked[0].head().strongCount() }
 
 // WeakCount is like [Rc.WeakCount].
-func (l Link[T]) WeakCount() int { return l.head().weakCount() }
-
-func (l Link[T]) head() *header  { return l.to.head() }
-func (l Link[T]) erased() anyBox { return l.to }
+func (l Link[T]) WeakCount() int { return l.linked[0].head().weakCount() }

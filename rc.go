@@ -1,6 +1,7 @@
 package cactus
 
 import (
+	"github.com/cactus-rc/cactus/internal/core"
 	"github.com/cactus-rc/cactus/internal/graph"
 	"github.com/cactus-rc/cactus/internal/misuse"
 	"github.com/cactus-rc/cactus/internal/track"
@@ -15,7 +16,7 @@ import (
 //
 // An Rc kept in a field of another value is still a handle: that value must
 // release it in its Drop, and a cycle of them leaks. Use a [Link] there.
-type Rc[T any] struct{ h *handle[T] }
+type Rc[T any] struct{ handle[box[T]] }
 
 // New puts v in a box and returns the only handle to it. If v is a [Dropper],
 // its Drop runs when it becomes unreachable.
@@ -40,7 +41,7 @@ func NewCyclic[T any](build func(self Weak[T]) T) Rc[T] {
 		panic(misuse.Of[T]("NewCyclic", misuse.NilFunc("build")))
 	}
 	b := &box[T]{header: header{handles: flag, weaks: flag}}
-	b.value = build(Weak[T]{b.borrowedHandle()})
+	b.value = build(Weak[T]{core.Lent(b)})
 	b.handles = 1
 	b.weaks &^= flag
 	return b.born("NewCyclic")
@@ -48,15 +49,15 @@ func NewCyclic[T any](build func(self Weak[T]) T) Rc[T] {
 
 // Get returns a pointer to the value, which is good until the value is dropped.
 // It panics with [ErrNil] if r is nil, and with [ErrDropped] if r is dead.
-func (r Rc[T]) Get() *T { return r.h.target().get() }
+func (r Rc[T]) Get() *T { return core.Target(r.handle).get() }
 
 // Clone returns a new handle to the same value, or nil if r is nil.
 // It panics with [ErrDropped] if r is dead.
 func (r Rc[T]) Clone() Rc[T] {
-	if !track.Debug && r.h != nil && uint32(r.h.handles-1) < maxCount-1 {
-		r.h.handles++
+	if b := core.Target(r.handle); !track.Debug && b != nil && uint32(b.handles-1) < maxCount-1 {
+		b.handles++
 	} else {
-		slowPath(func() { r.h = r.h.target().clone("Clone") })
+		slowPath(func() { r = core.Target(r.handle).clone("Clone") })
 	}
 	return r
 }
@@ -69,9 +70,9 @@ func (r Rc[T]) Clone() Rc[T] {
 // Release panics with [ErrOverRelease] if the value has no handle left, which
 // means that r is a copy of one that was released.
 func (r *Rc[T]) Release() {
-	if !track.Debug && r.h != nil && r.h.handles > 1 {
-		r.h.handles--
-		r.h = nil
+	if b := core.Target(r.handle); !track.Debug && b != nil && b.handles > 1 {
+		b.handles--
+		r.handle[0] = nil
 	} else {
 		slowPath(func() { r.releaseSlow() })
 	}
@@ -82,46 +83,45 @@ func (r *Rc[T]) Release() {
 func slowPath(f func()) { f() }
 
 func (r *Rc[T]) releaseSlow() {
-	if !track.Debug && r.h != nil && r.h.handles == 1 {
+	if b := core.Target(r.handle); !track.Debug && b != nil && b.handles == 1 {
 		// The last handle to a live value: the case below, less two calls.
-		b := r.h.target()
-		r.h, b.handles = nil, 0
+		r.handle[0], b.handles = nil, 0
 		if b.vertex == nil {
 			b.dropPlain(&graph.Plain)
 		} else if b.vertex.Unhold() {
 			b.collect(&graph.Plain)
 		}
-	} else if r.h != nil {
+	} else if r.handle[0] != nil {
 		r.surrender("Release").release(&graph.Plain)
 	}
 }
 
 // surrender makes r nil and returns its box, whose count the caller must lower.
 func (r *Rc[T]) surrender(call string) *box[T] {
-	b := r.h.target()
-	r.h.end(call)
+	b := core.Target(r.handle)
+	core.End(r.handle, call)
 	if b.Handles() == 0 {
 		panic(misuse.Of[T](call, ErrOverRelease))
 	}
-	r.h = nil
+	r.handle[0] = nil
 	return b
 }
 
 // Take moves the handle out of r, and makes r nil.
 func (r *Rc[T]) Take() Rc[T] {
 	taken := *r
-	r.h = nil
+	r.handle[0] = nil
 	return taken
 }
 
 // Ref returns a borrowed pointer to the value.
-func (r Rc[T]) Ref() Ref[T] { return Ref[T]{r.h.target()} }
+func (r Rc[T]) Ref() Ref[T] { return core.Target(r.handle).ref() }
 
 // Downgrade returns a new weak handle to the value, or nil if r is nil.
-func (r Rc[T]) Downgrade() Weak[T] { return r.h.target().downgrade("Downgrade") }
+func (r Rc[T]) Downgrade() Weak[T] { return core.Target(r.handle).downgrade("Downgrade") }
 
 // IsNil reports whether r is the zero Rc, as it is after Release or Take.
-func (r Rc[T]) IsNil() bool { return r.h == nil }
+func (r Rc[T]) IsNil() bool { return r.handle[0] == nil }
 
 // Alive reports whether r points at a value that has not been tombstoned.
 func (r Rc[T]) Alive() bool { return r.head().Alive() }
@@ -133,5 +133,4 @@ func (r Rc[T]) StrongCount() int { return r.head().strongCount() }
 // WeakCount returns the number of weak handles to the value.
 func (r Rc[T]) WeakCount() int { return r.head().weakCount() }
 
-func (r Rc[T]) head() *header  { return r.h.target().head() }
-func (r Rc[T]) erased() anyBox { return r.h.target() }
+func (r Rc[T]) head() *header { return core.Target(r.handle).head() }

@@ -4,6 +4,7 @@ import (
 	"math"
 	"reflect"
 
+	"github.com/cactus-rc/cactus/internal/core"
 	"github.com/cactus-rc/cactus/internal/graph"
 	"github.com/cactus-rc/cactus/internal/misuse"
 	"github.com/cactus-rc/cactus/internal/track"
@@ -12,7 +13,7 @@ import (
 // A box holds one value, after a header of 24 bytes. It is alive, then dying
 // (tombstoned, while its cycle's Drops run), then dead (emptied as well).
 type box[T any] struct {
-	ledger ledger // no size, unless built with cactusdebug
+	core.Ledger // no size, unless built with cactusdebug
 	header
 	drop  func(T) // nil means the method Drop, or Close
 	value T
@@ -35,6 +36,7 @@ const (
 )
 
 func (h *header) Alive() bool           { return h != nil && h.handles >= 0 }
+func (h *header) HasValue() bool        { return h != nil && !h.isEmpty() }
 func (h *header) Handles() int          { return int(h.handles &^ flag) }
 func (h *header) Weaks() int            { return int(h.weaks & maxCount) }
 func (h *header) Vertex() *graph.Vertex { return h.vertex }
@@ -67,9 +69,8 @@ func (h *header) weakCount() int {
 	return h.Weaks()
 }
 
-func (b *box[T]) Type() reflect.Type       { return reflect.TypeFor[T]() }
-func (b *box[T]) Value() any               { return &b.value }
-func (b *box[T]) Tickets() []*track.Ticket { return b.ledger.Tickets() }
+func (b *box[T]) Type() reflect.Type { return reflect.TypeFor[T]() }
+func (b *box[T]) Value() any         { return &b.value }
 
 // A graph of Rcs has no lock, and no other goroutine that could drop a value.
 func (b *box[T]) Locked(f func(*graph.Vertex)) { f(b.vertex) }
@@ -100,7 +101,7 @@ func (b *box[T]) born(call string) Rc[T] {
 	if watched() {
 		track.Made(b)
 	}
-	return Rc[T]{b.strongHandle(call)}
+	return Rc[T]{core.Strong(b, call)}
 }
 
 // successor returns a box with one handle and b's destructor.
@@ -109,10 +110,10 @@ func (b *box[T]) successor(v T) *box[T] {
 }
 
 // clone returns one more handle to b, or nil if b is.
-func (b *box[T]) clone(call string) *handle[T] {
+func (b *box[T]) clone(call string) Rc[T] {
 	switch {
 	case b == nil:
-		return nil
+		return Rc[T]{}
 	case b.isEmpty():
 		panic(misuse.Of[T](call, ErrDropped))
 	case b.Handles() == maxCount:
@@ -121,7 +122,7 @@ func (b *box[T]) clone(call string) *handle[T] {
 	if b.handles++; b.handles == 1 {
 		b.vertex.Hold() // it lived without a handle, so it has links
 	}
-	return b.strongHandle(call)
+	return Rc[T]{core.Strong(b, call)}
 }
 
 // downgrade returns one more weak handle to b, or nil if b is.
@@ -133,7 +134,7 @@ func (b *box[T]) downgrade(call string) Weak[T] {
 		panic(misuse.Of[T](call, ErrOverflow))
 	}
 	b.weaks++
-	return Weak[T]{b.weakHandle(call)}
+	return Weak[T]{core.Weak(b, call)}
 }
 
 // release ends a handle, which the caller has checked that b has.

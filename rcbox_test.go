@@ -28,7 +28,7 @@ func TestHeaderIsAtMost24Bytes(t *testing.T) {
 func TestNoCountWraps(t *testing.T) {
 	r, owner := New(1), New(Link[int]{})
 	w := r.Downgrade()
-	b := r.Ref().b
+	b := r.Ref().borrowed[0]
 	b.handles, b.weaks = maxCount-1, maxCount
 	_ = r.Clone()
 	owner.Get().Set(owner, r)

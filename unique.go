@@ -1,6 +1,7 @@
 package cactus
 
 import (
+	"github.com/cactus-rc/cactus/internal/core"
 	"github.com/cactus-rc/cactus/internal/graph"
 	"github.com/cactus-rc/cactus/internal/misuse"
 	"github.com/cactus-rc/cactus/internal/track"
@@ -40,14 +41,14 @@ func (r *Rc[T]) MakeMut(clone func(*T) T) *T {
 
 // mustHold returns r's box, and panics unless r is a true handle to a value.
 func (r *Rc[T]) mustHold(call string) *box[T] {
-	b := r.h.target()
+	b := core.Use(r.handle, call)
 	switch {
 	case b == nil:
 		panic(misuse.Of[T](call, ErrNil))
 	case b.isEmpty():
 		panic(misuse.Of[T](call, ErrDropped))
-	case b.Handles() == 0 || r.h.isStale():
-		r.surrender(call) // panics, with all that is known
+	case b.Handles() == 0:
+		panic(misuse.Of[T](call, ErrOverRelease))
 	}
 	return b
 }
@@ -59,14 +60,14 @@ func (r *Rc[T]) unshare(clone func(*T) T) *T {
 	}
 	// The links are read twice: once so that an overflow comes before there is
 	// a clone to lose, and again because clone may have changed them.
-	r.h.target().linksToCopy()
+	core.Target(r.handle).linksToCopy()
 	value := clone(r.Get())
 	old := r.mustHold("MakeMut")
 	links := old.linksToCopy()
 
 	b := old.successor(value)
 	for _, l := range links {
-		b.linked().Adopt(l.Child, l.Count)
+		b.NeedVertex().Adopt(l.Child, l.Count)
 	}
 	r.surrender("MakeMut")
 	*r = b.born("MakeMut")
@@ -100,7 +101,7 @@ func (r *Rc[T]) move() *T {
 	if watched() {
 		track.Moved(old, b)
 	}
-	r.h = b.strongHandle("MakeMut")
+	r.handle = core.Strong(b, "MakeMut")
 	entries.Collect(&graph.Plain)
 	return &b.value
 }

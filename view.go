@@ -1,5 +1,7 @@
 package cactus
 
+import "github.com/cactus-rc/cactus/internal/core"
+
 // View returns a handle to v, which is a part of another value or another way to
 // see it: a slice of its buffer, or a pointer to it as an interface. The view
 // adopts of, which therefore lives at least as long, and no Drop of v runs.
@@ -7,11 +9,8 @@ package cactus
 // View borrows of. It panics with [ErrNil] if that is nil, and with [ErrDropped]
 // if it is dead.
 func View[T any](of Node, v T) Rc[T] {
-	c := headOf(of)
-	if !c.canBeAdopted() {
-		panic(refusal("View", "viewed", of, Ref[T]{}))
-	}
+	viewed := core.Adoptable("View", "viewed", of, Ref[T]{})
 	b := &box[T]{header: header{handles: 1}, drop: func(T) {}, value: v}
-	b.linked().Adopt(c.vertexFor(of), 1)
+	b.NeedVertex().Adopt(viewed, 1)
 	return b.born("View")
 }

@@ -1,49 +1,52 @@
 package cactus
 
-import "github.com/cactus-rc/cactus/internal/misuse"
+import (
+	"github.com/cactus-rc/cactus/internal/core"
+	"github.com/cactus-rc/cactus/internal/misuse"
+)
 
 // A Weak is a handle that does not keep its value alive. It can be upgraded to
 // an [Rc] until the value is tombstoned. The zero Weak is nil.
 //
 // Like an Rc, a Weak is released once, and copying it with = makes no new one.
 // One that is forgotten delays no Drop: it only stays in WeakCount.
-type Weak[T any] struct{ weak *handle[T] }
+type Weak[T any] struct{ weak handle[box[T]] }
 
 // Upgrade returns a new strong handle if the value is alive.
 // Otherwise it returns nil and false.
 func (w Weak[T]) Upgrade() (Rc[T], bool) {
-	b := w.weak.target()
+	b := core.Target(w.weak)
 	if !b.head().Alive() {
 		return Rc[T]{}, false
 	}
-	return Rc[T]{b.clone("Upgrade")}, true
+	return b.clone("Upgrade"), true
 }
 
 // Clone returns a new weak handle to the same box, or nil if w is nil.
-func (w Weak[T]) Clone() Weak[T] { return w.weak.target().downgrade("Weak.Clone") }
+func (w Weak[T]) Clone() Weak[T] { return core.Target(w.weak).downgrade("Weak.Clone") }
 
 // Release ends the weak handle and makes w nil. Releasing nil does nothing.
 // It panics with [ErrOverRelease] if the box has no weak handle left.
 func (w *Weak[T]) Release() {
-	b := w.weak.target()
+	b := core.Target(w.weak)
 	if b == nil {
 		return
 	}
-	w.weak.end("Weak.Release")
+	core.End(w.weak, "Weak.Release")
 	if b.Weaks() == 0 {
 		panic(misuse.Of[T]("Weak.Release", ErrOverRelease))
 	}
 	b.weaks--
-	w.weak = nil
+	w.weak[0] = nil
 }
 
 // IsNil reports whether w is the zero Weak, as it is after Release.
 // A weak handle whose value is gone is not nil.
-func (w Weak[T]) IsNil() bool { return w.weak == nil }
+func (w Weak[T]) IsNil() bool { return w.weak[0] == nil }
 
 // StrongCount is like [Rc.StrongCount]. Upgrade succeeds unless it is 0.
-func (w Weak[T]) StrongCount() int { return w.weak.target().head().strongCount() }
+func (w Weak[T]) StrongCount() int { return core.Target(w.weak).head().strongCount() }
 
 // WeakCount returns the number of weak handles to the box, w among them, also
 // after the value is gone. It is 0 for nil.
-func (w Weak[T]) WeakCount() int { return w.weak.target().head().weakCount() }
+func (w Weak[T]) WeakCount() int { return core.Target(w.weak).head().weakCount() }

@@ -1,10 +1,8 @@
 package arc
 
 import (
-	"reflect"
-
+	"github.com/cactus-rc/cactus/internal/core"
 	"github.com/cactus-rc/cactus/internal/graph"
-	"github.com/cactus-rc/cactus/internal/misuse"
 )
 
 // Adopt gives owner one more strong reference to child. It lasts until
@@ -35,7 +33,7 @@ func tryAdopt(call, role string, owner, child Node) bool {
 	switch {
 	case owner.end().header != o.header, child.end().header != c.header:
 		return false
-	case !o.hasValue():
+	case !o.HasValue():
 		panic(refusal(call, "owner", o, c))
 	case !c.canBeAdoptedLocked():
 		panic(refusal(call, role, c, o))
@@ -45,7 +43,7 @@ func tryAdopt(call, role string, owner, child Node) bool {
 }
 
 // canBeAdoptedLocked needs the lock that join has returned for h.
-func (h *header) canBeAdoptedLocked() bool { return h.hasValue() && h.Vertex().Adoptions() < maxCount }
+func (h *header) canBeAdoptedLocked() bool { return h.HasValue() && h.Vertex().Adoptions() < maxCount }
 
 // Unadopt ends one of owner's references to child. Before it returns, it drops
 // every value that this leaves unreachable. It returns false, and does nothing,
@@ -80,24 +78,11 @@ func Unadopt(owner, child Node) bool {
 // [cactus.ErrDropped] if it is dead.
 func View[T any](of Node, v T) Arc[T] {
 	b := &box[T]{header: header{word: oneHandle}, drop: func(T) {}, value: v}
-	adopt("View", "viewed", Ref[T]{b: b}, of)
+	adopt("View", "viewed", b.ref(), of)
 	return b.born("View")
 }
 
 // refusal returns the error for e, which cannot take its role in a link with other.
 func refusal(call, role string, e, other end) error {
-	cause := misuse.ErrOverflow
-	if e.header == nil {
-		cause = misuse.ErrNil
-	} else if !e.hasValue() {
-		cause = misuse.ErrDropped
-	}
-	return misuse.Refusal(call, role, e.typ(), other.typ(), cause)
-}
-
-func (e end) typ() reflect.Type {
-	if e.box == nil {
-		return nil
-	}
-	return e.box.Type()
+	return core.BoxRefusal(call, role, e.box, other.box)
 }

@@ -3,6 +3,7 @@ package arc
 import (
 	"sync/atomic"
 
+	"github.com/cactus-rc/cactus/internal/core"
 	"github.com/cactus-rc/cactus/internal/graph"
 	"github.com/cactus-rc/cactus/internal/misuse"
 	"github.com/cactus-rc/cactus/internal/track"
@@ -17,10 +18,7 @@ import (
 //
 // An Arc kept in a field of another value is still a handle: that value must
 // release it in its Drop, and a cycle of them leaks. Use a [Link] there.
-type Arc[T any] struct {
-	arcNode
-	h *handle[T]
-}
+type Arc[T any] struct{ handle[box[T]] }
 
 // New puts v in a box and returns the only handle to it. If v is a
 // [cactus.Dropper], its Drop runs when it becomes unreachable.
@@ -45,7 +43,7 @@ func NewCyclic[T any](build func(self Weak[T]) T) Arc[T] {
 		panic(misuse.Of[T]("NewCyclic", misuse.NilFunc("build")))
 	}
 	b := &box[T]{header: header{word: dead}}
-	b.value = build(Weak[T]{b.borrowedHandle()})
+	b.value = build(Weak[T]{core.Lent(b)})
 	b.add(oneHandle + plain - dead)
 	return b.born("NewCyclic")
 }
@@ -53,17 +51,17 @@ func NewCyclic[T any](build func(self Weak[T]) T) Arc[T] {
 // Get returns a pointer to the value, which is good until the value is dropped.
 // It panics with [cactus.ErrNil] if r is nil, and with [cactus.ErrDropped] if r
 // is dead.
-func (r Arc[T]) Get() *T { return r.h.target().get() }
+func (r Arc[T]) Get() *T { return core.Target(r.handle).get() }
 
 // Clone returns a new handle to the same value, or nil if r is nil.
 // It panics with [cactus.ErrDropped] if r is dead.
 func (r Arc[T]) Clone() Arc[T] {
 	if track.Debug {
-		return r.h.target().clone("Clone")
+		return core.Target(r.handle).clone("Clone")
 	}
-	if r.h != nil {
-		if w := atomic.AddInt64(&r.h.word, oneHandle); w < 2*oneHandle || w&dying != 0 {
-			slowPath(func() { r.h.target().cloneSlow(word(w)) })
+	if b := core.Target(r.handle); b != nil {
+		if w := atomic.AddInt64(&b.word, oneHandle); w < 2*oneHandle || w&dying != 0 {
+			slowPath(func() { b.cloneSlow(word(w)) })
 		}
 	}
 	return r
@@ -98,13 +96,13 @@ func (b *box[T]) cloneSlow(w word) {
 // Release panics with [cactus.ErrOverRelease] if the value has no handle left,
 // which means that r is a copy of one that was released.
 func (r *Arc[T]) Release() {
-	if h := r.h; h != nil {
+	if h := r.handle; h[0] != nil {
 		if track.Debug {
-			h.end("Release")
+			core.End(h, "Release")
 		}
-		r.h = nil
-		if w := atomic.AddInt64(&h.word, -oneHandle); w < oneHandle {
-			slowPath(func() { r.releaseSlow(h, word(w)) })
+		r.handle[0] = nil // first, since r may be part of the value
+		if w := atomic.AddInt64(&core.Target(h).word, -oneHandle); w < oneHandle {
+			slowPath(func() { r.releaseSlow("Release", h, word(w), &graph.Call{}) })
 		}
 	}
 }
@@ -113,50 +111,44 @@ func (r *Arc[T]) Release() {
 // call, which lets Clone and Release inline; the closure then compiles away.
 func slowPath(f func()) { f() }
 
-func (r *Arc[T]) releaseSlow(h *handle[T], w word) {
-	if w < 0 {
-		r.checkRelease("Release", h, w)
-	} else {
-		h.target().lostLastHandle(w, &graph.Call{})
-	}
-}
-
-// checkRelease looks at the negative word that a release of h has left. Unless
-// another goroutine's overflow explains it, it undoes the release and panics.
-func (r *Arc[T]) checkRelease(call string, h *handle[T], w word) {
-	if w.handles() == 0 {
-		h.add(oneHandle)
-		r.h = h
-		panic(misuse.Of[T](call, misuse.ErrOverRelease))
+// releaseSlow finishes or undoes a release of h that has left w.
+func (r *Arc[T]) releaseSlow(name string, h handle[box[T]], w word, call *graph.Call) {
+	switch b := core.Target(h); {
+	case w >= 0:
+		b.lostLastHandle(w, call)
+	case w.handles() == 0: // or else another goroutine's Clone has overflowed
+		b.add(oneHandle)
+		r.handle = h
+		panic(misuse.Of[T](name, misuse.ErrOverRelease))
 	}
 }
 
 // Take moves the handle out of r, and makes r nil.
 func (r *Arc[T]) Take() Arc[T] {
 	taken := *r
-	r.h = nil
+	r.handle[0] = nil
 	return taken
 }
 
 // Ref returns a borrowed pointer to the value.
-func (r Arc[T]) Ref() Ref[T] { return Ref[T]{b: r.h.target()} }
+func (r Arc[T]) Ref() Ref[T] { return core.Target(r.handle).ref() }
 
 // Downgrade returns a new weak handle to the value, or nil if r is nil.
-func (r Arc[T]) Downgrade() Weak[T] { return r.h.target().downgrade("Downgrade") }
+func (r Arc[T]) Downgrade() Weak[T] { return core.Target(r.handle).downgrade("Downgrade") }
 
 // IsNil reports whether r is the zero Arc, as it is after Release or Take.
-func (r Arc[T]) IsNil() bool { return r.h == nil }
+func (r Arc[T]) IsNil() bool { return r.handle[0] == nil }
 
 // Alive reports whether r points at a value that has not been tombstoned.
-func (r Arc[T]) Alive() bool { return r.h.target().head().Alive() }
+func (r Arc[T]) Alive() bool { return core.Target(r.handle).head().Alive() }
 
 // StrongCount returns the number of handles to the value plus its adoptions.
 // It is 0 for nil, and from the tombstone on. Other goroutines may change it at
 // any time, so to learn that a value is not shared, use [Arc.GetMut].
-func (r Arc[T]) StrongCount() int { return r.h.target().head().strongCount() }
+func (r Arc[T]) StrongCount() int { return core.Target(r.handle).head().strongCount() }
 
 // WeakCount returns the number of weak handles to the value.
-func (r Arc[T]) WeakCount() int { return r.h.target().head().weakCount() }
+func (r Arc[T]) WeakCount() int { return core.Target(r.handle).head().weakCount() }
 
-func (r Arc[T]) end() end                 { return r.h.target().end() }
-func (r Arc[T]) clone(call string) Arc[T] { return r.h.target().clone(call) }
+func (r Arc[T]) end() end                 { return core.Target(r.handle).end() }
+func (r Arc[T]) clone(call string) Arc[T] { return core.Target(r.handle).clone(call) }

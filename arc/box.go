@@ -1,9 +1,9 @@
 package arc
 
 import (
-	"reflect"
 	"sync/atomic"
 
+	"github.com/cactus-rc/cactus/internal/core"
 	"github.com/cactus-rc/cactus/internal/graph"
 	"github.com/cactus-rc/cactus/internal/misuse"
 	"github.com/cactus-rc/cactus/internal/track"
@@ -11,7 +11,7 @@ import (
 
 // A box holds one value, after a header of 24 bytes.
 type box[T any] struct {
-	ledger ledger // no size, unless built with cactusdebug
+	core.Ledger // no size, unless built with cactusdebug
 	header
 	drop  func(T) // nil means the method Drop, or Close
 	value T
@@ -39,7 +39,7 @@ func (h *header) swap(old, next word) bool {
 func (h *header) Alive() bool    { return h != nil && h.load().alive() }
 func (h *header) Handles() int   { return h.load().handles() }
 func (h *header) Weaks() int     { return h.load().weaks() }
-func (h *header) hasValue() bool { return h != nil && h.load().stage() != dead }
+func (h *header) HasValue() bool { return h != nil && h.load().stage() != dead }
 
 func (h *header) weakCount() int {
 	if h == nil {
@@ -116,19 +116,6 @@ func (h *header) addWeaks(n word) bool {
 	}
 }
 
-func (b *box[T]) Type() reflect.Type       { return reflect.TypeFor[T]() }
-func (b *box[T]) Value() any               { return &b.value }
-func (b *box[T]) Tickets() []*track.Ticket { return b.ledger.Tickets() }
-
-func (b *box[T]) Borrow(f func()) (alive bool) {
-	if b.raise(true) != nil {
-		return false
-	}
-	defer b.release()
-	f()
-	return true
-}
-
 func (b *box[T]) head() *header {
 	if b == nil {
 		return nil
@@ -148,7 +135,7 @@ func (b *box[T]) born(call string) Arc[T] {
 	if watched() {
 		track.Made(b)
 	}
-	return Arc[T]{h: b.strongHandle(call)}
+	return Arc[T]{core.Strong(b, call)}
 }
 
 // successor returns a box with one handle and b's destructor.
@@ -164,7 +151,7 @@ func (b *box[T]) clone(call string) Arc[T] {
 	if err := b.raise(false); err != nil {
 		panic(misuse.Of[T](call, err))
 	}
-	return Arc[T]{h: b.strongHandle(call)}
+	return Arc[T]{core.Strong(b, call)}
 }
 
 // confirm ends an attempt to clone b from a Link or a Cell: err is the result of
@@ -188,7 +175,7 @@ func (b *box[T]) downgrade(call string) Weak[T] {
 	if !b.addWeaks(oneWeak) {
 		panic(misuse.Of[T](call, misuse.ErrOverflow))
 	}
-	return Weak[T]{b.weakHandle(call)}
+	return Weak[T]{core.Weak(b, call)}
 }
 
 // watched is track.On for generic code, which is compiled in the user's package

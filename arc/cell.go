@@ -1,6 +1,6 @@
 package arc
 
-import "sync/atomic"
+import "github.com/cactus-rc/cactus/internal/core"
 
 // A Cell is one handle that goroutines read and replace: the current
 // configuration, say. The zero Cell is empty. It must not be copied after first use.
@@ -8,7 +8,13 @@ import "sync/atomic"
 // Its methods borrow their arguments, and a nil one stands for empty. What a Cell
 // holds is a handle like any other: empty the Cell when you are done with it, and
 // in the Drop of a value that has one as a field.
-type Cell[T any] struct{ h atomic.Pointer[handle[T]] }
+type Cell[T any] struct{ place core.AtomicHandle[box[T]] }
+
+// peek returns the handle that c holds, which stays c's.
+func (c *Cell[T]) peek() handle[box[T]] { return handle[box[T]]{c.place[0].Load()} }
+
+// swap gives h to c, and returns the handle that c held.
+func (c *Cell[T]) swap(h Arc[T]) Arc[T] { return Arc[T]{handle[box[T]]{c.place[0].Swap(h.handle[0])}} }
 
 // Load returns a new handle to the value, or nil if c is empty.
 //
@@ -17,17 +23,17 @@ type Cell[T any] struct{ h atomic.Pointer[handle[T]] }
 // can it meet a lock.
 func (c *Cell[T]) Load() Arc[T] {
 	for {
-		h := c.h.Load()
-		if h == nil {
+		h := c.peek()
+		b := core.Target(h)
+		if b == nil {
 			return Arc[T]{}
 		}
-		b := h.target()
 		var err error
 		if w := b.load(); w&dying != 0 || w < oneHandle || w >= maxCount*oneHandle || !b.swap(w, w+oneHandle) {
 			err = b.raise(false)
 		}
-		if stillThere := c.h.Load() == h; stillThere && err == nil || b.confirm("Cell.Load", err, stillThere) {
-			return Arc[T]{h: b.strongHandle("Cell.Load")}
+		if stillThere := c.peek() == h; stillThere && err == nil || b.confirm("Cell.Load", err, stillThere) {
+			return Arc[T]{core.Strong(b, "Cell.Load")}
 		}
 	}
 }
@@ -35,13 +41,13 @@ func (c *Cell[T]) Load() Arc[T] {
 // Store puts a clone of p in c, and releases the old handle. To get the errors
 // of that release, Close what [Cell.Swap] returns.
 func (c *Cell[T]) Store(p Pointer[T]) {
-	old := Arc[T]{h: c.h.Swap(cloneOf(p, "Cell.Store").h)}
+	old := c.swap(cloneOf(p, "Cell.Store"))
 	old.Release()
 }
 
 // Swap puts a clone of p in c, and returns the old handle, which is the caller's.
 func (c *Cell[T]) Swap(p Pointer[T]) Arc[T] {
-	return Arc[T]{h: c.h.Swap(cloneOf(p, "Cell.Swap").h)}
+	return c.swap(cloneOf(p, "Cell.Swap"))
 }
 
 // CompareAndSwap is [Cell.Store] of p if c holds the same box as old, and reports
@@ -49,16 +55,16 @@ func (c *Cell[T]) Swap(p Pointer[T]) Arc[T] {
 func (c *Cell[T]) CompareAndSwap(old, p Pointer[T]) bool {
 	var want *box[T]
 	if old != nil {
-		want = old.Ref().b
+		want = old.Ref().borrowed[0]
 	}
-	if c.h.Load().target() != want {
+	if core.Target(c.peek()) != want {
 		return false
 	}
 	spare := cloneOf(p, "Cell.CompareAndSwap")
 	defer spare.Release()
-	for h := c.h.Load(); h.target() == want; h = c.h.Load() {
-		if c.h.CompareAndSwap(h, spare.h) {
-			spare.h = h
+	for h := c.peek(); core.Target(h) == want; h = c.peek() {
+		if c.place[0].CompareAndSwap(h[0], spare.handle[0]) {
+			spare.handle = h
 			return true
 		}
 	}

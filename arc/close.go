@@ -4,10 +4,10 @@ import (
 	"sync/atomic"
 
 	"github.com/cactus-rc/cactus"
+	"github.com/cactus-rc/cactus/internal/core"
 	"github.com/cactus-rc/cactus/internal/destructor"
 	"github.com/cactus-rc/cactus/internal/graph"
 	"github.com/cactus-rc/cactus/internal/misuse"
-	"github.com/cactus-rc/cactus/internal/track"
 )
 
 // NewCloser is like [New], with the value's method Close() error in the place of
@@ -28,28 +28,22 @@ func NewCloser[T any](v T) Arc[T] {
 // The result is nil if the value lives on: its error then goes to the call that
 // does drop it, on whichever goroutine.
 func (r *Arc[T]) Close() error {
-	h := r.h
-	if h == nil {
+	h := r.handle
+	if h[0] == nil {
 		return nil
 	}
-	if track.Debug {
-		h.end("Close")
-	}
-	r.h = nil
-	if w := atomic.AddInt64(&h.word, -oneHandle); w < oneHandle {
+	core.End(h, "Close")
+	r.handle[0] = nil
+	if w := atomic.AddInt64(&core.Target(h).word, -oneHandle); w < oneHandle {
 		return r.closeSlow(h, word(w))
 	}
 	return nil
 }
 
-func (r *Arc[T]) closeSlow(h *handle[T], w word) error {
-	if w < 0 {
-		r.checkRelease("Close", h, w)
-		return nil
-	}
+func (r *Arc[T]) closeSlow(h handle[box[T]], w word) error {
 	call := graph.Call{Errors: destructor.Errors{Gather: true}}
 	defer call.Errors.Flush()
-	h.target().lostLastHandle(w, &call)
+	r.releaseSlow("Close", h, w, &call)
 	return call.Errors.Take()
 }
 

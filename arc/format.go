@@ -3,6 +3,7 @@ package arc
 import (
 	"fmt"
 
+	"github.com/cactus-rc/cactus/internal/core"
 	"github.com/cactus-rc/cactus/internal/display"
 )
 
@@ -10,33 +11,25 @@ import (
 // value like any other code, so a value that changes needs a String method that
 // takes its lock. A Link inside the value prints as a struct with an address,
 // since fmt calls no method of *Link on a field.
-func (r Arc[T]) Format(f fmt.State, verb rune) { r.h.target().format(f, verb, "Arc") }
+func (r Arc[T]) Format(f fmt.State, verb rune) { core.Format[T](f, verb, "Arc", r) }
 
 // Format is like [Arc.Format]. It holds the target while it prints.
 func (l *Link[T]) Format(f fmt.State, verb rune) {
 	for {
-		b := l.to.Load()
+		b := l.pointer[0].Load()
 		held := b != nil && b.raise(false) == nil
 		if held {
 			defer b.release()
 		}
-		if l.to.Load() == b { // see confirm
-			b.format(f, verb, "Link")
+		if l.pointer[0].Load() == b { // see confirm
+			core.Format[T](f, verb, "Link", b.ref())
 			return
 		}
 	}
 }
 
 // Format is like [Arc.Format].
-func (r Ref[T]) Format(f fmt.State, verb rune) { r.b.format(f, verb, "Ref") }
+func (r Ref[T]) Format(f fmt.State, verb rune) { core.Format[T](f, verb, "Ref", r) }
 
 // Format prints w as Weak[T](alive), Weak[T](dead) or Weak[T](nil).
 func (w Weak[T]) Format(f fmt.State, _ rune) { display.Weak[T](f, w.IsNil(), w.StrongCount() > 0) }
-
-func (b *box[T]) format(f fmt.State, verb rune, kind string) {
-	var p *T
-	if b.head().hasValue() {
-		p = &b.value
-	}
-	display.Strong(f, verb, kind, b == nil, p)
-}

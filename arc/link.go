@@ -1,8 +1,7 @@
 package arc
 
 import (
-	"sync/atomic"
-
+	"github.com/cactus-rc/cactus/internal/core"
 	"github.com/cactus-rc/cactus/internal/graph"
 	"github.com/cactus-rc/cactus/internal/misuse"
 )
@@ -14,8 +13,7 @@ import (
 // A Link is atomic, so pass &l or l.Ref(). Its methods may race with each other
 // for as long as its owner is kept alive.
 type Link[T any] struct {
-	arcNode
-	to atomic.Pointer[box[T]] // changes only under the lock of the owner's domain
+	pointer[box[T]] // changes only under the lock of the owner's domain
 }
 
 // Set points l at target, on behalf of owner, the value that l is part of. It
@@ -41,17 +39,17 @@ func (l *Link[T]) Set(owner Node, target Pointer[T]) {
 func (l *Link[T]) trySet(o end, target Pointer[T]) bool {
 	var next *box[T]
 	if target != nil {
-		next = target.Ref().b
+		next = target.Ref().borrowed[0]
 	}
 	other := o
 	if next != nil {
 		other = next.end()
-	} else if o.hasValue() && l.IsNil() {
+	} else if o.HasValue() && l.IsNil() {
 		return true // which must not give the owner a lock
 	}
 	d := join(o, other)
 	defer d.Unlock()
-	if source, ok := target.(*Link[T]); ok && source.to.Load() != next {
+	if source, ok := target.(*Link[T]); ok && source.pointer[0].Load() != next {
 		return false
 	}
 	l.setLocked(d, o, next)
@@ -59,17 +57,17 @@ func (l *Link[T]) trySet(o end, target Pointer[T]) bool {
 }
 
 func (l *Link[T]) setLocked(d *domain, o end, next *box[T]) {
-	if !o.hasValue() {
-		if next != nil || l.to.Load().head().hasValue() {
+	if !o.HasValue() {
+		if next != nil || l.pointer[0].Load().head().HasValue() {
 			panic(refusal("Set", "owner", o, next.end()))
 		}
 		if !l.IsNil() {
-			l.to.Store(nil) // a dead link of a dead owner
+			l.pointer[0].Store(nil) // a dead link of a dead owner
 		}
 		return
 	}
-	old, owner := l.to.Load(), o.Vertex()
-	if next != nil && !next.canBeAdoptedLocked() && (next != old || !next.hasValue()) {
+	old, owner := l.pointer[0].Load(), o.Vertex()
+	if next != nil && !next.canBeAdoptedLocked() && (next != old || !next.HasValue()) {
 		panic(refusal("Set", "target", next.end(), o))
 	}
 	var former *graph.Vertex
@@ -95,22 +93,22 @@ func (l *Link[T]) setLocked(d *domain, o end, next *box[T]) {
 	if !holdsOld {
 		panic(misuse.Of[T]("Set", misuse.ErrNotAdopted))
 	}
-	l.to.Store(next)
+	l.pointer[0].Store(next)
 	if orphan {
 		former.Collect(owner, &graph.Call{Lock: d})
 	}
 }
 
 // isForgotten reports whether the box is dead, and nothing holds a link to it.
-func (h *header) isForgotten() bool { return !h.hasValue() && h.block.Load() == nil }
+func (h *header) isForgotten() bool { return !h.HasValue() && h.block.Load() == nil }
 
 // Get is like [Arc.Get]. It borrows, with no lock and no write, which suits a
 // structure that no longer changes. Where another goroutine may call Set, use
 // [Link.Clone].
-func (l *Link[T]) Get() *T { return l.to.Load().get() }
+func (l *Link[T]) Get() *T { return l.pointer[0].Load().get() }
 
 // Ref returns a borrowed pointer to the target, on the same terms as [Link.Get].
-func (l *Link[T]) Ref() Ref[T] { return Ref[T]{b: l.to.Load()} }
+func (l *Link[T]) Ref() Ref[T] { return l.pointer[0].Load().ref() }
 
 // Clone returns a new handle to the target, like [Arc.Clone]. Racing with Set, it
 // gives the old target or the new, alive. On the way it may hold the old one for
@@ -119,12 +117,12 @@ func (l *Link[T]) Clone() Arc[T] { return l.clone("Clone") }
 
 func (l *Link[T]) clone(call string) Arc[T] {
 	for {
-		b := l.to.Load()
+		b := l.pointer[0].Load()
 		if b == nil {
 			return Arc[T]{}
 		}
-		if err := b.raise(false); b.confirm(call, err, l.to.Load() == b) {
-			return Arc[T]{h: b.strongHandle(call)}
+		if err := b.raise(false); b.confirm(call, err, l.pointer[0].Load() == b) {
+			return Arc[T]{core.Strong(b, call)}
 		}
 	}
 }
@@ -132,9 +130,9 @@ func (l *Link[T]) clone(call string) Arc[T] {
 // Downgrade is like [Arc.Downgrade].
 func (l *Link[T]) Downgrade() Weak[T] {
 	for {
-		b := l.to.Load()
+		b := l.pointer[0].Load()
 		w := b.downgrade("Downgrade")
-		if l.to.Load() == b { // see confirm
+		if l.pointer[0].Load() == b { // see confirm
 			return w
 		}
 		w.Release()
@@ -142,7 +140,7 @@ func (l *Link[T]) Downgrade() Weak[T] {
 }
 
 // IsNil reports whether l has no target. A link to a dead value is not nil.
-func (l *Link[T]) IsNil() bool { return l.to.Load() == nil }
+func (l *Link[T]) IsNil() bool { return l.pointer[0].Load() == nil }
 
 // Alive is like [Arc.Alive].
 func (l *Link[T]) Alive() bool { return ask(l, (*header).Alive) }
@@ -156,11 +154,11 @@ func (l *Link[T]) WeakCount() int { return ask(l, (*header).weakCount) }
 // ask returns an answer about l's target, and not about one that has just left.
 func ask[T, A any](l *Link[T], question func(*header) A) A {
 	for {
-		b := l.to.Load()
-		if answer := question(b.head()); l.to.Load() == b {
+		b := l.pointer[0].Load()
+		if answer := question(b.head()); l.pointer[0].Load() == b {
 			return answer
 		}
 	}
 }
 
-func (l *Link[T]) end() end { return l.to.Load().end() }
+func (l *Link[T]) end() end { return l.pointer[0].Load().end() }

@@ -13,6 +13,8 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/cactus-rc/cactus/internal/core"
 )
 
 const workers = 5
@@ -295,7 +297,7 @@ func (w *world) judge(actors []*actor, all []*record) (live []*record) {
 		}
 	}
 	for i := range w.cells {
-		if b := w.cells[i].h.Load().target(); b != nil {
+		if b := core.Target(w.cells[i].peek()); b != nil {
 			roots = append(roots, b.get().record)
 		}
 	}

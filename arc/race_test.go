@@ -319,7 +319,7 @@ func TestFirstLinkAgainstTheLastRelease(t *testing.T) {
 					assert.ErrorIs(t, err, cactus.ErrDropped)
 				}
 			}, func() {
-				assert.True(t, ref.b.isForgotten())
+				assert.True(t, ref.borrowed[0].isForgotten())
 				child.Release()
 				assert.EqualValues(t, 2, drops.Load())
 			}
@@ -331,16 +331,16 @@ func TestStrongCountAgainstTheFirstLink(t *testing.T) {
 	owner := newItem(&drops)
 	defer owner.Release()
 	var current atomic.Pointer[box[item]]
-	current.Store(owner.Ref().b)
+	current.Store(owner.Ref().borrowed[0])
 	count := func() {
-		if ref := (Ref[item]{b: current.Load()}); ref.StrongCount() == 0 && ref.Alive() {
+		if ref := (Ref[item]{borrowed: borrowed[box[item]]{current.Load()}}); ref.StrongCount() == 0 && ref.Alive() {
 			t.Error("a live value has a count of 0")
 		}
 	}
 	during(func() {
 		for i := 0; i < rounds(15_000) && !t.Failed(); i++ {
 			a := newItem(&drops)
-			current.Store(a.Ref().b)
+			current.Store(a.Ref().borrowed[0])
 			owner.Get().next.Set(owner, a)
 			a.Release()
 		}
@@ -413,7 +413,7 @@ func TestNoUserCodeRunsUnderALock(t *testing.T) {
 	defer hub.Release()
 	probe := func() {
 		probes++
-		mu := &hub.Ref().b.block.Load().domain.root().mu
+		mu := &hub.Ref().borrowed[0].block.Load().domain.root().mu
 		if assert.True(t, mu.TryLock(), "probe %d", probes) {
 			mu.Unlock()
 		}

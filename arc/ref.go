@@ -2,6 +2,7 @@ package arc
 
 import (
 	"github.com/cactus-rc/cactus"
+	"github.com/cactus-rc/cactus/internal/core"
 	"github.com/cactus-rc/cactus/internal/track"
 )
 
@@ -11,10 +12,7 @@ import (
 //
 // Two Refs are equal if they point at the same box, alive or dead, so == and
 // map keys give identity.
-type Ref[T any] struct {
-	arcNode
-	b *box[T]
-}
+type Ref[T any] struct{ borrowed[box[T]] }
 
 // A Node is an [Arc], a *[Link] or a [Ref], of any type. Package inspect accepts
 // one as a [cactus.Node].
@@ -23,7 +21,12 @@ type Node interface {
 	end() end
 }
 
-type arcNode = cactus.ArcNode
+// The one word of an Arc, a Link and a Ref, which makes each a Node.
+type (
+	handle[B any]   = core.Handle[B]
+	pointer[B any]  = core.AtomicPointer[B]
+	borrowed[B any] = core.Pointer[B]
+)
 
 // A Pointer is an Arc[T], a *Link[T] or a Ref[T].
 type Pointer[T any] interface {
@@ -51,42 +54,34 @@ func endOf(n Node) end {
 // type T.
 func As[T any](n Node) (Ref[T], bool) {
 	b, _ := endOf(n).box.(*box[T])
-	return Ref[T]{b: b}, b != nil
+	return b.ref(), b != nil
 }
 
-func init() {
-	track.Recognize(func(node any) track.Box {
-		n, _ := node.(Node)
-		if e := endOf(n); e.header != nil {
-			return e.box
-		}
-		return nil
-	})
-}
+func (b *box[T]) ref() Ref[T] { return Ref[T]{borrowed[box[T]]{b}} }
 
 // Get is like [Arc.Get].
-func (r Ref[T]) Get() *T { return r.b.get() }
+func (r Ref[T]) Get() *T { return r.borrowed[0].get() }
 
 // Clone returns a new handle to the value, like [Arc.Clone].
-func (r Ref[T]) Clone() Arc[T] { return r.b.clone("Clone") }
+func (r Ref[T]) Clone() Arc[T] { return r.borrowed[0].clone("Clone") }
 
 // Ref returns r.
 func (r Ref[T]) Ref() Ref[T] { return r }
 
 // Downgrade is like [Arc.Downgrade].
-func (r Ref[T]) Downgrade() Weak[T] { return r.b.downgrade("Downgrade") }
+func (r Ref[T]) Downgrade() Weak[T] { return r.borrowed[0].downgrade("Downgrade") }
 
 // IsNil reports whether r is the zero Ref. A dead Ref is not nil.
-func (r Ref[T]) IsNil() bool { return r.b == nil }
+func (r Ref[T]) IsNil() bool { return r.borrowed[0] == nil }
 
 // Alive is like [Arc.Alive].
-func (r Ref[T]) Alive() bool { return r.b.head().Alive() }
+func (r Ref[T]) Alive() bool { return r.borrowed[0].head().Alive() }
 
 // StrongCount is like [Arc.StrongCount].
-func (r Ref[T]) StrongCount() int { return r.b.head().strongCount() }
+func (r Ref[T]) StrongCount() int { return r.borrowed[0].head().strongCount() }
 
 // WeakCount is like [Arc.WeakCount].
-func (r Ref[T]) WeakCount() int { return r.b.head().weakCount() }
+func (r Ref[T]) WeakCount() int { return r.borrowed[0].head().weakCount() }
 
-func (r Ref[T]) end() end                 { return r.b.end() }
-func (r Ref[T]) clone(call string) Arc[T] { return r.b.clone(call) }
+func (r Ref[T]) end() end                 { return r.borrowed[0].end() }
+func (r Ref[T]) clone(call string) Arc[T] { return r.borrowed[0].clone(call) }

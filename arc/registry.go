@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"sync"
 
+	"github.com/cactus-rc/cactus/internal/core"
 	"github.com/cactus-rc/cactus/internal/graph"
 	"github.com/cactus-rc/cactus/internal/misuse"
 )
@@ -59,7 +60,7 @@ func (r *Registry[K, V]) Get(ctx context.Context, key K, open func() (Arc[V], er
 		}
 		if b == nil {
 			if b = e.await(ctx); b != nil {
-				return Arc[V]{h: b.strongHandle("Registry.Get")}, nil
+				return Arc[V]{core.Strong(b, "Registry.Get")}, nil
 			}
 		} else if h, ok := b.upgrade("Registry.Get"); ok {
 			return h, nil

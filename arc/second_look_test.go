@@ -12,6 +12,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/cactus-rc/cactus"
+	"github.com/cactus-rc/cactus/internal/core"
 	"github.com/cactus-rc/cactus/internal/graph"
 	"github.com/cactus-rc/cactus/internal/track"
 )
@@ -188,16 +189,16 @@ func TestLoadLooksAgain(t *testing.T) {
 		owner, old := unheldChild(t, &drops)
 		next := newItem(&drops)
 		var c Cell[item]
-		c.h.Store(old.b.borrowedHandle())
+		c.swap(Arc[item]{core.Lent(old.borrowed[0])})
 		var loaded Arc[item]
 		overtake(t, owner, func() { loaded = c.Load() }, func() {
-			c.h.Store(next.Clone().h)
+			c.swap(next.Clone())
 			if !oldLives {
 				owner.Get().next.Set(owner, nil)
 			}
 		})
 		require.True(t, loaded.Ref() == next.Ref())
-		require.Zero(t, old.b.Handles())
+		require.Zero(t, old.borrowed[0].Handles())
 		loaded.Release()
 		next.Release()
 		c.Store(nil)
@@ -270,8 +271,8 @@ func TestJoinHoldsNeitherLockWhileItWaitsForTheOther(t *testing.T) {
 			owner, child = busy, free
 		}
 		overtake(t, busy, func() { Adopt(owner, child) }, func() {
-			require.True(t, free.Ref().b.block.Load().domain.mu.TryLock())
-			free.Ref().b.block.Load().domain.mu.Unlock()
+			require.True(t, free.Ref().borrowed[0].block.Load().domain.mu.TryLock())
+			free.Ref().borrowed[0].block.Load().domain.mu.Unlock()
 			Adopt(child, owner)
 		})
 		require.Equal(t, [2]int{2, 2}, [2]int{busy.StrongCount(), free.StrongCount()})
@@ -289,12 +290,12 @@ func TestFirstLinkLooksAgainAtItsValue(t *testing.T) {
 	overtake(t, owner, func() {
 		assert.ErrorIs(t, errorOfPanic(func() { Adopt(owner, ref) }), cactus.ErrDropped)
 	}, dies.Release)
-	require.True(t, ref.b.isForgotten())
+	require.True(t, ref.borrowed[0].isForgotten())
 
 	joins := newItem(&drops)
 	defer joins.Release()
 	overtake(t, owner, func() { Adopt(owner, joins) }, func() { Adopt(joins, joins) })
-	require.Same(t, owner.Ref().b.block.Load().domain.root(), joins.Ref().b.block.Load().domain.root())
+	require.Same(t, owner.Ref().borrowed[0].block.Load().domain.root(), joins.Ref().borrowed[0].block.Load().domain.root())
 	require.True(t, Unadopt(owner, joins))
 	require.EqualValues(t, 1, drops.Load())
 }

@@ -1,6 +1,7 @@
 package arc
 
 import (
+	"github.com/cactus-rc/cactus/internal/core"
 	"github.com/cactus-rc/cactus/internal/graph"
 	"github.com/cactus-rc/cactus/internal/misuse"
 	"github.com/cactus-rc/cactus/internal/track"
@@ -10,7 +11,7 @@ import (
 // only strong reference, and it has no weak handle. Otherwise, or if r is nil
 // or tombstoned, it returns nil and false.
 func (r Arc[T]) GetMut() (*T, bool) {
-	b := r.h.target()
+	b := core.Target(r.handle)
 	if w, ok := b.head().unique(); !ok || w.weaks() > 0 {
 		return nil, false
 	}
@@ -93,14 +94,12 @@ func (r *Arc[T]) MakeMut(clone func(*T) T) *T {
 
 // mustHold returns r's box, and panics unless r is a true handle to a value.
 func (r *Arc[T]) mustHold(call string) *box[T] {
-	b := r.h.target()
+	b := core.Use(r.handle, call)
 	switch {
 	case b == nil:
 		panic(misuse.Of[T](call, misuse.ErrNil))
-	case !b.hasValue():
+	case !b.HasValue():
 		panic(misuse.Of[T](call, misuse.ErrDropped))
-	case r.h.isStale():
-		r.h.end(call) // panics, with all that is known
 	case b.Handles() == 0:
 		panic(misuse.Of[T](call, misuse.ErrOverRelease))
 	}
@@ -114,12 +113,12 @@ func (r *Arc[T]) unshare(clone func(*T) T) *T {
 	}
 	// The links are read twice: once so that an overflow comes before there is
 	// a clone to lose, and again because clone may have changed them.
-	r.h.target().copyLinks(nil)
+	core.Target(r.handle).copyLinks(nil)
 	value := clone(r.Get())
 	old := r.mustHold("MakeMut")
 	b := old.successor(value)
 	old.copyLinks(b)
-	r.h.end("MakeMut")
+	core.End(r.handle, "MakeMut")
 	*r = b.born("MakeMut")
 	old.release()
 	return &b.value
@@ -148,7 +147,7 @@ func (b *box[T]) copyLinks(to *box[T]) {
 // move gives r's value, and its links, a box that no weak handle knows. It
 // follows vacate, and unlocks bl.
 func (r *Arc[T]) move(bl *block) *T {
-	old := r.h.target()
+	old := core.Target(r.handle)
 	b := old.successor(old.value)
 	if watched() {
 		track.Moved(old, b)
@@ -161,8 +160,8 @@ func (r *Arc[T]) move(bl *block) *T {
 		bl.MoveTo(b)
 		bl.domain.Unlock()
 	}
-	r.h.end("MakeMut")
-	r.h = b.strongHandle("MakeMut")
+	core.End(r.handle, "MakeMut")
+	r.handle = core.Strong(b, "MakeMut")
 	return &b.value
 }
 
@@ -170,7 +169,7 @@ func (r *Arc[T]) move(bl *block) *T {
 // and it adopts nothing. No Drop runs, r becomes nil, and weak handles no longer
 // upgrade. Otherwise TryUnwrap returns false, and changes nothing.
 func (r *Arc[T]) TryUnwrap() (value T, ok bool) {
-	b := r.h.target()
+	b := core.Target(r.handle)
 	if _, ok := b.head().unique(); !ok {
 		return value, false
 	}
@@ -186,7 +185,7 @@ func (r *Arc[T]) TryUnwrap() (value T, ok bool) {
 		bl.Discard()
 		bl.domain.Unlock()
 	}
-	r.h.end("TryUnwrap")
-	r.h = nil
+	core.End(r.handle, "TryUnwrap")
+	r.handle[0] = nil
 	return value, true
 }

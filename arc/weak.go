@@ -3,6 +3,7 @@ package arc
 import (
 	"errors"
 
+	"github.com/cactus-rc/cactus/internal/core"
 	"github.com/cactus-rc/cactus/internal/misuse"
 )
 
@@ -11,11 +12,11 @@ import (
 //
 // Like an Arc, a Weak is released once, and copying it with = makes no new one.
 // One that is forgotten delays no Drop: it only stays in WeakCount.
-type Weak[T any] struct{ weak *handle[T] }
+type Weak[T any] struct{ weak handle[box[T]] }
 
 // Upgrade returns a new strong handle if the value is alive. Otherwise it returns
 // nil and false, and once the value has been alive, so does every later call.
-func (w Weak[T]) Upgrade() (Arc[T], bool) { return w.weak.target().upgrade("Upgrade") }
+func (w Weak[T]) Upgrade() (Arc[T], bool) { return core.Target(w.weak).upgrade("Upgrade") }
 
 func (b *box[T]) upgrade(call string) (Arc[T], bool) {
 	if b == nil {
@@ -23,7 +24,7 @@ func (b *box[T]) upgrade(call string) (Arc[T], bool) {
 	}
 	switch err := b.raise(true); {
 	case err == nil:
-		return Arc[T]{h: b.strongHandle(call)}, true
+		return Arc[T]{core.Strong(b, call)}, true
 	case errors.Is(err, misuse.ErrOverflow):
 		panic(misuse.Of[T](call, err))
 	}
@@ -31,29 +32,29 @@ func (b *box[T]) upgrade(call string) (Arc[T], bool) {
 }
 
 // Clone returns a new weak handle to the same box, or nil if w is nil.
-func (w Weak[T]) Clone() Weak[T] { return w.weak.target().downgrade("Weak.Clone") }
+func (w Weak[T]) Clone() Weak[T] { return core.Target(w.weak).downgrade("Weak.Clone") }
 
 // Release ends the weak handle and makes w nil. Releasing nil does nothing.
 // It panics with [cactus.ErrOverRelease] if the box has no weak handle left.
 func (w *Weak[T]) Release() {
-	b := w.weak.target()
+	b := core.Target(w.weak)
 	if b == nil {
 		return
 	}
-	w.weak.end("Weak.Release")
+	core.End(w.weak, "Weak.Release")
 	if !b.addWeaks(-oneWeak) {
 		panic(misuse.Of[T]("Weak.Release", misuse.ErrOverRelease))
 	}
-	w.weak = nil
+	w.weak[0] = nil
 }
 
 // IsNil reports whether w is the zero Weak, as it is after Release.
 // A weak handle whose value is gone is not nil.
-func (w Weak[T]) IsNil() bool { return w.weak == nil }
+func (w Weak[T]) IsNil() bool { return w.weak[0] == nil }
 
 // StrongCount is like [Arc.StrongCount].
-func (w Weak[T]) StrongCount() int { return w.weak.target().head().strongCount() }
+func (w Weak[T]) StrongCount() int { return core.Target(w.weak).head().strongCount() }
 
 // WeakCount returns the number of weak handles to the box, w among them, also
 // after the value is gone. It is 0 for nil.
-func (w Weak[T]) WeakCount() int { return w.weak.target().head().weakCount() }
+func (w Weak[T]) WeakCount() int { return core.Target(w.weak).head().weakCount() }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/cactus-rc/cactus"
 	"github.com/cactus-rc/cactus/container"
+	"github.com/cactus-rc/cactus/internal/core"
 	"github.com/cactus-rc/cactus/internal/graph"
 	"github.com/cactus-rc/cactus/internal/track"
 )
@@ -201,7 +202,7 @@ func (m *model) compare(settled bool) {
 		for _, c := range m.children(o) {
 			strong[c]++
 		}
-		if v := track.BoxOf(o.ref).Vertex(); v != nil {
+		if v := core.BoxOf(o.ref).Vertex(); v != nil {
 			vertices = append(vertices, v)
 		}
 	}

@@ -4,13 +4,10 @@ import (
 	"iter"
 
 	"github.com/cactus-rc/cactus"
+	"github.com/cactus-rc/cactus/internal/core"
 	"github.com/cactus-rc/cactus/internal/graph"
-	"github.com/cactus-rc/cactus/internal/linker"
 	"github.com/cactus-rc/cactus/internal/misuse"
-	"github.com/cactus-rc/cactus/internal/track"
 )
-
-var vertices = linker.Get[cactus.Node]()
 
 // An ownership says whose the elements of a container are. It means nothing while
 // there are none. A vertex, unlike a box, stays with a value that MakeMut moves.
@@ -23,19 +20,19 @@ type ownership[T any] struct {
 
 // knows reports whether owner is the one that the last change named.
 func (o *ownership[T]) knows(owner cactus.Node) bool {
-	return o.owner != nil && o.owner == vertices.Existing(owner) && o.owner.Box() != nil
+	return o.owner != nil && o.owner.Box() != nil && core.Is(owner, o.owner.Box())
 }
 
 // claim records owner, or panics if that does not hold the elements.
 func (o *ownership[T]) claim(call string, owner cactus.Node, elements iter.Seq[cactus.Ref[T]]) {
-	v := vertices.Vertex(call, "owner", owner, cactus.Ref[T]{})
+	v := core.NeedVertex(call, "owner", owner, cactus.Ref[T]{})
 	for e := range elements {
-		child := vertices.Existing(e)
+		child := vertexOf(e)
 		if o.owner != nil || v == o.source || child == nil || !v.Owns(child) {
 			panic(misuse.Of[T](call, cactus.ErrNotAdopted))
 		}
 	}
-	v.Keep()
+	v.Remember()
 	*o = ownership[T]{owner: v}
 }
 
@@ -50,7 +47,7 @@ func (o *ownership[T]) copy() ownership[T] {
 // that leaves an orphan, the caller must store next and then collect it.
 func (o *ownership[T]) replace(call string, old cactus.Ref[T], next *graph.Vertex) (orphan *graph.Vertex) {
 	var isOrphan, held bool
-	former := vertices.Existing(old)
+	former := vertexOf(old)
 	switch {
 	case former == nil:
 	case next == former:
@@ -78,15 +75,15 @@ func (o *ownership[T]) collect(orphan *graph.Vertex) {
 
 // letGo ends one of the owner's links to e, as part of b.
 func (o *ownership[T]) letGo(e cactus.Ref[T], b *graph.Batch) {
-	if child := vertices.Existing(e); child != nil {
+	if child := vertexOf(e); child != nil {
 		b.Unadopt(o.owner, child)
 	}
 }
 
 // mustName is all the check that a removal from an empty container needs.
 func mustName[T any](call string, owner cactus.Node) {
-	if track.BoxOf(owner) == nil {
-		vertices.Vertex(call, "owner", owner, cactus.Ref[T]{}) // panics
+	if core.RcBox(call, "owner", owner, cactus.Ref[T]{}) == nil {
+		core.NeedVertex(call, "owner", owner, cactus.Ref[T]{}) // panics
 	}
 }
 
@@ -100,9 +97,13 @@ func refOf[T any](p cactus.Pointer[T]) cactus.Ref[T] {
 // adoptable returns p and its vertex, or panics if it can have no more owners.
 func adoptable[T any](call, role string, p cactus.Pointer[T], owner cactus.Node) (cactus.Ref[T], *graph.Vertex) {
 	r := refOf(p)
-	v := vertices.Vertex(call, role, r, owner)
-	if v.Adoptions() == graph.MaxCount {
-		panic(misuse.Of[T](call, cactus.ErrOverflow))
+	return r, core.Adoptable(call, role, r, owner)
+}
+
+// vertexOf returns the vertex of an element, or nil if it has none.
+func vertexOf[T any](e cactus.Ref[T]) *graph.Vertex {
+	if b := core.BoxOf(e); b != nil {
+		return b.Vertex()
 	}
-	return r, v
+	return nil
 }

@@ -4,6 +4,7 @@ import (
 	"iter"
 
 	"github.com/cactus-rc/cactus"
+	"github.com/cactus-rc/cactus/internal/core"
 	"github.com/cactus-rc/cactus/internal/graph"
 )
 
@@ -46,7 +47,7 @@ func (m *WeakKeyMap[K, V]) All() iter.Seq2[cactus.Ref[K], cactus.Ref[V]] { retur
 // [cactus.ErrDropped] if either is dead.
 func (m *WeakKeyMap[K, V]) Set(key cactus.Pointer[K], value cactus.Pointer[V]) {
 	k := refOf(key)
-	owner := vertices.Vertex("WeakKeyMap.Set", "key", k, refOf(value))
+	owner := core.NeedVertex("WeakKeyMap.Set", "key", k, refOf(value))
 	v, child := adoptable("WeakKeyMap.Set", "value", value, k)
 	if !k.Alive() || !v.Alive() {
 		m.entries.delete(k)

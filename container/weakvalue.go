@@ -4,6 +4,7 @@ import (
 	"iter"
 
 	"github.com/cactus-rc/cactus"
+	"github.com/cactus-rc/cactus/internal/core"
 )
 
 // A WeakValueMap finds values that it does not keep alive: a cache of whatever
@@ -41,7 +42,7 @@ func (m *WeakValueMap[K, V]) All() iter.Seq2[K, cactus.Ref[V]] { return m.entrie
 // nil, and with [cactus.ErrDropped] if it is dead.
 func (m *WeakValueMap[K, V]) Set(k K, p cactus.Pointer[V]) {
 	hash, r := hashOf(k), refOf(p)
-	watched := vertices.Vertex("WeakValueMap.Set", "value", r, nil)
+	watched := core.NeedVertex("WeakValueMap.Set", "value", r, nil)
 	if !r.Alive() {
 		m.entries.delete(k)
 		return

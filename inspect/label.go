@@ -8,6 +8,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/cactus-rc/cactus"
+	"github.com/cactus-rc/cactus/internal/core"
 	"github.com/cactus-rc/cactus/internal/graph"
 	"github.com/cactus-rc/cactus/internal/track"
 )
@@ -24,7 +25,7 @@ var stringerType = reflect.TypeFor[fmt.Stringer]()
 // holds the value and looks again, as Link.Clone does.
 func label(b track.Box, root cactus.Node) string {
 	return labelIf(b, func() (shared bool) {
-		if !track.IsArc(b) || track.BoxOf(root) == b {
+		if !track.IsArc(b) || core.BoxOf(root) == b {
 			return true
 		}
 		track.Read(b, func(s track.State, _ *graph.Vertex) { shared = s.Adoptions > 0 })

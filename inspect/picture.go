@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/cactus-rc/cactus"
+	"github.com/cactus-rc/cactus/internal/core"
 	"github.com/cactus-rc/cactus/internal/graph"
 	"github.com/cactus-rc/cactus/internal/track"
 )
@@ -80,7 +81,7 @@ type edge struct {
 func newPicture(roots []cactus.Node) *picture {
 	p, all := new(picture), copies{}
 	for _, node := range roots {
-		track.ReadNode(node, func(s track.State, v *graph.Vertex) {
+		core.Read(node, func(s track.State, v *graph.Vertex) {
 			root := all.add(s, v)
 			root.root = node
 			p.enqueue(root)

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/cactus-rc/cactus"
+	"github.com/cactus-rc/cactus/internal/core"
 	"github.com/cactus-rc/cactus/internal/english"
 	"github.com/cactus-rc/cactus/internal/graph"
 	"github.com/cactus-rc/cactus/internal/track"
@@ -37,7 +38,7 @@ func (c Chain) String() string { return cmp.Or(c.text, "not alive") }
 func Why(n cactus.Node) Chain {
 	var chain []track.State
 	var tickets []*track.Ticket
-	track.ReadNode(n, func(s track.State, v *graph.Vertex) {
+	core.Read(n, func(s track.State, v *graph.Vertex) {
 		if !s.Alive {
 			return
 		}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/cactus-rc/cactus/internal/core"
 	"github.com/cactus-rc/cactus/internal/graph"
 	"github.com/cactus-rc/cactus/internal/track"
 )
@@ -266,7 +267,7 @@ func (m *model) compare() {
 			m.expect(false, "%d: alive, strong and weak are %v, want %v", o.id, got, want)
 			return
 		}
-		box := track.BoxOf(o.ref)
+		box := core.BoxOf(o.ref)
 		vertices = append(vertices, box.Vertex())
 		p := box.Value().(*member)
 		if o.stage == dead {

@@ -20,7 +20,7 @@ const (
 // wear records that the eager v has lost its handle.
 func (v *Vertex) wear() {
 	switch v.idle++; {
-	case v.is(relied):
+	case v.is(useful):
 		v.idle = 0
 	case v.idle == maxIdle:
 		v.idle = 0

@@ -95,8 +95,8 @@ func (v *Vertex) unlink(child *Vertex) (lost, ok bool) {
 	}
 	switch twin := slot(v.twins[slot(i)]); v.links[slot(i)] {
 	case oneLink:
-		v.vacate(i)
-		child.vacate(twin)
+		v.clearSlot(i)
+		child.clearSlot(twin)
 	case oneLink | ownerBit:
 		v.links[slot(i)] = ownerBit
 		child.links[twin] -= ownerBit

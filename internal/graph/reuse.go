@@ -4,7 +4,7 @@ import "sync"
 
 // A queue or a short-lived cycle makes vertices as fast as it drops them, so
 // each processor has a few dead ones to use again. A vertex goes there only if
-// nothing else can point at it: it is neither escaped nor kept.
+// nothing else can point at it: it is neither escaped nor remembered.
 
 // maxSpares bounds the memory that outlives a large collection.
 const maxSpares = 256
@@ -36,7 +36,7 @@ func New(b Box) *Vertex {
 // Retire ends the orphan v if it has no links and no annex, and reports whether
 // it did. Its box can then be dropped like one that never had a vertex.
 func (v *Vertex) Retire() bool {
-	if v.links != [inlineLen]uint16{} || v.annex != nil || v.is(kept) {
+	if v.links != [inlineLen]uint16{} || v.annex != nil || v.is(remembered) {
 		return false
 	}
 	v.Discard()
@@ -54,5 +54,5 @@ func (s *spares) add(v *Vertex) {
 	}
 }
 
-// Keep says that the caller may hold on to v after v's death.
-func (v *Vertex) Keep() { v.state |= kept }
+// Remember says that the caller may hold on to v after v's death.
+func (v *Vertex) Remember() { v.state |= remembered }

@@ -142,7 +142,7 @@ func (s *search) provesLife(u *Vertex) bool {
 			return false
 		}
 	}
-	top.state |= relied
+	top.state |= useful
 	return true
 }
 

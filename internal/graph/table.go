@@ -55,7 +55,7 @@ func (v *Vertex) putInline(i int32, e entry) {
 	v.peers[i], v.twins[i], v.links[i] = e.peer, e.twin, uint16(e.links)
 }
 
-func (v *Vertex) vacate(i int32) { v.peers[slot(i)], v.links[slot(i)] = nil, 0 }
+func (v *Vertex) clearSlot(i int32) { v.peers[slot(i)], v.links[slot(i)] = nil, 0 }
 
 // find returns the index of v's entry for peer, or -1.
 func (v *Vertex) find(peer *Vertex) int32 {
@@ -117,7 +117,7 @@ func (v *Vertex) remove(i int32) {
 	if v.is(spilled) {
 		v.removeSpilled(i)
 	} else {
-		v.vacate(i)
+		v.clearSlot(i)
 	}
 }
 

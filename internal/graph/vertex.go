@@ -73,28 +73,28 @@ func (v *Vertex) needAnnex() *annex {
 type state uint16
 
 const (
-	handled state = 1 << iota // a handle points at the box
-	pinned                    // it waits for its turn to be dropped
-	dying                     // its cycle's destructors are running
-	dead                      // it has been dropped, and links to nothing
-	escaped                   // it is dead, yet a destructor gave it an owner
-	seen                      // the running search has reached it
-	eager                     // it leaves its parent when it gains a handle; see eager.go
-	relied                    // a search has ended in its tree since it did so
-	walked                    // a walk to the root has passed it; see forest.go
-	spilled                   // its table is in its annex
-	kept                      // something may point at it after its death; see reuse.go
+	handled    state = 1 << iota // a handle points at the box
+	pinned                       // it waits for its turn to be dropped
+	dying                        // its cycle's destructors are running
+	dead                         // it has been dropped, and links to nothing
+	escaped                      // it is dead, yet a destructor gave it an owner
+	seen                         // the running search has reached it
+	eager                        // it leaves its parent when it gains a handle; see eager.go
+	useful                       // a search has ended in its tree since it did so
+	walked                       // a walk to the root has passed it; see forest.go
+	spilled                      // its table is in its annex
+	remembered                   // something may point at it after its death; see reuse.go
 
 	held = handled | pinned | dying
 	// lasting are the marks that outlive the tombstone.
-	lasting = spilled | kept
+	lasting = spilled | remembered
 )
 
 func (v *Vertex) is(s state) bool { return v.state&s != 0 }
 
 // Init readies a vertex that the caller has allocated, and that is therefore
 // never reused. Its box is alive and has a handle.
-func (v *Vertex) Init(b Box) { v.box, v.state = b, handled|kept }
+func (v *Vertex) Init(b Box) { v.box, v.state = b, handled|remembered }
 
 // SetDying says that the box of v, which is new, takes part in its first link
 // while its own destructor runs. The caller ends it with [Vertex.Bury].
@@ -113,7 +113,7 @@ func (v *Vertex) Handled() bool { return v.is(handled) }
 func (v *Vertex) Hold() {
 	v.state |= handled
 	if v.is(eager) {
-		v.state &^= relied
+		v.state &^= useful
 		v.leaveParent()
 	}
 }
@@ -135,7 +135,7 @@ func (v *Vertex) unholdSlow() (orphan bool) {
 func (v *Vertex) MoveTo(b Box) {
 	v.box = b
 	if v.is(pinned) {
-		v.state = v.state&^pinned | kept // a collection still lists it
+		v.state = v.state&^pinned | remembered // a collection still lists it
 	}
 }
 

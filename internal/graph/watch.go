@@ -30,7 +30,7 @@ func (w *Watch) Start(v *Vertex, watcher Watcher) {
 // Own gives the box a link to child that is part of the watch, in the place of
 // any earlier one, whose end it leaves to b.
 func (w *Watch) Own(child *Vertex, b *Batch) {
-	child.Keep()
+	child.Remember()
 	w.vertex.Adopt(child, 1)
 	if w.child != nil {
 		b.Unadopt(w.vertex, w.child)

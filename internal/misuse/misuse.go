@@ -23,8 +23,11 @@ var (
 )
 
 // Of returns the error for a call on a value of type T.
-func Of[T any](call string, cause error) error {
-	return fmt.Errorf("cactus: %s of %v: %w", call, reflect.TypeFor[T](), cause)
+func Of[T any](call string, cause error) error { return OfType(call, reflect.TypeFor[T](), cause) }
+
+// OfType is [Of] for a type that is known only at run time.
+func OfType(call string, typ reflect.Type, cause error) error {
+	return fmt.Errorf("cactus: %s of %v: %w", call, typ, cause)
 }
 
 // Refusal returns the error for a value of type refused, which cannot take its

@@ -12,6 +12,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/cactus-rc/cactus"
+	"github.com/cactus-rc/cactus/internal/core"
 	"github.com/cactus-rc/cactus/internal/track"
 )
 
@@ -46,7 +47,7 @@ func TestSecondReleaseBehindAWrapper(t *testing.T) {
 
 func TestOriginsBehindAWrapper(t *testing.T) {
 	r := cactus.New(1)
-	commonest := func() track.Origin { return track.Origins(track.BoxOf(r).Tickets())[0] }
+	commonest := func() track.Origin { return track.Origins(core.BoxOf(r).Tickets())[0] }
 	_, _ = borrow(r), borrow(r)
 	twice := line(-1)
 	assert.Equal(t, track.Origin{

@@ -12,6 +12,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/cactus-rc/cactus"
+	"github.com/cactus-rc/cactus/internal/core"
 	"github.com/cactus-rc/cactus/internal/track"
 )
 
@@ -22,7 +23,7 @@ func line(offset int) string {
 }
 
 func origins(n cactus.Node) (summaries []string) {
-	for _, o := range track.Origins(track.BoxOf(n).Tickets()) {
+	for _, o := range track.Origins(core.BoxOf(n).Tickets()) {
 		summaries = append(summaries, o.Summary)
 	}
 	return summaries

@@ -45,19 +45,3 @@ func Read(b Box, f func(State, *graph.Vertex)) {
 		})
 	}
 }
-
-// ReadNode is [Read] of a cactus.Node's box, and does nothing if that is nil.
-// Of a link that other goroutines set, it reads the target of the moment.
-func ReadNode(node any, f func(State, *graph.Vertex)) {
-	for done := false; !done; {
-		b := BoxOf(node)
-		if b == nil {
-			return
-		}
-		Read(b, func(s State, v *graph.Vertex) {
-			if done = BoxOf(node) == b; done {
-				f(s, v)
-			}
-		})
-	}
-}

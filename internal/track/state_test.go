@@ -8,6 +8,7 @@ import (
 	"github.com/stretchr/testify/assert"
 
 	"github.com/cactus-rc/cactus/arc"
+	"github.com/cactus-rc/cactus/internal/core"
 	"github.com/cactus-rc/cactus/internal/graph"
 	"github.com/cactus-rc/cactus/internal/track"
 )
@@ -15,7 +16,7 @@ import (
 func TestValueIsHeldUntilItsLastReleaseHasTheLock(t *testing.T) {
 	r := arc.New(1)
 	arc.Adopt(r, r)
-	b := track.BoxOf(r)
+	b := core.BoxOf(r)
 	var wg sync.WaitGroup
 	track.Read(b, func(before track.State, v *graph.Vertex) {
 		wg.Go(r.Release)

@@ -22,6 +22,8 @@ type Box interface {
 	Value() any
 	// Alive reports whether the box has not been tombstoned.
 	Alive() bool
+	// HasValue reports whether the box is alive or dying.
+	HasValue() bool
 	// Handles returns the number of strong handles.
 	Handles() int
 	// Weaks returns the number of Weak handles.
@@ -45,25 +47,6 @@ type Box interface {
 func IsArc(b Box) bool {
 	_, ok := b.(interface{ IsArc() })
 	return ok
-}
-
-var recognizers []func(node any) Box
-
-// Recognize adds a way for [BoxOf] to find a box. Packages cactus and arc call
-// it as they are initialized, and so export nothing for diagnostics.
-func Recognize(boxOf func(node any) Box) { recognizers = append(recognizers, boxOf) }
-
-// BoxOf returns the box of a cactus.Node, or nil if that is nil.
-func BoxOf(node any) Box {
-	if v := reflect.ValueOf(node); v.Kind() == reflect.Pointer && v.IsNil() {
-		return nil
-	}
-	for _, boxOf := range recognizers {
-		if b := boxOf(node); b != nil {
-			return b
-		}
-	}
-	return nil
 }
 
 // BoxAt returns the box that v stands for, or nil if v is dead.
