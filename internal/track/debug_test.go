@@ -91,7 +91,7 @@ func TestPlaceOfTheFirstRelease(t *testing.T) {
 		"during a panic": func(r *cactus.Rc[int]) (place string) {
 			defer func() { _ = recover() }()
 			defer r.Release()
-			place = line(1)
+			place = line(-1)
 			return *(*string)(nil)
 		},
 		"during Skip": func(r *cactus.Rc[int]) string {

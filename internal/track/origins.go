@@ -27,9 +27,13 @@ func Origins(tickets []*Ticket) (origins []Origin) {
 		call  string
 		place Place
 	}
-	places, sites := Places{}, map[key][]Site{}
+	known, sites := map[Site]key{}, map[key][]Site{}
 	for _, t := range tickets {
-		k := key{t.Call, places.Of(t.Site)}
+		k, ok := known[t.Site]
+		if !ok {
+			k = key{t.maker(), t.Site.Place()}
+			known[t.Site] = k
+		}
 		sites[k] = append(sites[k], t.Site)
 	}
 	keys := slices.SortedFunc(maps.Keys(sites), func(a, b key) int {
@@ -47,56 +51,91 @@ func Origins(tickets []*Ticket) (origins []Origin) {
 	return origins
 }
 
-// Paths returns lines that say how the place which the sites share was reached.
-// If there are several ways, the commonest come first, each with its count.
+// Paths returns lines that say how the place which the sites share was reached:
+// first the callers that all of them have, and then the commonest ways in which
+// they part, each with its count. Sites that part only further out count as one way.
 func Paths(sites []Site) (lines []string) {
-	paths := countPaths(sites)
-	if len(paths) == 1 {
-		return calledFrom(paths[0].callers)
+	ways := branchOf(sites).split()
+	for ; len(ways) == 1 && ways[0].caller != (Place{}); ways = ways[0].split() {
+		lines = append(lines, ways[0].String())
 	}
-	left := len(sites)
-	for _, p := range paths[:min(len(paths), maxPaths)] {
-		steps := calledFrom(p.callers)
-		if len(steps) == 0 {
-			steps = []string{"with no caller"}
-		}
-		lines = append(lines, english.Number(p.count)+" "+steps[0])
-		for _, step := range steps[1:] {
-			lines = append(lines, "  "+step)
-		}
-		left -= p.count
+	if len(ways) < 2 {
+		return lines
 	}
-	if left > 0 {
+	left, shown := len(sites), min(len(ways), maxPaths)
+	for _, way := range ways[:shown] {
+		lines = append(lines, english.Number(way.count)+" "+way.String())
+		lines = append(lines, way.mainLine()...)
+		left -= way.count
+	}
+	if others := len(ways) - shown; others == 1 {
 		lines = append(lines, english.Number(left)+" called from elsewhere")
+	} else if others > 1 {
+		lines = append(lines, fmt.Sprintf("%s called from elsewhere (%s)", english.Number(left), english.Count(others, "line")))
 	}
 	return lines
 }
 
-type countedPath struct {
-	callers []Place
+// A branch is the sites that have the same callers, up to and including caller.
+type branch struct {
+	caller Place // zero if they have no more
+	count  int
+	stacks []countedStack
+}
+
+type countedStack struct {
+	callers []Place // those beyond the branch's
 	count   int
 }
 
-// countPaths returns the distinct callers of the sites, the commonest first.
-func countPaths(sites []Site) (paths []countedPath) {
+func branchOf(sites []Site) (b branch) {
 	counts := map[Site]int{}
 	for _, s := range sites {
 		counts[s]++
 	}
-	index := map[string]int{} // two calls on one line are different sites
 	for s, n := range counts {
-		callers := s.Callers()
-		text := fmt.Sprint(callers)
-		if _, ok := index[text]; !ok {
-			index[text] = len(paths)
-			paths = append(paths, countedPath{callers: callers})
-		}
-		paths[index[text]].count += n
+		b.stacks = append(b.stacks, countedStack{s.Callers(), n})
 	}
-	slices.SortFunc(paths, func(a, b countedPath) int {
-		return cmp.Or(b.count-a.count, slices.CompareFunc(a.callers, b.callers, Place.Compare))
+	return b
+}
+
+// split divides b by the next caller, the commonest first.
+func (b branch) split() []branch {
+	byCaller := map[Place]branch{}
+	for _, s := range b.stacks {
+		var caller Place
+		if len(s.callers) > 0 {
+			caller, s.callers = s.callers[0], s.callers[1:]
+		}
+		way := byCaller[caller]
+		byCaller[caller] = branch{caller, way.count + s.count, append(way.stacks, s)}
+	}
+	return slices.SortedFunc(maps.Values(byCaller), func(a, b branch) int {
+		return cmp.Or(b.count-a.count, a.caller.Compare(b.caller))
 	})
-	return paths
+}
+
+// mainLine lists the further callers that most of b's sites have.
+func (b branch) mainLine() (lines []string) {
+	for total := b.count; ; {
+		next := b.split()[0]
+		switch {
+		case next.caller == Place{} || next.count <= total/2:
+			return lines
+		case next.count == b.count:
+			lines = append(lines, "  "+next.String())
+		default:
+			lines = append(lines, "  "+english.Number(next.count)+" "+next.String())
+		}
+		b = next
+	}
+}
+
+func (b branch) String() string {
+	if b.caller == (Place{}) {
+		return "with no caller"
+	}
+	return "called from " + b.caller.String()
 }
 
 func calledFrom(callers []Place) (lines []string) {

@@ -24,17 +24,50 @@ func (t *Ticket) end() (conflict string) {
 	here := Here()
 	if !t.ended.CompareAndSwap(nil, &here) {
 		first := *t.ended.Load()
-		return fmt.Sprintf("the handle from %s at %v was released at %v, and again through a copy at %v",
-			t.Call, t.Site, first, here) + stack("made", t.Site) + stack("released", first) + stack("released again", here)
+		was, again := releasePlace(first), releasePlace(here)
+		return fmt.Sprintf("the handle from %s at %v was released at %s, and again through a copy at %s",
+			t.maker(), t.Site, was, again) +
+			stack("made", t.Site.String(), t.Site) + stack("released", was, first) + stack("released again", again, here)
 	}
 	return ""
 }
 
+// maker names the call that the user wrote to get the handle. That is not t.Call
+// if the library made the handle for the user, as WeakValueMap.Get does by Upgrade.
+func (t *Ticket) maker() string {
+	name, _ := t.Site.call()
+	if name == "" || strings.HasSuffix(name, "."+t.Call) {
+		return t.Call
+	}
+	return shortName(name)
+}
+
+// releasePlace returns the place of s, and what released a handle there unless
+// that is plain to see.
+func releasePlace(s Site) string {
+	name, unwinding := s.call()
+	method := name[strings.LastIndex(name, ".")+1:]
+	switch {
+	case unwinding:
+		return s.String() + " (by a deferred call, after a panic or Goexit there)"
+	case s.Place().lacks(method):
+		return s.String() + " (by a deferred call, or a function value)"
+	case method == "" || method == "Release" || method == "Close":
+		return s.String()
+	}
+	return fmt.Sprintf("%v (by %s)", s, shortName(name))
+}
+
+// shortName leaves out the type of a strong handle.
+func shortName(call string) string {
+	return strings.TrimPrefix(strings.TrimPrefix(call, "Rc."), "Arc.")
+}
+
 // stack returns a paragraph with the callers of s, or "" if it has none.
-func stack(event string, s Site) string {
+func stack(event, place string, s Site) string {
 	callers := s.Callers()
 	if len(callers) == 0 {
 		return ""
 	}
-	return fmt.Sprintf("\n%s at %v\n  %s", event, s, strings.Join(calledFrom(callers), "\n  "))
+	return fmt.Sprintf("\n%s at %s\n  %s", event, place, strings.Join(calledFrom(callers), "\n  "))
 }
