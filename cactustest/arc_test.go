@@ -2,7 +2,6 @@ package cactustest
 
 import (
 	"io"
-	"reflect"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -98,11 +97,19 @@ func TestCellLeftFull(t *testing.T) {
 		want = "1 handle from Cell.Store at " + nextLine()
 		new(arc.Cell[int]).Store(r)
 	}).errors
-	if !track.Debug {
-		want = "A full arc.Cell counts as a handle"
+	if track.Debug {
+		assert.Contains(t, report, want)
+		assert.Contains(t, report, "a full arc.Cell counts as a handle")
 	}
-	assert.Contains(t, report, want)
-	assert.NotContains(t, checked(t, func(*testing.T) { cactus.New(1) }).errors, "Cell")
+	assert.NotContains(t, checked(t, func(*testing.T) { cactus.New(1); arc.New(1) }).errors, "Cell")
+	assert.NotContains(t, checked(t, func(*testing.T) {
+		var cell arc.Cell[int]
+		r := arc.New(1)
+		defer r.Release()
+		cell.Store(r)
+		cell.Load()
+		cell.Store(nil)
+	}).errors, "a full")
 }
 
 func TestAdviceNamesTheFieldAndTheDestructor(t *testing.T) {
@@ -115,10 +122,10 @@ func TestAdviceNamesTheFieldAndTheDestructor(t *testing.T) {
 		Weak     arc.Weak[rcNode]
 		Registry arc.Registry[int, rcNode]
 	}
-	assert.Contains(t, fieldAdvice(reflect.TypeFor[[]arc.Arc[int]]()), "keeps an Arc, which its Drop must release")
-	assert.Contains(t, fieldAdvice(reflect.TypeFor[*struct{ C arc.Cell[int] }]()), "keeps a Cell, which its Drop must empty")
-	assert.Contains(t, fieldAdvice(reflect.TypeFor[closer]()), "keeps an Arc, which its Close must release")
-	assert.Empty(t, fieldAdvice(reflect.TypeFor[weak]()))
+	assert.Contains(t, adviceOn[[]arc.Arc[int], int](), "keeps an Arc, which its Drop must release")
+	assert.Contains(t, adviceOn[*struct{ C arc.Cell[int] }, int](), "keeps a Cell, which its Drop must empty")
+	assert.Contains(t, adviceOn[closer, int](), "keeps an Arc, which its Close must release")
+	assert.Empty(t, adviceOn[weak, rcNode]())
 }
 
 func TestDropThatBlocksOnAnotherGoroutine(t *testing.T) {

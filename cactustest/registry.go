@@ -2,9 +2,12 @@ package cactustest
 
 import (
 	"math"
+	"reflect"
+	"runtime"
 	"strings"
 	"sync"
 	"unique"
+	"weak"
 
 	"github.com/cactus-rc/cactus/internal/lineage"
 	"github.com/cactus-rc/cactus/internal/track"
@@ -20,11 +23,17 @@ type registry struct {
 	stop   func() // ends the watch
 	made   uint64 // values so far
 	live   map[track.Box]birth
-	byMark map[lineage.Mark]*check // ended checks too: goroutines may outlive them
+	byMark map[weakMark]*check // see bequeath for the marks of ended checks
 
 	exempted map[lineage.Mark]bool   // by the calls of Exempt that are under way
 	waiting  map[barrier]*resumption // the barriers that have not been seen lifted
 }
+
+// A weakMark stands for a mark, and lets the Go collector free it.
+type weakMark = weak.Pointer[byte]
+
+// labelsOf returns the object whose identity m is.
+func labelsOf(m lineage.Mark) *byte { return (*byte)(reflect.ValueOf(m).Field(0).UnsafePointer()) }
 
 // A site is shared by all the values that are made there.
 type site = unique.Handle[track.Site]
@@ -72,7 +81,7 @@ func (r *registry) begin(t test, s schedule) *check {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if r.open++; r.open == 1 {
-		r.live, r.byMark = map[track.Box]birth{}, map[lineage.Mark]*check{}
+		r.live, r.byMark = map[track.Box]birth{}, map[weakMark]*check{}
 		r.waiting = map[barrier]*resumption{}
 		r.stop = track.Watch(r)
 	}
@@ -86,13 +95,13 @@ func (r *registry) begin(t test, s schedule) *check {
 	c.crowded = r.open > c.depth
 	c.resumption = r.await(s.barrier())
 	c.mark = lineage.Begin("cactustest", "checked")
-	r.byMark[c.mark] = c
+	r.byMark[weak.Make(labelsOf(c.mark))] = c
 	return c
 }
 
 // current returns the innermost open check of the calling goroutine, or nil.
 func (r *registry) current() *check {
-	c := r.byMark[lineage.Current()]
+	c := r.byMark[weak.Make(labelsOf(lineage.Current()))]
 	for c != nil && c.ended {
 		c = c.parent
 	}
@@ -175,10 +184,30 @@ func (r *registry) end(c *check) {
 		delete(r.waiting, b)
 	}
 	c.ended, c.test, c.schedule = true, nil, schedule{}
+	r.bequeath(c)
 	if r.open--; r.open == 0 {
 		r.stop()
 		r.live, r.byMark, r.waiting = nil, nil, nil
 	}
+}
+
+// bequeath leaves the goroutines that outlive c to the check around it, and
+// forgets their mark once none of them has it. r.mu is held.
+func (r *registry) bequeath(c *check) {
+	labels := labelsOf(c.mark)
+	mark := weak.Make(labels)
+	if c.parent == nil {
+		delete(r.byMark, mark)
+		return
+	}
+	r.byMark[mark] = c.parent
+	runtime.AddCleanup(labels, r.forget, mark)
+}
+
+func (r *registry) forget(mark weakMark) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	delete(r.byMark, mark)
 }
 
 // Made implements [track.Watcher], as do Moved and Gone.

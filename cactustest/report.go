@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -21,9 +22,10 @@ func reportAlone(span string, own, strays []leak) error {
 		return nil
 	}
 	r := newReport(span, len(own)+len(strays))
-	held := r.causes(span, own)
-	r.section("Made by a goroutine that "+span+" did not start, or one with its own pprof labels", byOrigin(strays), r.explainUnread)
-	r.adviseOn(held)
+	sections, anyHeld := r.causes(span, own)
+	title := "Made by a goroutine that " + span + " did not start, or one with its own pprof labels"
+	r.list(append(sections, section{title, byOrigin(strays), r.explainUnread})...)
+	r.suggestTag(anyHeld)
 	return errors.New(r.String())
 }
 
@@ -42,44 +44,38 @@ func reportParallel(span string, own []leak) error {
 		}
 	}
 	r := newReport(span, len(own))
-	held := r.causes(span, arcs)
-	r.section("Made by its goroutines", byOrigin(rcs), r.explainUnread)
+	sections, anyHeld := r.causes(span, arcs)
+	r.list(append(sections, section{"Made by its goroutines", byOrigin(rcs), r.explainUnread})...)
 	if len(rcs) > 0 {
 		r.line(0, "Run it without t.Parallel to see which of them a handle holds.")
 	}
-	r.adviseOn(held)
+	r.suggestTag(anyHeld)
 	return errors.New(r.String())
 }
 
-// causes lists the leaks by what keeps them, and returns those that are held.
-func (r *report) causes(span string, leaks []leak) (held []group) {
+// causes sorts the leaks by what keeps them, and reports whether a handle holds any.
+func (r *report) causes(span string, leaks []leak) (_ []section, anyHeld bool) {
 	all := examine(leaks)
 	left := maps.Clone(all)
-	held = left.blame(func(_ track.Box, s *suspect) bool { return s.handles > 0 })
+	held := left.blame(func(_ track.Box, s *suspect) bool { return s.handles > 0 })
 	adopted := left.blame(func(_ track.Box, s *suspect) bool { return s.outsider != "" })
 	late := left.blame(func(b track.Box, _ *suspect) bool { return !checks.isLive(b) })
 	doomed := left.blame(func(track.Box, *suspect) bool { return true })
 
-	r.section("Held by a handle", held, func(g group) { r.explainHandles(g, all) })
-	r.section("Owned by a value from outside "+span, adopted, func(g group) {
-		r.explainCallers(g)
-		owner := all[g.boxes[0]].outsider
-		for _, b := range g.boxes[1:] {
-			owner = min(owner, all[b].outsider)
-		}
-		r.line(2, "an owner has type %s", owner)
-	})
-	r.section("Waiting for a Drop that has not returned", doomed, r.explainCallers)
-	r.section("In use by a goroutine that is still running", late, r.explainCallers)
-	return held
+	heldTypes := map[reflect.Type]bool{}
+	for _, g := range held {
+		heldTypes[g.typ] = true
+	}
+	return []section{
+		{"Held by a handle", held, func(g group) { r.explainHandles(g, all, heldTypes) }},
+		{"Owned by a value from outside " + span, adopted, func(g group) { r.explainOwner(g, all) }},
+		{"Waiting for a Drop that has not returned", doomed, r.explainCallers},
+		{"In use by a goroutine that is still running", late, r.explainCallers},
+	}, len(held) > 0
 }
 
-func (r *report) adviseOn(held []group) {
-	isArc := func(g group) bool { return slices.ContainsFunc(g.boxes, track.IsArc) }
-	if len(held) > 0 && !track.Debug {
-		if slices.ContainsFunc(held, isArc) {
-			r.line(0, "A full arc.Cell counts as a handle; Store(nil) empties it.")
-		}
+func (r *report) suggestTag(anyHeld bool) {
+	if anyHeld && !track.Debug {
 		r.line(0, "Run with -tags cactusdebug to see where each unreleased handle came from.")
 	}
 }
@@ -98,21 +94,37 @@ func (r *report) line(indent int, format string, args ...any) {
 	fmt.Fprintf(r, format, args...)
 }
 
-// section lists the largest groups, each followed by what explain adds, and
-// sums up the rest.
-func (r *report) section(title string, groups []group, explain func(group)) {
-	if len(groups) == 0 {
-		return
+// A section is the groups that have leaked in one way.
+type section struct {
+	title   string
+	groups  []group
+	explain func(group) // adds lines below a group's entry
+}
+
+// list writes the sections that have groups, so that the largest group comes first.
+func (r *report) list(sections ...section) {
+	sections = slices.DeleteFunc(sections, func(s section) bool { return len(s.groups) == 0 })
+	for _, s := range sections {
+		slices.SortStableFunc(s.groups, largerFirst)
 	}
-	slices.SortStableFunc(groups, func(a, b group) int { return b.size() - a.size() })
-	shown := min(len(groups), maxGroups)
-	r.line(0, "%s:", title)
-	for _, g := range groups[:shown] {
+	slices.SortStableFunc(sections, func(a, b section) int { return largerFirst(a.groups[0], b.groups[0]) })
+	for _, s := range sections {
+		r.section(s)
+	}
+}
+
+func largerFirst(a, b group) int { return b.size() - a.size() }
+
+// section writes the first groups of s, and sums up the rest.
+func (r *report) section(s section) {
+	shown := min(len(s.groups), maxGroups)
+	r.line(0, "%s:", s.title)
+	for _, g := range s.groups[:shown] {
 		r.entry(g)
-		explain(g)
+		s.explain(g)
 	}
 	rest := 0
-	for _, g := range groups[shown:] {
+	for _, g := range s.groups[shown:] {
 		rest += g.size()
 	}
 	if rest > 0 {
@@ -157,7 +169,14 @@ func (r *report) explainTickets(g group) bool {
 			r.line(3, "%s", caller)
 		}
 	}
+	if slices.ContainsFunc(tickets, wasPutInCell) {
+		r.line(2, "a full arc.Cell counts as a handle; Store(nil) empties it")
+	}
 	return len(tickets) > 0
+}
+
+func wasPutInCell(t *track.Ticket) bool {
+	return strings.HasPrefix(t.Call, "Cell.") && t.Call != "Cell.Load"
 }
 
 // explainUnread explains values whose counts and links are not known.
@@ -167,7 +186,16 @@ func (r *report) explainUnread(g group) {
 	}
 }
 
-func (r *report) explainHandles(g group, all suspects) {
+func (r *report) explainOwner(g group, all suspects) {
+	r.explainCallers(g)
+	owner := all[g.boxes[0]].outsider
+	for _, b := range g.boxes[1:] {
+		owner = min(owner, all[b].outsider)
+	}
+	r.line(2, "an owner has type %s", owner)
+}
+
+func (r *report) explainHandles(g group, all suspects, held map[reflect.Type]bool) {
 	handles := 0
 	for _, b := range g.boxes {
 		handles += all[b].handles
@@ -177,7 +205,7 @@ func (r *report) explainHandles(g group, all suspects) {
 	}
 	if g.sites[0].Value().IsView() {
 		r.line(2, "a view keeps alive the value that it is a view of")
-	} else if advice := fieldAdvice(g.typ); advice != "" {
+	} else if advice := fieldAdvice(g.typ, held); advice != "" {
 		r.line(2, "%s", advice)
 	}
 }

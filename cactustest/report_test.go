@@ -2,7 +2,6 @@ package cactustest
 
 import (
 	"fmt"
-	"reflect"
 	"runtime"
 	"runtime/debug"
 	"testing"
@@ -122,7 +121,7 @@ func TestKeepsRcStopsAtLinksAndRecursiveTypes(t *testing.T) {
 		Link cactus.Link[rcNode]
 		Weak cactus.Weak[rcNode]
 	}
-	assert.Empty(t, fieldAdvice(reflect.TypeFor[list]()))
+	assert.Empty(t, adviceOn[list, rcNode]())
 }
 
 func TestOwnedByAnOlderValue(t *testing.T) {
