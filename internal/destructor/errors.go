@@ -25,12 +25,12 @@ func (e *closeError) Error() string {
 	for todo := []error{e}; len(todo) > 0; {
 		err := todo[len(todo)-1]
 		todo = todo[:len(todo)-1]
-		if c, ok := err.(*closeError); ok {
+		if c, ok := err.(*closeError); ok { //nolint:errorlint // a wrapper has a text of its own
 			c.writePrefix(&text)
 			todo = append(todo, c.cause)
 		} else if parts := joined(err); parts != nil {
 			for _, part := range slices.Backward(parts) {
-				todo = append(todo, asPart(part), errNewline)
+				todo = append(todo, asPart(part), newline{})
 			}
 			todo = todo[:len(todo)-1]
 		} else {
@@ -48,10 +48,12 @@ func (e *closeError) writePrefix(text *strings.Builder) {
 	text.WriteString(": ")
 }
 
-var (
-	errNewline = errors.New("\n") // stands between the parts of a join
-	joinType   = reflect.TypeOf(errors.Join(errNewline))
-)
+// A newline stands between the parts of a join.
+type newline struct{}
+
+func (newline) Error() string { return "\n" }
+
+var joinType = reflect.TypeOf(errors.Join(newline{}))
 
 // joined returns the parts of an error from errors.Join, and nil for any other.
 func joined(err error) []error {

@@ -59,12 +59,7 @@ func TestDeferredReleaseIsAtItsDeferAndNotAtAClone(t *testing.T) {
 			}
 			return other.Clone()
 		},
-		"function value, returned": func(stale cactus.Rc[int]) cactus.Rc[int] {
-			defer []func(){stale.Release}[0]()
-			want = line(1) + " (by a deferred call, or a function value)"
-			return other.Clone()
-		},
-		"function value, panicking": func(stale cactus.Rc[int]) cactus.Rc[int] {
+		"function value": func(stale cactus.Rc[int]) cactus.Rc[int] {
 			defer []func(){stale.Release}[0]()
 			want = line(1) + " (by a deferred call, after a panic or Goexit there)"
 			return gone.Clone()
@@ -80,18 +75,19 @@ func TestDeferredReleaseIsAtItsDeferAndNotAtAClone(t *testing.T) {
 	}
 }
 
-// Which of the two it says depends on whether the compiler inlines Arc.Release.
-func TestDeferredReleaseOfAnArcIsNotTakenForAClone(t *testing.T) {
+// Whether a deferred call runs at the return or at the brace is up to the compiler.
+func TestDeferredReleaseThatIsNotInlinedSaysSo(t *testing.T) {
 	r, other := arc.New(1), arc.New(1)
 	stale := r
 	r.Release()
 	run := func() arc.Arc[int] {
-		defer stale.Release()
+		defer []func(){stale.Release}[0]()
 		return other.Clone()
 	}
 	_, place, _ := strings.Cut(overRelease(t, func() { run() }), "again through a copy at ")
 	place, _, _ = strings.Cut(place, "\n")
-	assert.Contains(t, []string{line(-5), line(-4) + " (by a deferred call, or a function value)"}, place)
+	const note = " (by a deferred call, or a function value)"
+	assert.Contains(t, []string{line(-5) + note, line(-4) + note}, place)
 }
 
 func TestLargestCauseComesFirstHoweverItsCallersDiffer(t *testing.T) {
