@@ -28,16 +28,17 @@ func newInput(machine *vm.VM, r io.Reader) *input {
 
 // runFile runs the script at path, or all of stdin if path is "-".
 func runFile(machine *vm.VM, path string, stdin io.Reader) vm.Status {
-	file := io.NopCloser(stdin)
+	file, closeFile := stdin, func() error { return nil }
 	if path != "-" {
-		var err error
-		if file, err = machine.Open(path, os.O_RDONLY); err != nil {
+		f, err := machine.Open(path, os.O_RDONLY)
+		if err != nil {
 			return readFailure(machine, err)
 		}
+		file, closeFile = f, f.Close
 	}
 	in := newInput(machine, file)
 	text, err := in.readAll()
-	file.Close()
+	_ = closeFile() // it was only read
 	if err != nil {
 		return readFailure(machine, err)
 	}
