@@ -175,6 +175,12 @@ func TestSignals(t *testing.T) {
 			p.diesOf(syscall.SIGINT, wholeLog)
 		})
 	}
+	t.Run("while a script is read", func(t *testing.T) {
+		p := start(t, "exec lox -stats -", "")
+		p.send(strings.Repeat("\n", 1<<21)) // more than a pipe holds, so lox is reading
+		p.signal(syscall.SIGINT)
+		assert.Equal(t, "live objects at exit: 0\n", p.diesOf(syscall.SIGINT, ""))
+	})
 	t.Run("a second", func(t *testing.T) {
 		p := start(t, runScript, "class A { deinit() { ready(); while (true) {} } } var a = A(); ready(); while (true) {}")
 		p.awaitReady()
@@ -282,4 +288,59 @@ func TestOutOfMemory(t *testing.T) {
 		stderr := start(t, "exec lox -memory 8M <script.lox", script).ends(0, "kept!+deinit")
 		assert.Equal(t, "Out of memory.\n[line 1] in script\n", stderr)
 	})
+}
+
+// Each script fills the memory, and then every deinit must run to its end. The last
+// node may be refused its field, and so be counted out but not in.
+func TestDeinitsRunAtTheLimit(t *testing.T) {
+	const script = `var left = 0; class Count { deinit() { if (left <= 0) f.write("!"); } } var count = Count();
+		class Node { init(n) { this.n = n; left = left + 1; } clear() { this.n = nil; } deinit() { BODY left = left - 1; } }
+		var head = Node(nil);`
+	const chain, ring = "while (true) head = Node(head);", "var first = head; while (true) first.n = head = Node(head);"
+	const flag = "exec lox -stats -memory 12M script.lox"
+	for name, c := range map[string]struct{ command, body, fill string }{
+		"a chain":                   {flag, "this.n = nil;", chain},
+		"a chain under ulimit -v":   {"ulimit -v 1000000; " + runScript, "this.n = nil;", chain},
+		"no room for Go's stack":    {"ulimit -d 100000; " + runScript, "this.n = nil;", chain},
+		"deinits that call":         {flag, "this.clear();", chain},
+		"wide deinits":              {flag, numbered("var v#;", "", 40) + "this.n = nil;", chain},
+		"a chain that makes litter": {flag, `this.n = nil; "a" + "b";`, chain},
+		"a ring that makes litter":  {flag, `"a" + "b";`, ring},
+		"a ring that is cleared":    {flag, "this.n = nil;", ring},
+	} {
+		t.Run(name, func(t *testing.T) {
+			text := strings.Replace(script, "BODY", c.body, 1)
+			stderr := start(t, c.command, text+c.fill).ends(70, "kept!+deinit")
+			assert.Equal(t, 1, strings.Count(stderr, "Out of memory."), "%.500s", stderr)
+		})
+	}
+}
+
+// The prompt goes on with its memory full, and each entry must be able to free it.
+func TestGivingBackNeedsNoMemory(t *testing.T) {
+	const fill = `class A {} var a = A(); a.big = nil; var m = Map(); for (var i = 0; i < 20000; i = i + 1) m.set(i, i);
+		fun clear(n) { if (n > 0) clear(n - 1); else a.big = nil; }
+		while (true) { var n = A(); n.next = a.big; a.big = n; }
+		`
+	for name, free := range map[string]string{
+		"a field":     "a.big = nil;",
+		"unlinking":   "while (a.big.next) a.big = a.big.next;",
+		"many stores": "for (var i = 0; i < 5000; i = i + 1) a.big.next = a.big.next; a.big = nil;",
+		"a map":       "for (var i = 0; i < 20000; i = i + 1) m.set(i, nil); a = nil;",
+		"calls":       "clear(400);",
+	} {
+		t.Run(name, func(t *testing.T) {
+			again := "{" + free + `var l = List(); for (var i = 0; i < 50000; i = i + 1) l.push(i); f.write("!"); }`
+			stderr := start(t, "exec lox -memory 8M <script.lox", fill+again).ends(0, "kept!+deinit")
+			assert.Equal(t, "Out of memory.\n[line 1] in script\n", stderr)
+		})
+	}
+}
+
+func TestPromptOutlastsDeinitsThatKeepMemory(t *testing.T) {
+	const script = `var l; class N {} class A { deinit() { while (true) { var n = N(); n.next = l; l = n; } } } A();
+		l = nil;
+		f.write("!" + "!");`
+	stderr := start(t, "exec lox -memory 8M <script.lox", script).ends(0, "kept!!+deinit")
+	assert.Equal(t, "Out of memory.\n[line 1] in deinit()\n", stderr)
 }

@@ -44,6 +44,7 @@ func TestSystemLimits(t *testing.T) {
 			root[path] = &fstest.MapFile{Data: []byte(text)}
 		}
 		got := SystemLimits(root)
+		assert.Equal(t, c.room, got.Total, name)
 		assert.Equal(t, c.room*3/4, got.Live, name)
 		if c.mapped > 0 || strconv.IntSize == 64 {
 			assert.Equal(t, c.mapped, got.Mapped, name)
@@ -73,12 +74,27 @@ func TestEachPriorityHasAReserve(t *testing.T) {
 		before := len(kept)
 		for m.Reserve(64<<10) == nil {
 			kept = append(kept, make([]byte, 64<<10))
-			require.LessOrEqual(t, Size(len(kept))<<16, m.Peak())
+			require.LessOrEqual(t, Size(len(kept))<<16, m.Peak()+2*m.slack())
 		}
 		assert.Greater(t, len(kept), before+8)
 	}
 	runtime.KeepAlive(kept)
 	assert.NoError(t, m.Reserve(16<<20), "it is all garbage now")
+}
+
+func TestReserveMovesOnce(t *testing.T) {
+	m := Meter{Limits: Limits{Live: 8 * mib}}
+	unasked := make([]byte, 16*mib)
+	require.ErrorIs(t, m.Reserve(1), ErrExhausted)
+	m.SetPriority(Cleanup)
+	var kept [][]byte
+	for m.Reserve(16<<10) == nil {
+		kept = append(kept, make([]byte, 16<<10))
+		require.Less(t, Size(len(kept))<<14, 4*m.slack())
+	}
+	assert.Greater(t, len(kept), 8)
+	runtime.KeepAlive(kept)
+	runtime.KeepAlive(unasked)
 }
 
 func TestLargeBlockNeedsAddressSpace(t *testing.T) {

@@ -19,14 +19,21 @@ type Limits struct {
 	// Mapped bounds the address space that Go has taken. It gives none back, and
 	// what is free may lie in pieces, so only a block that fits in the rest is safe.
 	Mapped Size
+
+	// Total is all that the process can get, for the heap and for Go's own stacks.
+	Total Size
 }
 
 // slack is the unit in which the heap may pass Live. Garbage gets one, so that
 // collections are not back to back, and each step of Priority another.
 func (l Limits) slack() Size { return max(l.Live/32, 256*kib) }
 
-// Peak returns the most that a [Meter] lets the heap hold, garbage included.
-func (l Limits) Peak() Size { return l.Live + Size(Cleanup+1)*l.slack() }
+// usual returns what may be live at priority p.
+func (l Limits) usual(p Priority) Size { return l.Live + Size(p)*l.slack() }
+
+// Peak returns the most that a [Meter] lets the heap hold, garbage included, unless
+// it has to move a reserve.
+func (l Limits) Peak() Size { return l.usual(Cleanup) + l.slack() }
 
 // A Priority says who is allocating. Each has a reserve that those before it cannot
 // use up.
@@ -45,6 +52,10 @@ const (
 
 	// largeBlock is the size from which a block may not find room among others.
 	largeBlock = 1 * mib
+
+	// stackOverhead allows for Go rounding a stack up to a power of two, and for the
+	// smaller stacks that it outgrew.
+	stackOverhead = 4
 )
 
 // A Meter is asked before each allocation. It measures the real heap now and then,
@@ -60,6 +71,11 @@ type Meter struct {
 	collected Size // the heap after the last collection
 	refusals  int  // since a collection last made room
 	samples   [3]metrics.Sample
+
+	// A priority can find its reserve gone: dropping a large cycle takes memory that
+	// nobody asks for, and deinits may keep what they made. The reserve then starts
+	// anew from there, but only once until the heap is under the usual limit again.
+	moved [Cleanup + 1]Size // the limit of each priority that has moved, or 0
 }
 
 // Reserve asks for n bytes that are about to be allocated.
@@ -68,6 +84,13 @@ func (m *Meter) Reserve(n int) error {
 		return m.measure(Size(n))
 	}
 	return nil
+}
+
+// Take is the quick part of Reserve. It reports whether the caller must go on to
+// Reserve, unless it finds that it needs no memory after all.
+func (m *Meter) Take(n int) bool {
+	m.credit -= Size(n)
+	return m.credit < 0
 }
 
 // Expect asks for a block of n bytes that may or may not be allocated, such as the
@@ -90,8 +113,23 @@ func (m *Meter) SetPriority(p Priority) {
 // Epoch returns a number that changes at each measurement.
 func (m *Meter) Epoch() int { return m.epoch }
 
+// Refusing reports whether no collection has made room since the last refusal. Work
+// that needs no memory should not ask then, since refusals make collections rarer.
+func (m *Meter) Refusing() bool { return m.refusals > 0 }
+
+// Fits reports whether the heap and Go's stack could grow by so much as things stand.
+// It reserves nothing, collects nothing and is no refusal.
+func (m *Meter) Fits(heap, stack Size) bool {
+	used, mapped := m.read()
+	inLimit := m.Live == 0 || used+heap+stack <= m.limit()
+	return inLimit && (m.Total == 0 || mapped+heap+stackOverhead*stack <= m.Total)
+}
+
 // Retry says that much may have been freed since the last refusal.
 func (m *Meter) Retry() { m.refusals = 0 }
+
+// limit returns what may be live at the present priority.
+func (m *Meter) limit() Size { return max(m.usual(m.priority), m.moved[m.priority]) }
 
 func (m *Meter) measure(need Size) error {
 	m.epoch++
@@ -101,20 +139,30 @@ func (m *Meter) measure(need Size) error {
 	}
 	m.credit, m.spare = 0, 0
 	slack, space := m.slack(), unbounded
-	limit := m.Live + Size(m.priority)*slack
 	if m.Mapped > 0 {
 		space = m.Mapped
 	}
 
 	used, mapped := m.read()
+	for p := Input; p <= Cleanup; p++ {
+		if used <= m.usual(p) {
+			m.moved[p] = 0
+		}
+	}
+	limit := m.limit()
+	move := m.priority > Script && m.moved[m.priority] == 0 && used > limit
 	// Garbage must not take the address space that the next such block needs.
 	crowded := need >= largeBlock && used+2*need > space && used > m.collected+slack
 	if used+need > limit+slack || crowded {
-		if !m.worthCollecting() {
+		if !m.worthCollecting() && !move {
 			return m.refuse()
 		}
 		runtime.GC()
 		used, mapped = m.read()
+		if move {
+			m.moved[m.priority] = used + slack/4
+			limit = m.limit()
+		}
 		if m.collected = used; used+need > limit {
 			return m.refuse()
 		}

@@ -27,8 +27,9 @@ func SystemLimits(root fs.FS) Limits {
 		limits.Mapped = max(mapped, leastRoom)
 	}
 	if room != unbounded {
+		limits.Total = max(room, leastRoom)
 		// The rest is for garbage, the collector's tables and the work of dropping.
-		limits.Live = max(room, leastRoom) / 4 * 3
+		limits.Live = limits.Total / 4 * 3
 	}
 	return limits
 }

@@ -19,8 +19,11 @@ type frame struct {
 // line returns the line of the instruction that f is in.
 func (f *frame) line() int { return f.fn.Lines[f.pc-1] }
 
-// limits say how far calls may go before the stack overflows.
-type limits struct{ depth, values int }
+// limits say how far the calls of a script or a deinit may go.
+type limits struct {
+	depth, values int // before the stack overflows
+	bottom        int // the stack position at which they start; see reserveCall
+}
 
 // enter starts a frame whose slot 0 is at base.
 func (vm *VM) enter(closure *vmheap.Object, fn *bytecode.Function, base int) error {
@@ -39,7 +42,7 @@ func (vm *VM) enter(closure *vmheap.Object, fn *bytecode.Function, base int) err
 		}
 	}
 	if caller.callee == nil {
-		if err := vm.meter.Reserve(objectBytes); err != nil {
+		if err := vm.reserveCall(base, frameBytes); err != nil {
 			return err
 		}
 		caller.callee = &frame{depth: caller.depth + 1, caller: caller}

@@ -18,6 +18,7 @@ import (
 type deinitState struct {
 	depth      int // how many are running
 	generation int // of the innermost: how many deinits bred it
+	room       int // the depth for which this cascade has found memory
 
 	cascade   int          // counts cascades
 	stepsLeft int64        // when the last deinit ended
@@ -29,7 +30,7 @@ type deinitState struct {
 
 func (d *deinitState) newCascade() {
 	d.cascade++
-	d.runaway = nil
+	d.runaway, d.room = nil, 0
 }
 
 // spareDepth is how many calls a deinit gets even when the script has none left,
@@ -74,12 +75,12 @@ func (vm *VM) finalizer(generation int) func(*vmheap.Object) {
 		if born == d.cascade {
 			d.generation = generation
 		}
-		vm.limits = limits{MaxCallDepth + spareDepth, 2 * MaxStackValues}
+		vm.limits = limits{MaxCallDepth + spareDepth, 2 * MaxStackValues, bottom}
 		if d.runaway != nil {
 			vm.limits.depth = min(vm.limits.depth, vm.frame.depth+spareDepth)
 		}
 
-		if d.depth == MaxDeinitDepth {
+		if d.depth >= shallowDepth && vm.isLastLevel() {
 			d.postponeFields(instance)
 		}
 		if err := vm.callDeinit(instance); err != nil && !d.repeats(err) {
@@ -97,6 +98,24 @@ func (vm *VM) finalizer(generation int) func(*vmheap.Object) {
 		}
 		d.generation, vm.limits, d.stepsLeft = outerGeneration, outerLimits, vm.stepsLeft
 	}
+}
+
+// shallowDepth is how deep deinits nest however short memory is.
+const shallowDepth = 64
+
+// isLastLevel reports whether no deinit should nest inside the one that is starting.
+// Go's stack grows with each, and Go cannot recover if there is no memory for that.
+func (vm *VM) isLastLevel() bool {
+	d := &vm.deinits
+	if d.depth < d.room || d.depth > MaxDeinitDepth {
+		return false
+	}
+	next := min(2*d.depth, MaxDeinitDepth)
+	if d.depth == next || !vm.roomToNest(next) {
+		return true
+	}
+	d.room = next
+	return false
 }
 
 // postponeFields keeps what instance owns until the outermost deinit has ended. So

@@ -20,8 +20,10 @@ var mapMethods = map[string]native{
 	}},
 	"set": {2, func(vm *VM, args arguments) (vmheap.Value, error) {
 		hash := args.hash()
-		if err := vm.reserveGrowth(hash.Object, hash.Len(), entryGrowth); err != nil {
-			return none, err
+		if vm.meter.Refusing() || vm.reserveGrowth(hash.Object, hash.Len(), entryGrowth) != nil {
+			if err := vm.reserveEntry(hash, args.get(1), args.get(2)); err != nil {
+				return none, err
+			}
 		}
 		return none, hash.Set(args.get(1), args.get(2))
 	}},

@@ -113,8 +113,10 @@ func (vm *VM) setProperty(in *bytecode.Instruction) error {
 	if !ok || o.Kind() != vmheap.KindInstance {
 		return message("Only instances have fields.")
 	}
-	if err := vm.meter.Reserve(slotBytes); err != nil {
-		return err
+	if vm.meter.Take(slotBytes) {
+		if err := vm.reserveField(o, in.Name(), s.Peek(0)); err != nil {
+			return err
+		}
 	}
 	if err := o.SetField(in.Name(), s.Peek(0)); err != nil {
 		return err

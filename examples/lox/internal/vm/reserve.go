@@ -7,10 +7,12 @@ import (
 
 // Sizes to ask the meter for. They need only be no smaller than the real ones.
 const (
-	objectBytes = 512 // an object, a call's frame or a new element, with its links
+	objectBytes = 512 // an object or a new element, with its links
+	frameBytes  = 64
 	valueBytes  = 16
 	slotBytes   = 128      // a field or a capture, with its link
 	fileBytes   = 16 << 10 // the buffers of a file
+	nestBytes   = 2 << 10  // Go's stack for a nested deinit
 	tokenBytes  = 128      // all that the compiler makes of a token
 
 	// What the next array of a growing container takes, for each present element.
@@ -59,6 +61,45 @@ func (vm *VM) reserveLink(v vmheap.Value) error {
 	return nil
 }
 
+// reserveField is called before a field of o is set to v. Overwriting a field is how
+// a script gives memory back, so that is refused only if it adds a link.
+func (vm *VM) reserveField(o *vmheap.Object, name vmheap.Symbol, v vmheap.Value) error {
+	old, exists := o.Field(name)
+	_, unlinks := old.AsObject()
+	if _, links := v.AsObject(); !exists || links && !unlinks {
+		return vm.meter.Reserve(slotBytes)
+	}
+	if !vm.meter.Refusing() {
+		_ = vm.meter.Reserve(slotBytes) // renews the credit, so that the next store is quick
+	}
+	return nil
+}
+
+// reserveEntry is called before a key is set to v, when memory is short. Only a new
+// key can make the map grow.
+func (vm *VM) reserveEntry(hash vmheap.Hash, key, v vmheap.Value) error {
+	if _, exists := hash.Get(key); exists {
+		return vm.reserveLink(v)
+	}
+	return vm.reserveGrowth(hash.Object, hash.Len(), entryGrowth)
+}
+
+// reserveCall is called before a call that starts at base takes n bytes. The first
+// calls of a script or a deinit are not refused, since they may give memory back.
+func (vm *VM) reserveCall(base int, n memory.Size) error {
+	if base < vm.limits.bottom+stackStride {
+		return nil
+	}
+	return vm.meter.Expect(n)
+}
+
+// roomToNest reports whether there is memory for deinits to nest depth deep, which
+// is at most twice as deep as they are.
+func (vm *VM) roomToNest(depth int) bool {
+	heap := memory.Size(depth*frameBytes + 2*vm.stack.Len()*stackGrowth)
+	return vm.meter.Fits(heap, memory.Size(depth)*nestBytes)
+}
+
 // stackStride is how far the stack may grow between two calls of reserveStack.
 const stackStride = 1024
 
@@ -67,7 +108,7 @@ func (vm *VM) reserveStack(base int) error {
 	if base > vm.limits.values {
 		return errOverflow
 	}
-	if err := vm.meter.Expect(memory.Size(base) * stackGrowth); err != nil {
+	if err := vm.reserveCall(base, memory.Size(base)*stackGrowth); err != nil {
 		return err
 	}
 	vm.reservedStack = min(base+stackStride, MaxStackValues)

@@ -101,7 +101,7 @@ func New(options Options) *VM {
 		heap:       heap,
 		stack:      heap.NewStack(),
 		frame:      new(frame),
-		limits:     limits{MaxCallDepth, MaxStackValues},
+		limits:     limits{depth: MaxCallDepth, values: MaxStackValues},
 		stepsLeft:  math.MaxInt64,
 		stop:       stopState{interrupted: make(chan struct{}), grace: grace},
 		meter:      memory.Meter{Limits: options.Memory},
