@@ -45,14 +45,15 @@ func TestSecondReleaseBehindAWrapper(t *testing.T) {
 	l.close()
 }
 
+func commonestOrigin(r cactus.Rc[int]) track.Origin { return track.Origins(core.BoxOf(r).Tickets())[0] }
+
 func TestOriginsBehindAWrapper(t *testing.T) {
 	r := cactus.New(1)
-	commonest := func() track.Origin { return track.Origins(core.BoxOf(r).Tickets())[0] }
 	_, _ = borrow(r), borrow(r)
 	twice := line(-1)
 	assert.Equal(t, track.Origin{
 		Summary: "2 handles from Clone at " + borrowLine, Callers: []string{"called from " + twice},
-	}, commonest())
+	}, commonestOrigin(r))
 
 	var deep func(int)
 	deep = func(n int) {
@@ -74,7 +75,7 @@ func TestOriginsBehindAWrapper(t *testing.T) {
 		"2 called from " + twice,
 		"1 called from " + line(-7),
 		"1 called from elsewhere",
-	}, commonest().Callers)
+	}, commonestOrigin(r).Callers)
 }
 
 func TestTicketsOnManyGoroutines(t *testing.T) {

@@ -11,7 +11,6 @@ import (
 	"github.com/cactus-rc/cactus"
 	"github.com/cactus-rc/cactus/arc"
 	"github.com/cactus-rc/cactus/container"
-	"github.com/cactus-rc/cactus/internal/track"
 )
 
 func TestHandleIsFromTheCallThatTheUserWrote(t *testing.T) {
@@ -52,9 +51,9 @@ func TestDeferredReleaseIsAtItsDeferAndNotAtAClone(t *testing.T) {
 			want = line(-1)
 			return gone.Clone()
 		},
-		"closed, in a loop": func(stale cactus.Rc[int]) cactus.Rc[int] {
+		"in a loop": func(stale cactus.Rc[int]) cactus.Rc[int] {
 			for range 1 {
-				defer stale.Close()
+				defer stale.Release()
 				want = line(-1)
 			}
 			return other.Clone()
@@ -111,5 +110,5 @@ func TestLargestCauseComesFirstHoweverItsCallersDiffer(t *testing.T) {
 		"2 called from " + pair,
 		"1 called from " + single,
 		"2 called from elsewhere (2 lines)",
-	}, track.Origins(track.BoxOf(r).Tickets())[0].Callers)
+	}, commonestOrigin(r).Callers)
 }
