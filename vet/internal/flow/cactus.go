@@ -60,7 +60,7 @@ func (w *walker) cactusCall(st *state, call *ast.CallExpr, name string, recv ast
 		h := w.loaded(call, t, 0)
 		if api.IsHandle(t) {
 			isNew := api.MakesBox(w.info, call)
-			h = &handle{status: owned, origin: call, isNew: isNew, nonNil: isNew || name == "Upgrade" || name == "WeakValueMap.Get", shared: !isNew}
+			h = &handle{status: owned, origin: call, isNew: isNew, proven: true, nonNil: isNew || name == "Upgrade" || name == "WeakValueMap.Get", shared: !isNew}
 			if name == "Clone" || name == "Downgrade" {
 				h.source = w.term(recv).key
 				h.nonNil = source != nil && source.nonNil
@@ -145,7 +145,7 @@ func (w *walker) end(st *state, h *handle, from *slot, by *ast.CallExpr) {
 			types.ExprString(h.lentAt), w.describeEnd(by))
 	}
 	w.checkSelfKept(h, by)
-	w.releasedAfter[h.keptAt] = true
+	w.releasedAfter[h.keptAt], w.releasedOrigins[h.origin] = true, true
 	w.kept[h.param] = true
 	st.noteReleased(h)
 	h.status, h.end, h.closing = ended, by, way

@@ -65,9 +65,10 @@ func (w *walker) call(st *state, call *ast.CallExpr, when timing) []*handle {
 			if results[i] = args[r.Param]; w.isWrapper(t) {
 				results[i].wrapped, results[i].mayBeEmpty = true, r.MayBeNil
 			}
-		case r.Kind == ownedResult && api.IsHandle(t):
-			results[i] = &handle{status: owned, origin: call, isNew: r.IsNew}
-			w.newBoxes[call] = r.IsNew
+		case (r.Kind == ownedResult || r.Kind == unknownResult) && api.IsHandle(t):
+			proven := r.Proven && typeutil.StaticCallee(w.info, call) != nil
+			results[i] = &handle{status: owned, origin: call, isNew: r.IsNew, proven: proven}
+			w.newBoxes[call], w.mayBeLent[call] = r.IsNew, r.Kind == unknownResult
 		case r.Kind == ownedResult && w.isWrapper(t):
 			results[i] = &handle{status: owned, origin: call, shared: true, wrapped: true, mayBeEmpty: r.MayBeNil}
 		default:

@@ -163,11 +163,10 @@ func (w *walker) expose(s *slot, r reach) {
 		r = assignedAnyTime
 	}
 	s.reach = r
-	switch {
-	case s.handle == nil:
-	case r == readAnyTime:
-		s.handle.excused = true
-	case r > readAnyTime:
-		w.handOn(s.handle)
+	if h := s.handle; h != nil && r != unreached {
+		h.proven, h.excused = false, h.excused || r == readAnyTime
+		if r > readAnyTime {
+			w.handOn(h)
+		}
 	}
 }

@@ -26,6 +26,16 @@ func (w *walker) cond(in []*state, e ast.Expr) (yes, no []*state) {
 			first, notFirst := w.cond(in, e.X)
 			yes, no = w.cond(notFirst, e.Y)
 			return join(first, yes), no
+		case token.EQL, token.NEQ:
+			if isBool(w.info.TypeOf(e.X)) && isBool(w.info.TypeOf(e.Y)) { // as in (err != nil) != wantErr
+				first, notFirst := w.cond(in, e.X)
+				both, onlyFirst := w.cond(first, e.Y)
+				onlySecond, neither := w.cond(notFirst, e.Y)
+				if yes, no = join(both, neither), join(onlyFirst, onlySecond); e.Op == token.NEQ {
+					return no, yes
+				}
+				return yes, no
+			}
 		}
 		w.excuseTested(in, e)
 		return split(in, func(st *state) (yes, no *state) { return w.compare(st, e.X, e.Op, e.Y) })

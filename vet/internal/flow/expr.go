@@ -270,7 +270,7 @@ func (w *walker) handOn(h *handle) {
 	}
 	w.kept[h.param] = true
 	w.copiedOrigins[h.origin] = true
-	h.loose = h.wrapped
+	h.loose, h.proven = h.wrapped, false
 	if h.status != ended {
 		h.status = handedOn
 	}

@@ -22,7 +22,7 @@ func (w *walker) fillField(holder types.Type, field *types.Var, e ast.Expr, h *h
 	if w.holds(holder, field) && api.IsHandle(field.Type()) && w.isHeld(h.origin) && w.keepsItsHandle(h.origin) {
 		w.report(e, "copy", nil, "%s is filled from %s with no Clone or Take, so both will release one handle", field.Name(), types.ExprString(h.origin))
 	}
-	if h.status == owned && !h.excused && !field.Embedded() {
+	if h.status == owned && !h.excused && !w.mayBeLent[h.origin] && !field.Embedded() {
 		w.fillings[e] = filling{field.Origin(), holder, h.origin}
 		h.keptAt = e
 	}

@@ -4,6 +4,7 @@ import (
 	"go/ast"
 	"go/token"
 	"go/types"
+	"slices"
 	"strings"
 
 	"golang.org/x/tools/go/analysis"
@@ -17,15 +18,20 @@ import (
 // A fix is offered only if it is right on every path: a Release too many, or
 // too early, does more harm than the leak did.
 
-// deferFix releases v, which the call origin declares, when the function returns.
-func (w *walker) deferFix(origin ast.Expr, v *types.Var, guarded bool) []analysis.SuggestedFix {
-	s := w.cursors[origin].Parent()
+// deferFix releases the variable that the call origin declares, when the function returns.
+func (w *walker) deferFix(origin ast.Expr, leak site) []analysis.SuggestedFix {
+	s, v, guarded := w.cursors[origin].Parent(), leak.variable, leak.guarded
 	if _, ok := s.Node().(*ast.ValueSpec); ok {
 		s = s.Parent().Parent()
 	}
-	if !api.IsHandle(v.Type()) || w.copiedOrigins[origin] || w.soleValues[v] != origin || !syntax.Contains(s.Node(), v.Pos()) ||
+	// What Take returns is as proven as the path that led to it, and only one path is known here.
+	if !leak.proven || w.partial || api.Receiver(w.info, origin, "Take") != nil ||
+		!api.IsHandle(v.Type()) || w.copiedOrigins[origin] || w.soleValues[v] != origin || !syntax.Contains(s.Node(), v.Pos()) ||
 		!w.suitsDefer(s) || !w.confines(w.fn, v) {
 		return nil
+	}
+	if len(slices.DeleteFunc(components(w.info.TypeOf(origin)), func(t types.Type) bool { return isBool(t) || syntax.IsError(t) })) > 1 {
+		return nil // another result may be a copy of the handle, or point into its value
 	}
 	var after, before token.Pos
 	if branch, ok := s.Parent().Node().(*ast.IfStmt); ok && guarded && len(branch.Body.List) > 0 && tests(branch.Cond, s.Node(), "", " == nil") {

@@ -51,24 +51,23 @@ const maxRounds = 8
 
 // A checker holds what is known about one package.
 type checker struct {
-	pass            *analysis.Pass
-	info            *types.Info
-	cfgs            *ctrlflow.CFGs
-	soleValues      map[*types.Var]ast.Expr
-	newBoxes        map[ast.Expr]bool
-	functions       []*function
-	declared        map[*types.Func]*function
-	literals        map[*ast.FuncLit]*function
-	methods         map[string][]*function // by name
-	importedLenders map[string]bool        // the names of other packages' functions that return a borrowed handle
-	wrappers        map[*types.TypeName]*wrapper
-	closedFields    map[*function][]*types.Var
-	confined        map[*types.Var]bool
-	fillings        map[ast.Expr]filling
-	releasedAfter   map[ast.Expr]bool // the fillings whose handle their own function goes on to release or pass on
-	usesDropFuncs   bool              // the package names NewWithDrop
-	round           int
-	unsettled       bool // a summary changed after this round had relied on it
+	pass          *analysis.Pass
+	info          *types.Info
+	cfgs          *ctrlflow.CFGs
+	soleValues    map[*types.Var]ast.Expr
+	newBoxes      map[ast.Expr]bool
+	functions     []*function
+	declared      map[*types.Func]*function
+	literals      map[*ast.FuncLit]*function
+	methods       map[string][]*types.Func // those with a body or a fact, by name
+	wrappers      map[*types.TypeName]*wrapper
+	closedFields  map[*function][]*types.Var
+	confined      map[*types.Var]bool
+	fillings      map[ast.Expr]filling
+	releasedAfter map[ast.Expr]bool // the fillings whose handle their own function goes on to release or pass on
+	usesDropFuncs bool              // the package names NewWithDrop
+	round         int
+	unsettled     bool // a summary changed after this round had relied on it
 }
 
 // A function is a declaration or a literal.
@@ -129,25 +128,25 @@ func (c *checker) exportFacts() {
 
 func newChecker(pass *analysis.Pass, root inspector.Cursor) *checker {
 	c := &checker{
-		pass:            pass,
-		info:            pass.TypesInfo,
-		cfgs:            pass.ResultOf[ctrlflow.Analyzer].(*ctrlflow.CFGs),
-		soleValues:      syntax.SoleValues(pass),
-		newBoxes:        make(map[ast.Expr]bool),
-		fillings:        make(map[ast.Expr]filling),
-		releasedAfter:   make(map[ast.Expr]bool),
-		declared:        make(map[*types.Func]*function),
-		literals:        make(map[*ast.FuncLit]*function),
-		methods:         make(map[string][]*function),
-		importedLenders: make(map[string]bool),
-		wrappers:        make(map[*types.TypeName]*wrapper),
-		closedFields:    make(map[*function][]*types.Var),
-		confined:        make(map[*types.Var]bool),
+		pass:          pass,
+		info:          pass.TypesInfo,
+		cfgs:          pass.ResultOf[ctrlflow.Analyzer].(*ctrlflow.CFGs),
+		soleValues:    syntax.SoleValues(pass),
+		newBoxes:      make(map[ast.Expr]bool),
+		fillings:      make(map[ast.Expr]filling),
+		releasedAfter: make(map[ast.Expr]bool),
+		declared:      make(map[*types.Func]*function),
+		literals:      make(map[*ast.FuncLit]*function),
+		methods:       make(map[string][]*types.Func),
+		wrappers:      make(map[*types.TypeName]*wrapper),
+		closedFields:  make(map[*function][]*types.Var),
+		confined:      make(map[*types.Var]bool),
 	}
 	for _, fact := range pass.AllObjectFacts() {
 		if s, ok := fact.Fact.(*summary); ok && !api.IsLibrary(fact.Object.Pkg()) {
-			name := fact.Object.Name()
-			c.importedLenders[name] = c.importedLenders[name] || lends(fact.Object.(*types.Func).Signature(), s)
+			if fn := fact.Object.(*types.Func); fn.Signature().Recv() != nil {
+				c.methods[fn.Name()] = append(c.methods[fn.Name()], fn)
+			}
 			c.usesDropFuncs = c.usesDropFuncs || s.UsesDropFuncs
 		}
 	}
@@ -168,7 +167,7 @@ func newChecker(pass *analysis.Pass, root inspector.Cursor) *checker {
 			fn.body, fn.sig = n.Body, obj.Signature()
 			c.declared[obj] = fn
 			if n.Recv != nil {
-				c.methods[obj.Name()] = append(c.methods[obj.Name()], fn)
+				c.methods[obj.Name()] = append(c.methods[obj.Name()], obj)
 			}
 		}
 		fn.summary = newSummary(fn.sig, borrows, ownedResult)

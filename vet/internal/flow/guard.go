@@ -70,7 +70,7 @@ func (w *walker) matchesNilError(st *state, call *ast.CallExpr) bool {
 func (w *walker) noteVerdicts(st *state, call *ast.CallExpr) {
 	callee := typeutil.Callee(w.info, call)
 	if packagePath(callee) == "testing" && (strings.HasPrefix(callee.Name(), "Error") || callee.Name() == "Fail") {
-		st.excuse(func(h *handle) bool { return h.discarded && h.guard != "" })
+		st.excuse(func(h *handle) bool { return h.guard != "" })
 	}
 	// Who knows what the result of failed(err) or status(ok) says?
 	judges := len(call.Args) > 0 && packagePath(callee) != "errors" && packagePath(callee) != "fmt" &&

@@ -22,6 +22,7 @@ type site struct {
 	node     ast.Node
 	variable *types.Var
 	guarded  bool // its handle came with an ok or an err
+	proven   bool // as in its handle
 }
 
 type emptyUse struct {
@@ -29,11 +30,18 @@ type emptyUse struct {
 	use use
 }
 
-// report makes a finding at n, unless there is one.
+// report makes a finding at n, unless there is one or it is the leak of a handle that may be lent.
 func (w *walker) report(n ast.Node, category string, fix []analysis.SuggestedFix, format string, args ...any) {
-	if _, ok := w.certain[n]; !ok {
+	if _, ok := w.certain[n]; !ok && (category != "leak" || !w.isDoubtful(n)) {
 		w.certain[n] = syntax.Finding(n, category, fix, format, args...)
 	}
+}
+
+// isDoubtful reports whether origin is a call that may only lend its result, and
+// no path so far has released that.
+func (w *walker) isDoubtful(origin ast.Node) bool {
+	call, _ := origin.(ast.Expr)
+	return w.mayBeLent[call] && !w.releasedOrigins[call]
 }
 
 func (w *walker) line(pos token.Pos) int { return w.pass.Fset.Position(pos).Line }
@@ -62,7 +70,7 @@ func (w *walker) noteLeak(s *slot, exit ast.Node) {
 	case s.root.Name() == "":
 		w.report(h.origin, "leak", nil, "the handle from %s is never released if the select takes another case", calleeName(h.origin))
 	case w.leaks[h.origin].node == nil || exit.End() < w.leaks[h.origin].node.End():
-		w.leaks[h.origin] = site{exit, s.root, h.guard != ""}
+		w.leaks[h.origin] = site{exit, s.root, h.guard != "", h.proven}
 	}
 }
 
@@ -80,6 +88,9 @@ func (w *walker) noteTemporary(h *handle) {
 }
 
 func (w *walker) noteOverwrite(target ast.Expr, old *slot) {
+	if w.isDoubtful(old.handle.origin) {
+		return
+	}
 	w.report(target, "leak", nil, "%s is overwritten while it still holds the handle from %s at line %d",
 		old.root.Name(), calleeName(old.handle.origin), w.line(old.handle.origin.Pos()))
 }
@@ -157,7 +168,7 @@ func (w *walker) findings() []analysis.Diagnostic {
 		if kind := w.wrapperOf(first.variable.Type()); kind != nil && len(kind.Closers) > 0 {
 			hint = "; call its " + strings.Join(kind.Closers, " or ")
 		}
-		w.report(origin, "leak", w.deferFix(origin, first.variable, first.guarded), "%s, from %s, is not released or handed on before %s%s",
+		w.report(origin, "leak", w.deferFix(origin, first), "%s, from %s, is not released or handed on before %s%s",
 			first.variable.Name(), calleeName(origin), w.describeExit(first.node), hint)
 	}
 	for e, u := range w.emptyUses {

@@ -9,8 +9,10 @@ import (
 	"strings"
 )
 
-// maxStates bounds the number of paths that are followed at once.
-const maxStates = 96
+const (
+	maxStates  = 96            // the paths that are followed at once
+	maxHistory = 4 * maxStates // the paths that may come to the top of one loop
+)
 
 type status uint8
 
@@ -36,6 +38,7 @@ type handle struct {
 	excused   bool     // it is owned, but losing it is no finding
 	discarded bool     // it was assigned to _
 	isNew     bool     // it is the first to its box
+	proven    bool     // the library made it, and it has been in no variable that other code can reach
 	keptAt    ast.Expr // where it was last put in a field
 	lentAt    ast.Expr // where another goroutine got it, if this one has not waited since
 
@@ -239,7 +242,7 @@ type history []*state
 // fresh records states, and returns those that say something new.
 func (h *history) fresh(states []*state) (news []*state) {
 	for _, st := range states {
-		if len(*h) < 4*maxStates && !slices.ContainsFunc(*h, func(old *state) bool { return covers(old, st) }) {
+		if len(*h) < maxHistory && !slices.ContainsFunc(*h, func(old *state) bool { return covers(old, st) }) {
 			*h = append(*h, st.clone())
 			news = append(news, st)
 		}

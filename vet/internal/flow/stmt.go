@@ -63,6 +63,7 @@ func (w *walker) stmt(in []*state, s ast.Stmt, label string) []*state {
 	if w.steps += len(in); len(in) == 0 || w.steps > maxSteps {
 		return nil
 	}
+	w.partial = w.partial || len(in) >= maxStates
 	var out []*state
 	switch s := s.(type) {
 	case *ast.LabeledStmt:
@@ -149,6 +150,7 @@ func (w *walker) loop(in []*state, body *ast.BlockStmt, label string,
 		next = join(next, land(&jumping, token.CONTINUE, label))
 		out = slices.Concat(out, done, jumping)
 		in = seen.fresh(post(next))
+		w.partial = w.partial || len(seen) >= maxHistory
 	}
 	return out
 }
@@ -241,6 +243,7 @@ func (w *walker) switchStmt(in []*state, s *ast.SwitchStmt) (out []*state) {
 		out = append(out, w.leave(w.list(states, clause.Body), clause)...)
 	}
 	if _, isEnum := types.Unalias(w.info.TypeOf(s.Tag)).(*types.Named); isEnum && syntax.BasicInfo(w.info.TypeOf(s.Tag)) != 0 && len(s.Body.List) > 1 {
+		w.partial = w.partial || len(in) > 0
 		return out // the cases may be all that there are
 	}
 	return append(out, in...)

@@ -41,6 +41,7 @@ const (
 	ownedResult    resultKind = iota // the caller must release it
 	borrowedResult                   // on some path, something else still holds it
 	paramResult                      // it is one of the arguments
+	unknownResult                    // a function value or an interface method returns it
 )
 
 type result struct {
@@ -48,6 +49,7 @@ type result struct {
 	Param    int // which, for a paramResult
 	MayBeNil bool
 	IsNew    bool // it is the first handle to its box
+	Proven   bool // every return was seen to give a handle that the library has just made
 	// The values of the function's bool result that were seen beside an owned
 	// handle. With neither, the bool is taken to mean "ok".
 	WithTrue, WithFalse bool
@@ -99,7 +101,7 @@ func (c *checker) summaryOf(call *ast.CallExpr, sig *types.Signature) *summary {
 		return c.summarize(fn)
 	}
 	if static := typeutil.StaticCallee(c.info, call); static != nil {
-		if s := new(summary); c.pass.ImportObjectFact(static.Origin(), s) && len(s.Params) == sig.Params().Len() {
+		if s := c.summaryOfFunc(static); s != nil && len(s.Params) == sig.Params().Len() {
 			return s
 		}
 		if root, _, _ := strings.Cut(packagePath(static), "/"); root == "io" || root == "bufio" || root == "encoding" {
@@ -107,10 +109,39 @@ func (c *checker) summaryOf(call *ast.CallExpr, sig *types.Signature) *summary {
 		}
 		return newSummary(sig, keeps, borrowedResult)
 	}
-	if !holdsHandle(sig.Results()) || c.mayLend(callee) {
-		return newSummary(sig, keeps, borrowedResult)
+	if method, ok := callee.(*types.Func); ok && holdsHandle(sig.Results()) {
+		return newSummary(sig, keeps, c.resultOfImplementations(method))
 	}
-	return newSummary(sig, keeps, ownedResult)
+	return newSummary(sig, keeps, unknownResult)
+}
+
+// resultOfImplementations returns the kind of handle that an interface method returns,
+// going by the methods in sight that have its name and signature.
+func (c *checker) resultOfImplementations(method *types.Func) resultKind {
+	kind := unknownResult
+	for _, other := range c.methods[method.Name()] {
+		if !types.Identical(other.Type(), method.Type()) {
+			continue
+		}
+		for i, r := range c.summaryOfFunc(other).Results {
+			if r.Kind != ownedResult && api.IsHandle(other.Signature().Results().At(i).Type()) {
+				return unknownResult
+			}
+		}
+		kind = ownedResult
+	}
+	return kind
+}
+
+// summaryOfFunc returns the summary of fn, or nil if neither its body nor a fact is in sight.
+func (c *checker) summaryOfFunc(fn *types.Func) *summary {
+	if declared := c.declared[fn.Origin()]; declared != nil {
+		return c.summarize(declared)
+	}
+	if s := new(summary); c.pass.ImportObjectFact(fn.Origin(), s) {
+		return s
+	}
+	return nil
 }
 
 // bodyOf returns the function of this package that call is sure to run, or else nil.
@@ -124,32 +155,6 @@ func (c *checker) bodyOf(call *ast.CallExpr) *function {
 	}
 	lit, _ := fun.(*ast.FuncLit)
 	return c.literals[lit]
-}
-
-// mayLend reports whether there is a sign that a function value or interface
-// method returns a handle which is not its caller's to release.
-func (c *checker) mayLend(callee types.Object) bool {
-	switch callee := callee.(type) {
-	case *types.Var:
-		// A method value, or the result of something like sync.OnceValue.
-		return c.soleValues[callee] != nil
-	case *types.Func:
-		if !holdsHandle(callee.Origin().Signature().Results()) {
-			return true // a generic container does not know that it holds handles
-		}
-		return c.importedLenders[callee.Name()] ||
-			slices.ContainsFunc(c.methods[callee.Name()], func(fn *function) bool { return lends(fn.sig, c.summarize(fn)) })
-	}
-	return false
-}
-
-func lends(sig *types.Signature, s *summary) bool {
-	for i, r := range s.Results {
-		if r.Kind != ownedResult && api.IsHandle(sig.Results().At(i).Type()) {
-			return true
-		}
-	}
-	return false
 }
 
 func packagePath(obj types.Object) string {

@@ -27,13 +27,17 @@ type walker struct {
 	counted  map[*types.Var]bool
 	cursors  map[ast.Node]inspector.Cursor
 	steps    int
+	partial  bool // some paths were left out
 
 	// What the paths show. The wording and fixes of most findings depend on all paths.
-	certain       map[ast.Node]analysis.Diagnostic // the findings that one path settles
-	leaks         map[ast.Expr]site                // the first exit, by origin
-	emptyUses     map[ast.Expr]emptyUse
-	liveUses      map[ast.Expr]bool
-	copiedOrigins map[ast.Expr]bool // on some path the handle is copied or handed on
+	certain         map[ast.Node]analysis.Diagnostic // the findings that one path settles
+	leaks           map[ast.Expr]site                // the first exit, by origin
+	emptyUses       map[ast.Expr]emptyUse
+	liveUses        map[ast.Expr]bool
+	copiedOrigins   map[ast.Expr]bool // on some path the handle is copied or handed on
+	releasedOrigins map[ast.Expr]bool // on some path the handle is released
+	mayBeLent       map[ast.Expr]bool // the calls with an unknownResult
+	reached         map[ast.Node]bool // the return statements
 
 	kept           map[int]bool // by handle.param
 	alwaysReleased uint64       // state.released, over all exits so far
@@ -45,21 +49,24 @@ type walker struct {
 
 func walk(c *checker, fn *function) (*summary, []analysis.Diagnostic) {
 	w := &walker{
-		checker:        c,
-		fn:             fn,
-		terms:          make(map[ast.Expr]term),
-		unnameds:       make(map[ast.Expr]place),
-		cursors:        make(map[ast.Node]inspector.Cursor),
-		counted:        c.countedVariables(fn),
-		certain:        make(map[ast.Node]analysis.Diagnostic),
-		leaks:          make(map[ast.Expr]site),
-		emptyUses:      make(map[ast.Expr]emptyUse),
-		liveUses:       make(map[ast.Expr]bool),
-		copiedOrigins:  make(map[ast.Expr]bool),
-		kept:           make(map[int]bool),
-		returnsNil:     make(map[int]bool),
-		alwaysReleased: ^uint64(0),
-		results:        make([]*result, fn.sig.Results().Len()),
+		checker:         c,
+		fn:              fn,
+		terms:           make(map[ast.Expr]term),
+		unnameds:        make(map[ast.Expr]place),
+		cursors:         make(map[ast.Node]inspector.Cursor),
+		counted:         c.countedVariables(fn),
+		certain:         make(map[ast.Node]analysis.Diagnostic),
+		leaks:           make(map[ast.Expr]site),
+		emptyUses:       make(map[ast.Expr]emptyUse),
+		liveUses:        make(map[ast.Expr]bool),
+		copiedOrigins:   make(map[ast.Expr]bool),
+		releasedOrigins: make(map[ast.Expr]bool),
+		mayBeLent:       make(map[ast.Expr]bool),
+		reached:         make(map[ast.Node]bool),
+		kept:            make(map[int]bool),
+		returnsNil:      make(map[int]bool),
+		alwaysReleased:  ^uint64(0),
+		results:         make([]*result, fn.sig.Results().Len()),
 	}
 	for cursor := range fn.cursor.Preorder() {
 		w.cursors[cursor.Node()] = cursor
@@ -177,6 +184,7 @@ func (w *walker) exit(st *state, at ast.Node) {
 func (w *walker) returnStmt(st *state, s *ast.ReturnStmt) {
 	results := slices.Collect(w.fn.sig.Results().Variables())
 	handles := w.returned(st, s, results)
+	w.reached[s] = true
 	ok, okKnown := false, false
 	for i, v := range results {
 		if isBool(v.Type()) && len(s.Results) == len(results) {
@@ -232,6 +240,9 @@ func (w *walker) returned(st *state, s *ast.ReturnStmt, results []*types.Var) []
 		default:
 			old := *named
 			named.handle = handles[i]
+			if named.handle != nil && (named.reach != unreached || named.deferred != nil) {
+				named.handle.proven = false // deferred code may yet change the result
+			}
 			if st.isLost(old.handle) && !slices.Contains(handles, old.handle) {
 				w.noteLeak(&old, s)
 			}
@@ -253,8 +264,10 @@ func (w *walker) returnsFailure(s *ast.ReturnStmt) bool {
 func (w *walker) classify(h *handle) result {
 	switch {
 	case h == nil:
+	case h.status == owned && w.mayBeLent[h.origin]:
+		return result{Kind: unknownResult}
 	case h.status == owned, h.status == movedOut:
-		return result{Kind: ownedResult, IsNew: h.isNew}
+		return result{Kind: ownedResult, IsNew: h.isNew, Proven: h.proven}
 	case h.param > 0 && h.param != w.recvParam() && !isVariadic(w.fn.sig, h.param-1):
 		return result{Kind: paramResult, Param: h.param - 1}
 	default:
@@ -278,7 +291,7 @@ func (w *walker) noteResult(i int, r result) {
 		}
 		all.Kind = borrowedResult
 	}
-	all.IsNew = all.IsNew && r.IsNew
+	all.IsNew, all.Proven = all.IsNew && r.IsNew, all.Proven && r.Proven
 	all.WithTrue = all.WithTrue || r.WithTrue
 	all.WithFalse = all.WithFalse || r.WithFalse
 }
@@ -298,8 +311,14 @@ func (w *walker) summary() *summary {
 	if recv := w.fn.sig.Recv(); recv == nil || !w.isWrapper(recv.Type()) || w.kept[w.recvParam()] {
 		s.Recv = keeps
 	}
+	w.fn.cursor.Child(w.fn.body).Inspect([]ast.Node{(*ast.ReturnStmt)(nil), (*ast.FuncLit)(nil)}, func(c inspector.Cursor) bool {
+		_, isReturn := c.Node().(*ast.ReturnStmt)
+		w.partial = w.partial || isReturn && !w.reached[c.Node()]
+		return false
+	})
 	for i, r := range w.results {
 		if r != nil {
+			r.Proven = r.Proven && !w.partial
 			s.Results[i] = *r
 		} else if !api.IsHandle(w.fn.sig.Results().At(i).Type()) {
 			s.Results[i].Kind = borrowedResult // an empty wrapper needs no closing

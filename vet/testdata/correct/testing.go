@@ -67,3 +67,39 @@ func asserts(t *testing.T) {
 	_, ok := n.TryUnwrap()
 	require.True(t, ok)
 }
+
+func tableTest(t *testing.T, tests []struct {
+	name    string
+	wantErr bool
+}) {
+	for _, test := range tests {
+		t.Run(test.name, func(t *testing.T) {
+			r, err := lib.Open(test.name)
+			if (err != nil) != test.wantErr {
+				t.Fatal(err)
+			}
+			if test.wantErr {
+				return
+			}
+			defer r.Release()
+		})
+		r, err := lib.Open(test.name)
+		if failed := err != nil; test.wantErr != failed {
+			t.Errorf("got %v", err)
+			continue
+		}
+		if !test.wantErr {
+			r.Release()
+		}
+	}
+}
+
+func wantsOK(t *testing.T, w lib.Weak, want bool) {
+	r, ok := w.Upgrade()
+	if ok == !want {
+		t.Fatal(ok)
+	}
+	if want {
+		r.Release()
+	}
+}

@@ -142,9 +142,15 @@ func movedOut(s *session, m map[string]lib.Handle, ch chan lib.Handle) {
 
 type opener interface{ Open() lib.Handle }
 
-func unseenCallees(o opener, open func() lib.Handle) {
+type disk struct{}
+
+func (disk) Open() lib.Handle { return lib.New("") }
+
+func unseenCallees(o opener, open func() lib.Handle, bad bool) {
 	a, b := o.Open(), open() // want `a, from Open, is not released` `b, from open, is not released`
-	fmt.Println(a, b)
+	if fmt.Println(a, b); !bad {
+		b.Release()
+	}
 }
 
 func discarded(r lib.Handle, w lib.Weak) bool {

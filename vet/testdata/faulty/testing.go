@@ -16,3 +16,14 @@ func inTest(t *testing.T) {
 		t.Log(r)
 	})
 }
+
+func inTableTest(t *testing.T, wantErr bool) {
+	r, err := lib.Open("r") // want `r, from Open, is not released or handed on before its scope ends`
+	if (err != nil) != wantErr {
+		t.Fatal(err)
+	}
+	if wantErr {
+		return
+	}
+	t.Log(r)
+}

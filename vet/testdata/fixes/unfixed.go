@@ -186,3 +186,84 @@ func dropMightWantTheLock(mu *sync.Mutex) {
 	r := lib.New("r") // want `not released`
 	r.Get().N++
 }
+
+type opener interface{ Open() lib.Handle }
+
+type disk struct{}
+
+func (disk) Open() lib.Handle { return lib.New("") }
+
+func fromAnInterface(o opener) {
+	r := o.Open() // want `not released`
+	r.Get().N++
+}
+
+func opensAnyhow(o opener) lib.Handle { return o.Open() }
+
+func fromAnInterfaceThroughAFunction(o opener) {
+	r := opensAnyhow(o) // want `not released`
+	r.Get().N++
+}
+
+var Open = func() lib.Handle { return lib.New("") }
+
+func fromAFunctionValue(open func() lib.Handle, last bool) {
+	r := open() // want `not released`
+	if last {
+		r.Release()
+	}
+	s := Open() // want `not released`
+	s.Get().N++
+}
+
+func takes(r lib.Handle) lib.Handle { return r.Take() }
+
+func theCallerHasItToo(a, b lib.Handle) {
+	r := a.Take() // want `not released`
+	r.Get().N++
+	s := takes(b) // want `not released`
+	s.Get().N++
+}
+
+func fromAPool(p *lib.Pool) {
+	r := p.Pop() // want `not released`
+	r.Get().N++
+}
+
+var cached, fallback lib.Handle
+
+func cachesAtExit() (r lib.Handle) {
+	defer func() { cached = r }()
+	return lib.New("")
+}
+
+type mode int
+
+func newInTheCasesSeen(m mode) lib.Handle {
+	r := fallback
+	switch m {
+	case 1:
+		r = lib.New("one")
+	case 2:
+		r = lib.New("two")
+	}
+	return r
+}
+
+func notNewOnEveryPath() {
+	r := cachesAtExit() // want `not released`
+	r.Get().N++
+	s := newInTheCasesSeen(0) // want `not released`
+	s.Get().N++
+}
+
+func withPointer() (lib.Handle, *lib.Node) {
+	r := lib.New("r")
+	return r, r.Get()
+}
+
+func otherResultWouldDangle() *lib.Node {
+	r, p := withPointer() // want `not released`
+	r.Get().N++
+	return p
+}
