@@ -79,8 +79,7 @@ func testFixesDoNoHarm(t *testing.T, cactus string) {
 	output, status := run(t, module, cactus, "vet", "-fix", "./faulty", "./fixes")
 	require.Equal(t, 1, status, output)
 	assert.Equal(t, unfixed, read(t, filepath.Join(module, "fixes", "unfixed.go")))
-	assert.Regexp(t, `fixes.go:\d+:\d+: the handle from Clone is only read`, output, "of two faults in a line, one is left")
-	assert.Len(t, regexp.MustCompile(`\bfixes.go:`).FindAllString(output, -1), 1, output)
+	assert.NotRegexp(t, `\bfixes.go:`, output)
 	fixed := read(t, filepath.Join(module, "faulty", "leaks.go"))
 	run(t, module, cactus, "vet", "-fix", "./faulty")
 	assert.Equal(t, fixed, read(t, filepath.Join(module, "faulty", "leaks.go")), "a second run has nothing to do")
@@ -100,7 +99,7 @@ func testFixesDoNoHarm(t *testing.T, cactus string) {
 		}
 	}
 	for _, name := range fixable {
-		assert.True(t, improved[name] || name == "fixes.overlapping", "the fix did nothing for %s", name)
+		assert.True(t, improved[name], "the fix did nothing for %s", name)
 	}
 }
 

@@ -23,8 +23,9 @@ import (
 	"github.com/cactus-rc/cactus/vet"
 )
 
-const usage = `Cactus finds leaked handles, uses after Release, links written without Set
-and faulty destructors in programs that use github.com/cactus-rc/cactus.
+const usage = `Cactus finds a forgotten Release or Clone, uses after Release, links written
+without Set and faulty destructors in programs that use
+github.com/cactus-rc/cactus.
 
 Usage:
 

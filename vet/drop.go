@@ -1,45 +1,70 @@
 package vet
 
 import (
+	"cmp"
 	"fmt"
 	"go/ast"
 	"go/types"
+	"strings"
 
 	"golang.org/x/tools/go/analysis"
 	"golang.org/x/tools/go/ast/inspector"
 	"golang.org/x/tools/go/types/typeutil"
 
 	"github.com/cactus-rc/cactus/vet/internal/api"
+	"github.com/cactus-rc/cactus/vet/internal/flow"
 	"github.com/cactus-rc/cactus/vet/internal/syntax"
 )
 
 // A dropChecker finds destructors that are missing, never run, or run twice.
 type dropChecker struct {
-	pass       *analysis.Pass
-	info       *types.Info
-	soleValues map[*types.Var]ast.Expr
-	paths      typeutil.Map // what handlePath has settled: a string, or false for no handle
+	*flow.Result
+	pass         *analysis.Pass
+	info         *types.Info
+	onlyClosers  typeutil.Map        // by the type of a value: whether NewCloser makes all its boxes
+	mayBeCleared map[*types.Var]bool // the fields that are used other than to read or add entries
 
 	// What the package closes by hand: variables, and the types of values in boxes.
 	closedVars  map[*types.Var]bool
 	closedTypes typeutil.Map
 }
 
-func checkDrops(pass *analysis.Pass, root inspector.Cursor, soleValues map[*types.Var]ast.Expr) (findings []analysis.Diagnostic) {
-	c := &dropChecker{pass: pass, info: pass.TypesInfo, soleValues: soleValues, closedVars: make(map[*types.Var]bool)}
+func checkDrops(pass *analysis.Pass, root inspector.Cursor, flows *flow.Result) (findings []analysis.Diagnostic) {
+	c := &dropChecker{
+		Result: flows, pass: pass, info: pass.TypesInfo,
+		mayBeCleared: make(map[*types.Var]bool), closedVars: make(map[*types.Var]bool),
+	}
+	for call, maker := range c.Makers {
+		if t := api.Elem(syntax.Components(c.info.TypeOf(call))[0]); t != nil && maker != "" {
+			c.onlyClosers.Set(t, maker == "NewCloser" && c.onlyClosers.At(t) != false)
+		}
+	}
 	for cursor := range root.Preorder((*ast.SelectorExpr)(nil)) {
-		if sel := cursor.Node().(*ast.SelectorExpr); sel.Sel.Name == "Close" {
-			c.closedVars[syntax.Var(c.info, sel.X)] = true
-			if c.lender(sel.X) != nil {
-				c.closedTypes.Set(api.Deref(c.info.TypeOf(sel.X)), true)
+		sel := cursor.Node().(*ast.SelectorExpr)
+		if field := syntax.Var(c.info, sel.Sel); field != nil {
+			method, _ := cursor.Parent().Node().(*ast.SelectorExpr)
+			decl, _ := syntax.Outermost(cursor).Node().(*ast.FuncDecl)
+			if method == nil || method.Sel.Name == "Clear" || method.Sel.Name == "Delete" && decl != nil && (decl.Name.Name == "Drop" || decl.Name.Name == "Close") {
+				c.mayBeCleared[field.Origin()] = true
+			}
+		}
+		if sel.Sel.Name != "Close" {
+			continue
+		}
+		c.closedVars[syntax.Var(c.info, sel.X)] = true
+		if lender := c.lender(sel.X); lender != nil {
+			c.closedTypes.Set(api.Deref(c.info.TypeOf(sel.X)), true)
+			if c.closesTwice(lender) {
+				findings = append(findings, syntax.Finding(sel, "drop", nil,
+					"the value of %s is from NewCloser, so its last release will call Close again; close the handle instead", types.ExprString(lender)))
 			}
 		}
 	}
 	for cursor := range root.Preorder((*ast.CallExpr)(nil)) {
 		call := cursor.Node().(*ast.CallExpr)
-		if name, _ := api.Callee(c.info, call); name == "New" || name == "NewCyclic" || name == "NewCloser" {
+		if name, _ := api.Callee(c.info, call); api.MakesBox(c.info, call) && name != "View" {
 			if fault := c.fault(name, call); fault != "" {
-				findings = append(findings, analysis.Diagnostic{Pos: call.Pos(), End: call.End(), Category: "drop", Message: fault})
+				findings = append(findings, syntax.Finding(call, "drop", nil, "%s", fault))
 			}
 		}
 	}
@@ -55,7 +80,12 @@ func (c *dropChecker) fault(constructor string, call *ast.CallExpr) string {
 	drop, closer := niladic(t, "Drop"), niladic(t, "Close")
 	drops, closes := drop != nil && drop.Len() == 0, closer != nil && closer.Len() == 1 && syntax.IsError(closer.At(0).Type())
 	name, lender := types.TypeString(t, c.qualifier), c.lender(arg)
+	weakMap, isUncleared := findPart(api.Deref(t), nil, new(typeutil.Map), c.isNeverCleared)
 	switch {
+	case isUncleared && lender == nil:
+		return fmt.Sprintf("%s has a weak map in its field %s, whose entries will outlast it; call Clear in its destructor", name, weakMap[1:])
+	case constructor == "NewWithDrop":
+		return ""
 	case constructor == "NewCloser" && !closes && !types.IsInterface(t):
 		return fmt.Sprintf("%s has no method Close() error, so NewCloser panics", name)
 	case lender != nil && (constructor == "New" && drops || constructor == "NewCloser"):
@@ -69,7 +99,7 @@ func (c *dropChecker) fault(constructor string, call *ast.CallExpr) string {
 	case closes && c.closedTypes.At(api.Deref(t)) != nil:
 		return ""
 	}
-	switch path, ok := c.handlePath(api.Deref(t)); {
+	switch path, ok := findPart(api.Deref(t), nil, new(typeutil.Map), needsRelease); {
 	case !ok:
 		return ""
 	case path == "":
@@ -90,14 +120,10 @@ func (c *dropChecker) qualifier(pkg *types.Package) string {
 // has no parameters, or else nil.
 func niladic(t types.Type, name string) *types.Tuple {
 	obj, _, _ := types.LookupFieldOrMethod(t, true, nil, name)
-	method, ok := obj.(*types.Func)
-	switch {
-	case !ok || method.Signature().Params().Len() > 0:
-		return nil
-	case method.Signature().Results() == nil:
-		return new(types.Tuple)
+	if method, ok := obj.(*types.Func); ok && method.Signature().Params().Len() == 0 {
+		return cmp.Or(method.Signature().Results(), new(types.Tuple))
 	}
-	return method.Signature().Results()
+	return nil
 }
 
 // unconverted strips from e the conversions to an interface.
@@ -108,16 +134,16 @@ func (c *dropChecker) unconverted(e ast.Expr) ast.Expr {
 	return ast.Unparen(e)
 }
 
-// lender returns x if e is x.Get(), or the pointer that x holds, or else nil.
+// lender returns x if e is x.Get() or x.Value(), or the pointer that x holds, or else nil.
 func (c *dropChecker) lender(e ast.Expr) ast.Expr {
-	if value := c.soleValues[syntax.Var(c.info, e)]; value != nil {
+	if value := c.SoleValues[syntax.Var(c.info, e)]; value != nil {
 		e = value
 	}
 	e = c.unconverted(e)
 	if star, ok := e.(*ast.StarExpr); ok && (types.IsInterface(c.info.TypeOf(e)) || api.Deref(c.info.TypeOf(e)) != c.info.TypeOf(e)) {
 		e = star.X
 	}
-	return api.Receiver(c.info, e, "Get")
+	return api.Lender(c.info, e)
 }
 
 // isClosedByHand reports whether there is a sign that the closer e, of type t,
@@ -127,37 +153,41 @@ func (c *dropChecker) isClosedByHand(t types.Type, e ast.Expr) bool {
 	return isField(e) || v != nil && (c.closedVars[v] || v.Kind() == types.PackageVar) || c.closedTypes.At(api.Deref(t)) != nil
 }
 
-// handlePath returns the selectors that lead from a t to a handle. It follows
-// no pointer, since what that leads to may have another owner.
-func (c *dropChecker) handlePath(t types.Type) (path string, ok bool) {
-	var seen typeutil.Map
-	if path, ok = c.search(t, &seen); !ok {
-		seen.Iterate(func(t types.Type, _ any) { c.paths.Set(t, false) })
+// findPart returns the selectors that lead from a t to a part that matches; field is what holds
+// the t, or nil. It follows no pointer, since what that leads to may have another owner.
+func findPart(t types.Type, field *types.Var, seen *typeutil.Map, match func(types.Type, *types.Var) bool) (path string, ok bool) {
+	if api.TypeName(t) != "" {
+		return "", match(t, field)
 	}
-	return path, ok
-}
-
-func (c *dropChecker) search(t types.Type, seen *typeutil.Map) (path string, ok bool) {
-	if name := api.TypeName(t); name != "" {
-		return "", api.IsHandle(t) || name == "Cell"
-	}
-	if settled := c.paths.At(t); settled != nil || seen.Set(t, true) != nil {
-		path, ok = settled.(string)
-		return path, ok
+	if seen.Set(t, true) != nil {
+		return "", false
 	}
 	switch t := t.Underlying().(type) {
 	case *types.Struct:
 		for field := range t.Fields() {
-			if path, ok = c.search(field.Type(), seen); ok {
-				path = "." + field.Name() + path
-				break
+			if path, ok = findPart(field.Type(), field, seen, match); ok {
+				return "." + field.Name() + path, true
 			}
 		}
 	case *types.Slice, *types.Array, *types.Map:
-		path, ok = c.search(t.(interface{ Elem() types.Type }).Elem(), seen)
+		return findPart(t.(interface{ Elem() types.Type }).Elem(), nil, seen, match)
 	}
-	if ok {
-		c.paths.Set(t, path)
-	}
-	return path, ok
+	return "", false
+}
+
+func needsRelease(t types.Type, _ *types.Var) bool {
+	return api.IsHandle(t) || api.TypeName(t) == "Cell"
+}
+
+// isNeverCleared reports whether field, of type t, is a weak map that only this package can clear, and does not.
+func (c *dropChecker) isNeverCleared(t types.Type, field *types.Var) bool {
+	return api.IsContainer(t) && strings.HasPrefix(api.TypeName(t), "Weak") && field != nil && field.Pkg() == c.pass.Pkg && !field.Embedded() && !c.mayBeCleared[field.Origin()]
+}
+
+// closesTwice reports whether the value of x is sure to have Close for its destructor:
+// x is straight from NewCloser, or the package makes all values of that type so.
+func (c *dropChecker) closesTwice(x ast.Expr) bool {
+	maker := c.Makers[c.SoleValues[syntax.Var(c.info, x)]]
+	t := api.Elem(api.Deref(c.info.TypeOf(x)))
+	return maker == "NewCloser" || maker == "" && t != nil && c.onlyClosers.At(t) == true
 }

@@ -20,7 +20,7 @@ import (
 	"github.com/cactus-rc/cactus/vet/internal/api"
 )
 
-// Run it with -v for the share that docs/vet.md states, and the misses.
+// Run it with -v for the share that vet catches, and the misses.
 func TestDeletingEachReleaseInExamples(t *testing.T) {
 	if testing.Short() {
 		t.Skip("analyzes a package once for each Release and Close in it")

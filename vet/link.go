@@ -1,7 +1,6 @@
 package vet
 
 import (
-	"fmt"
 	"go/ast"
 	"go/token"
 	"go/types"
@@ -17,22 +16,14 @@ import (
 
 // A linkChecker finds links whose targets and adoptions will disagree.
 type linkChecker struct {
-	pass       *analysis.Pass
-	info       *types.Info
-	soleValues map[*types.Var]ast.Expr
-	newBoxes   map[ast.Expr]bool
-	wasSet     map[*types.Var]bool // the variables that hold a link on which Set is called
-	findings   []analysis.Diagnostic
+	*flow.Result
+	info     *types.Info
+	wasSet   map[*types.Var]bool // the variables that hold a link on which Set is called
+	findings []analysis.Diagnostic
 }
 
 func checkLinks(pass *analysis.Pass, root inspector.Cursor, flows *flow.Result) []analysis.Diagnostic {
-	c := &linkChecker{
-		pass:       pass,
-		info:       pass.TypesInfo,
-		soleValues: flows.SoleValues,
-		newBoxes:   flows.NewBoxes,
-		wasSet:     make(map[*types.Var]bool),
-	}
+	c := &linkChecker{Result: flows, info: pass.TypesInfo, wasSet: make(map[*types.Var]bool)}
 	for cursor := range root.Preorder((*ast.CallExpr)(nil)) {
 		call := cursor.Node().(*ast.CallExpr)
 		if _, link := api.Callee(c.info, call); c.takesOwner(call) {
@@ -54,8 +45,8 @@ func checkLinks(pass *analysis.Pass, root inspector.Cursor, flows *flow.Result) 
 	return c.findings
 }
 
-func (c *linkChecker) report(n ast.Node, fix []analysis.SuggestedFix, format string, args ...any) {
-	c.findings = append(c.findings, syntax.Finding(n, "link", fix, format, args...))
+func (c *linkChecker) report(n ast.Node, format string, args ...any) {
+	c.findings = append(c.findings, syntax.Finding(n, "link", nil, format, args...))
 }
 
 // isInClone reports whether cursor is in a func(*T) T, which is what MakeMut
@@ -89,7 +80,6 @@ func (c *linkChecker) checkAssignment(cursor inspector.Cursor, s *ast.AssignStmt
 	}
 	syntax.Assignments(s, func(target, value ast.Expr) {
 		if !api.IsLink(c.info.TypeOf(target)) {
-			c.checkAppend(target, value)
 			return
 		}
 		switch target := target.(type) {
@@ -100,25 +90,8 @@ func (c *linkChecker) checkAssignment(cursor inspector.Cursor, s *ast.AssignStmt
 				return
 			}
 		}
-		c.report(target, c.setFix(cursor, s), "Link %s is written with =, which changes no adoption; use Set", types.ExprString(target))
+		c.report(target, "Link %s is written with =, which changes no adoption; use Set", types.ExprString(target))
 	})
-}
-
-// checkAppend checks links = append(links, ...) for a field.
-func (c *linkChecker) checkAppend(links, value ast.Expr) {
-	call, ok := value.(*ast.CallExpr)
-	if !ok || !isField(links) || c.ownerOf(links) == nil {
-		return
-	}
-	if fun, ok := call.Fun.(*ast.Ident); !ok || c.info.Uses[fun] != types.Universe.Lookup("append") {
-		return
-	}
-	for _, arg := range call.Args[1:] {
-		if api.IsLink(c.info.TypeOf(arg)) && c.isForeign(arg, links) {
-			c.report(arg, nil, "Link %s is copied into %s, which adopts nothing; append a zero Link and Set it",
-				types.ExprString(arg), types.ExprString(links))
-		}
-	}
 }
 
 func isField(e ast.Expr) bool {
@@ -155,81 +128,36 @@ func (c *linkChecker) checkLiteral(cursor inspector.Cursor, lit *ast.CompositeLi
 		if c.checkContainer(cursor, nil, value); field == nil {
 			continue
 		}
-		links := []ast.Expr{value}
-		if list, ok := value.(*ast.CompositeLit); ok && !isStruct(c.info.TypeOf(list)) {
-			links = list.Elts
-		}
-		for _, link := range links {
-			if pair, ok := link.(*ast.KeyValueExpr); ok {
-				link = pair.Value
-			}
-			if api.IsLink(c.info.TypeOf(link)) && !syntax.IsZero(link) && !c.wasSet[syntax.Var(c.info, link)] && !c.isInClone(cursor) {
-				c.report(link, nil, "Link %s is written in a composite literal, which adopts nothing; use Set once the value is in its box", field.Name())
-			}
+		if api.IsLink(c.info.TypeOf(value)) && !syntax.IsZero(value) && !c.wasSet[syntax.Var(c.info, value)] && !c.isInClone(cursor) {
+			c.report(value, "Link %s is written in a composite literal, which adopts nothing; use Set once the value is in its box", field.Name())
 		}
 	}
 }
 
-func isStruct(t types.Type) bool {
-	_, ok := t.Underlying().(*types.Struct)
-	return ok
+// checkContainer checks a value that the code at cursor stores in target, which
+// is nil in a literal.
+func (c *linkChecker) checkContainer(cursor inspector.Cursor, target, value ast.Expr) {
+	t := c.info.TypeOf(value)
+	_, isCall := ast.Unparen(value).(*ast.CallExpr)
+	switch adopted := api.Adopts(t) && c.ownerOf(target) != nil; {
+	case !api.IsContainer(t) || syntax.IsBlank(target) || isCall || syntax.IsZero(value):
+	case !c.isMoved(cursor, value) || adopted && c.ownerOf(value) != nil && c.plainlyDiffer(cursor, c.ownerOf(target), c.ownerOf(value)):
+		c.report(value, "%s %s is copied, and the two share their contents; use a pointer to it, or Copy for MakeMut", api.TypeName(t), types.ExprString(value))
+	}
 }
 
-// setFix rewrites x.Get().f = y.g, or = Link{}, as a call of Set.
-func (c *linkChecker) setFix(cursor inspector.Cursor, s *ast.AssignStmt) []analysis.SuggestedFix {
-	link, isSelected := s.Lhs[0].(*ast.SelectorExpr)
-	owner, value := api.Receiver(c.info, c.holder(s.Lhs[0]), "Get"), s.Rhs[0]
-	if len(s.Lhs) != 1 || !isSelected || owner == nil || !c.isPlain(owner) || c.managesByHand(cursor, link) {
-		return nil
-	}
-	if t := c.info.TypeOf(owner); !api.IsHandle(t) && api.TypeName(t) != "Ref" {
-		return nil // it may be no Node as it stands
-	}
-	call := analysis.TextEdit{Pos: link.End(), End: value.Pos(), NewText: fmt.Appendf(nil, ".Set(%s, ", syntax.Source(c.pass.Fset, owner))}
-	switch {
-	case syntax.IsZero(value):
-		call.End, call.NewText = value.End(), append(call.NewText, "nil)"...)
-		return syntax.Fix("Use Set", call)
-	case !isField(value):
-		return nil
-	case types.NewMethodSet(c.info.TypeOf(value)).Lookup(nil, "Ref") == nil: // an atomic Link
-		return syntax.Fix("Use Set", call, syntax.Insert(value.End(), ".Ref())"))
-	}
-	return syntax.Fix("Use Set", call, syntax.Insert(value.End(), ")"))
-}
-
-// managesByHand reports whether the function around the assignment at cursor
-// adopts by hand, or may still borrow from the old target of link.
-// Set would count the first twice, and might drop the second.
-func (c *linkChecker) managesByHand(cursor inspector.Cursor, link *ast.SelectorExpr) bool {
-	target := api.Elem(c.info.TypeOf(link))
-	for other := range syntax.Outermost(cursor).Preorder((*ast.Ident)(nil)) {
-		id := other.Node().(*ast.Ident)
-		if name := api.Name(c.info.Uses[id]); name == "Adopt" || name == "Unadopt" {
-			return true
+// isMoved reports whether the place e is given up after the code at cursor: it
+// is assigned to, or it is a local variable that is not named again.
+func (c *linkChecker) isMoved(cursor inspector.Cursor, e ast.Expr) (moved bool) {
+	v := syntax.Var(c.info, e)
+	isLast := v != nil && v.Kind() == types.LocalVar
+	for n := range ast.Preorder(syntax.Outermost(cursor).Node()) {
+		if n.End() >= e.End() {
+			syntax.Assignments(n, func(target, _ ast.Expr) { moved = moved || types.ExprString(target) == types.ExprString(e) })
 		}
-		if v := syntax.Var(c.info, id); v != nil && !v.IsField() && id.Pos() > cursor.Node().End() && !api.IsHandle(v.Type()) &&
-			(types.Identical(api.Elem(v.Type()), target) || types.Identical(api.Deref(v.Type()), target)) {
-			return true
-		}
-		for keeper := range other.Enclosing((*ast.AssignStmt)(nil), (*ast.ValueSpec)(nil), (*ast.DeferStmt)(nil), (*ast.GoStmt)(nil)) {
-			if s, ok := keeper.Node().(*ast.AssignStmt); ok && isField(s.Lhs[0]) && api.IsLink(c.info.TypeOf(s.Lhs[0])) {
-				break
-			}
-			if id.Name == link.Sel.Name && id.Pos() < cursor.Node().Pos() {
-				return true
-			}
+		if id, ok := n.(*ast.Ident); ok && id.Pos() >= e.End() && c.info.Uses[id] == v {
+			isLast = false
 		}
 	}
-	return false
-}
-
-// isPlain reports whether e can be evaluated twice: it calls nothing but Get.
-func (c *linkChecker) isPlain(e ast.Expr) bool {
-	for n := range ast.Preorder(e) {
-		if call, ok := n.(*ast.CallExpr); ok && api.Receiver(c.info, call, "Get") == nil {
-			return false
-		}
-	}
-	return true
+	return moved || isLast
 }

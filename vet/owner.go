@@ -4,9 +4,7 @@ import (
 	"go/ast"
 	"go/token"
 	"go/types"
-	"slices"
 
-	"golang.org/x/tools/go/ast/edge"
 	"golang.org/x/tools/go/ast/inspector"
 
 	"github.com/cactus-rc/cactus/vet/internal/api"
@@ -36,13 +34,13 @@ func (c *linkChecker) holder(e ast.Expr) ast.Expr {
 // ownerOf returns x if link is a part of x.Get(), or of a p := x.Get(), or else nil.
 func (c *linkChecker) ownerOf(link ast.Expr) ast.Expr {
 	holder := c.holder(link)
-	if value := c.soleValues[syntax.Var(c.info, holder)]; value != nil {
+	if value := c.SoleValues[syntax.Var(c.info, holder)]; value != nil {
 		holder = value
 	}
 	if star, ok := holder.(*ast.StarExpr); ok { // the box holds a pointer
 		holder = star.X
 	}
-	return api.Receiver(c.info, holder, "Get")
+	return api.Lender(c.info, holder)
 }
 
 // takesOwner reports whether call is of a method of the library that starts with an owner.
@@ -65,7 +63,7 @@ func (c *linkChecker) checkOwner(cursor inspector.Cursor, link ast.Expr) {
 		what = api.TypeName(t)
 	}
 	if c.plainlyDiffer(cursor, c.identity(holder), c.identity(owner)) {
-		c.report(owner, nil, "%s is given %s as the owner of a %s that is in %s",
+		c.report(owner, "%s is given %s as the owner of a %s that is in %s",
 			ast.Unparen(call.Fun).(*ast.SelectorExpr).Sel.Name, types.ExprString(owner), what, types.ExprString(holder))
 	}
 }
@@ -86,98 +84,35 @@ func (c *linkChecker) identity(e ast.Expr) ast.Expr {
 func (c *linkChecker) plainlyDiffer(cursor inspector.Cursor, x, y ast.Expr) bool {
 	tx, ty := api.Elem(c.info.TypeOf(x)), api.Elem(c.info.TypeOf(y))
 	switch {
-	case tx == nil || ty == nil || types.ExprString(x) == types.ExprString(y):
+	case tx == nil || ty == nil || api.TypeName(c.info.TypeOf(x)) == "Count" || api.TypeName(c.info.TypeOf(y)) == "Count" || types.ExprString(x) == types.ExprString(y):
 		return false
-	case !types.Identical(tx, ty), c.isNew(x) && c.isNew(y), c.isUnshared(cursor, x, y), c.isUnshared(cursor, y, x):
+	case !types.Identical(tx, ty), c.isNew(x) && c.isNew(y):
 		return true
 	}
 	xs, isElement := x.(*ast.IndexExpr)
 	if ys, ok := y.(*ast.IndexExpr); ok && isElement {
 		return types.ExprString(xs.X) == types.ExprString(ys.X)
 	}
-	return (c.isGiven(x) && c.isGiven(y) || c.isLinkOf(x, y) || c.isLinkOf(y, x)) && !c.mayAlias(cursor)
+	return c.isGiven(x) && c.isGiven(y) && !c.comparesPointers(cursor)
 }
 
 // isNew reports whether e is a variable that only ever has a new box.
 func (c *linkChecker) isNew(e ast.Expr) bool {
 	v := syntax.Var(c.info, e)
-	return (api.MakesBox(c.info, c.soleValues[v]) || c.newBoxes[c.soleValues[v]]) && v.Kind() != types.PackageVar
+	return c.Makers[c.SoleValues[v]] != "" && v.Kind() != types.PackageVar
 }
 
 // isGiven reports whether e is new, or a parameter that is never assigned to.
 func (c *linkChecker) isGiven(e ast.Expr) bool {
 	v := syntax.Var(c.info, e)
-	_, isAssigned := c.soleValues[v]
+	_, isAssigned := c.SoleValues[v]
 	return v != nil && v.Kind() == types.ParamVar && !isAssigned || c.isNew(e)
 }
 
-// isUnshared reports whether other cannot lead to e, which is new, and before
-// the code at cursor has only been an owner or had its fields used.
-func (c *linkChecker) isUnshared(cursor inspector.Cursor, e, other ast.Expr) bool {
-	v := syntax.Var(c.info, e)
-	if !c.isNew(e) || syntax.Mentions(c.info, other, v) {
-		return false
-	}
-	// A constructor may have put it in whatever it was given.
-	for n := range ast.Preorder(c.soleValues[v]) {
-		if id, ok := n.(*ast.Ident); ok && c.newBoxes[c.soleValues[v]] && syntax.Var(c.info, id) != nil && syntax.BasicInfo(c.info.TypeOf(id)) == 0 {
-			return false
-		}
-	}
-	end := cursor.Node().Pos()
-	for repeated := range cursor.Enclosing((*ast.ForStmt)(nil), (*ast.RangeStmt)(nil), (*ast.FuncLit)(nil)) {
-		if !syntax.Contains(repeated.Node(), v.Pos()) {
-			end = repeated.Node().End()
-		}
-	}
-	for id := range syntax.Outermost(cursor).Preorder((*ast.Ident)(nil)) {
-		if id.Node().Pos() >= end || c.info.Uses[id.Node().(*ast.Ident)] != v {
-			continue
-		}
-		sel, _ := id.Parent().Node().(*ast.SelectorExpr)
-		call, _ := id.Parent().Node().(*ast.CallExpr)
-		isOwner := call != nil && c.takesOwner(call) && call.Args[0] == id.Node()
-		if !isOwner && (sel == nil || sel.Sel.Name != "Release" && (sel.Sel.Name != "Get" || !c.isOnlyUsed(id.Parent().Parent()))) {
-			return false
-		}
-	}
-	return true
-}
-
-// isOnlyUsed reports whether the call of Get at cursor only leads to a field that is set or is no pointer.
-func (c *linkChecker) isOnlyUsed(cursor inspector.Cursor) bool {
-	for cursor.ParentEdgeKind() == edge.SelectorExpr_X {
-		cursor = cursor.Parent()
-	}
-	call, ok := cursor.Parent().Node().(*ast.CallExpr)
-	return syntax.BasicInfo(c.info.TypeOf(cursor.Node().(ast.Expr))) != 0 || ok && call.Fun == cursor.Node() && c.takesOwner(call)
-}
-
-// isLinkOf reports whether link is a Link in the value of owner.
-func (c *linkChecker) isLinkOf(link, owner ast.Expr) bool {
-	holder := c.ownerOf(link)
-	return api.IsLink(c.info.TypeOf(link)) && holder != nil && types.ExprString(holder) == types.ExprString(owner)
-}
-
-// mayAlias reports whether the function at cursor compares pointers, or links a value to itself.
-func (c *linkChecker) mayAlias(cursor inspector.Cursor) bool {
-	for n := range ast.Preorder(syntax.Outermost(cursor).Node()) {
-		switch n := n.(type) {
-		case *ast.BinaryExpr:
-			if api.TypeName(c.info.TypeOf(n.X)) != "" {
-				return true
-			}
-		case *ast.CallExpr:
-			if n != cursor.Node() && c.isSelfLink(n) {
-				return true
-			}
-		}
-	}
-	return false
-}
-
-// isSelfLink reports whether call is v.Get().link.Set(v, v).
-func (c *linkChecker) isSelfLink(call *ast.CallExpr) bool {
-	holder := c.ownerOf(api.Receiver(c.info, call, "Set"))
-	return holder != nil && !slices.ContainsFunc(call.Args, func(arg ast.Expr) bool { return types.ExprString(c.identity(arg)) != types.ExprString(holder) })
+// comparesPointers reports whether the function at cursor compares handles, Refs or Links.
+func (c *linkChecker) comparesPointers(cursor inspector.Cursor) bool {
+	return syntax.Has(syntax.Outermost(cursor).Node(), func(e ast.Expr) bool {
+		comparison, ok := e.(*ast.BinaryExpr)
+		return ok && api.TypeName(c.info.TypeOf(comparison.X)) != ""
+	})
 }

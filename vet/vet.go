@@ -6,6 +6,7 @@
 //     is discarded, or whose variable is overwritten;
 //   - a use after Release, Close or Take, a release while another goroutine has
 //     the handle, and two copies of one handle that are both released;
+//   - a handle that is released while a field, a map or a slice keeps its copy;
 //   - a Link or a container that is written with =, or given the wrong owner;
 //   - a destructor that is missing, never runs, or runs twice.
 //
@@ -24,6 +25,9 @@ package vet
 import (
 	"cmp"
 	"go/ast"
+	"go/scanner"
+	"go/token"
+	"os"
 	"slices"
 	"strings"
 
@@ -43,7 +47,7 @@ var Analyzer = &analysis.Analyzer{
 	Doc: `find misuse of cactus handles and links
 
 The analyzer reports a handle that is leaked, used after its release or released
-through two copies; a Link or a container that is written with = or given the
+without a Clone; a Link or a container that is written with = or given the
 wrong owner; and a destructor that is missing, never runs or runs twice.
 A //cactus:ignore comment silences a line.`,
 	URL:      "https://pkg.go.dev/github.com/cactus-rc/cactus/vet",
@@ -60,29 +64,41 @@ func run(pass *analysis.Pass) (any, error) {
 	findings := slices.Concat(
 		flows.Findings,
 		checkLinks(pass, root, flows),
-		checkDrops(pass, root, flows.SoleValues),
+		checkDrops(pass, root, flows),
 	)
 	slices.SortStableFunc(findings, func(a, b analysis.Diagnostic) int {
 		x, y := pass.Fset.Position(a.Pos), pass.Fset.Position(b.Pos)
 		return cmp.Or(cmp.Compare(x.Filename, y.Filename), cmp.Compare(x.Offset, y.Offset), cmp.Compare(a.Message, b.Message))
 	})
-	// What is in a call of C is found twice, since cgo puts it in a closure.
-	findings = slices.CompactFunc(findings, func(a, b analysis.Diagnostic) bool { return a.Pos == b.Pos && a.Message == b.Message })
-	ignored := ignoredLines(pass)
 	for _, finding := range findings {
-		at := lineOf(pass.Fset, finding.Pos)
-		implementsCactus := api.IsLibrary(pass.Pkg) && !strings.HasSuffix(at.file, "_test.go")
-		if !ignored[at] && !implementsCactus {
-			file := syntax.FileAt(pass, finding.Pos)
-			finding.SuggestedFixes = slices.DeleteFunc(finding.SuggestedFixes, func(fix analysis.SuggestedFix) bool {
-				return ast.IsGenerated(file) || slices.ContainsFunc(file.Comments, func(c *ast.CommentGroup) bool { return erases(fix, c) })
-			})
+		// The two differ in a cgo file, and after a //line comment.
+		at, compiled := pass.Fset.Position(finding.Pos), pass.Fset.PositionFor(finding.Pos, false)
+		implementsCactus := api.IsLibrary(pass.Pkg) && !strings.HasSuffix(at.Filename, "_test.go")
+		if !implementsCactus && !isIgnored(at) && (compiled == at || !isIgnored(compiled)) {
+			if ast.IsGenerated(syntax.FileAt(pass, finding.Pos)) {
+				finding.SuggestedFixes = nil
+			}
 			pass.Report(finding)
 		}
 	}
 	return nil, nil
 }
 
-func erases(fix analysis.SuggestedFix, n ast.Node) bool {
-	return slices.ContainsFunc(fix.TextEdits, func(edit analysis.TextEdit) bool { return edit.Pos <= n.Pos() && n.Pos() < edit.End })
+// isIgnored reports whether a //cactus:ignore comment is on the line at, or alone on the line
+// above. It reads the file as written, since cgo loses the comments in a call.
+func isIgnored(at token.Position) bool {
+	source, _ := os.ReadFile(at.Filename) // a //line comment may name a file that is not there
+	file := token.NewFileSet().AddFile("", -1, len(source))
+	var s scanner.Scanner
+	s.Init(file, source, nil, scanner.ScanComments)
+	codeLine := 0
+	for pos, tok, text := s.Scan(); tok != token.EOF; pos, tok, text = s.Scan() {
+		line := file.PositionFor(pos, false).Line
+		if tok != token.COMMENT {
+			codeLine = line
+		} else if strings.Fields(text)[0] == "//cactus:ignore" && (line == codeLine && line == at.Line || line != codeLine && line+1 == at.Line) {
+			return true
+		}
+	}
+	return false
 }

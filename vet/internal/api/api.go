@@ -59,13 +59,13 @@ func Deref(t types.Type) types.Type {
 }
 
 // Name returns the name of obj if it is an exported function or method of the
-// library, or else "". A container's method has a name like "Cell.Load".
+// library, or else "". A method of a container or a Count has a name like "Cell.Load".
 func Name(obj types.Object) string {
 	fn, ok := obj.(*types.Func)
 	if !ok || !IsLibrary(fn.Pkg()) || !fn.Exported() {
 		return ""
 	}
-	if recv := fn.Signature().Recv(); recv != nil && IsContainer(Deref(recv.Type())) {
+	if recv := fn.Signature().Recv(); recv != nil && (IsContainer(Deref(recv.Type())) || TypeName(Deref(recv.Type())) == "Count") {
 		return TypeName(Deref(recv.Type())) + "." + fn.Name()
 	}
 	return fn.Name()
@@ -98,8 +98,16 @@ func Receiver(info *types.Info, e ast.Expr, method string) ast.Expr {
 	return nil
 }
 
+// Lender returns x if e is x.Get() or x.Value(), or else nil.
+func Lender(info *types.Info, e ast.Expr) ast.Expr {
+	if name, recv := Callee(info, e); name == "Get" || name == "Value" {
+		return recv
+	}
+	return nil
+}
+
 // Releases reports whether the method with this name releases its receiver.
-func Releases(name string) bool { return name == "Release" || name == "Close" }
+func Releases(name string) bool { return name == "Release" || name == "Close" || name == "IntoInner" }
 
 // Empties reports whether the method with this name may leave its receiver nil.
 func Empties(name string) bool { return Releases(name) || name == "Take" || name == "TryUnwrap" }

@@ -11,29 +11,25 @@ import (
 	"github.com/cactus-rc/cactus/vet/internal/syntax"
 )
 
-func (w *walker) declStmt(st *state, decl *ast.GenDecl) []*state {
-	states := []*state{st}
-	for _, spec := range decl.Specs {
-		spec, ok := spec.(*ast.ValueSpec)
-		if !ok {
-			continue
-		}
-		var next []*state
-		for _, st := range states {
-			if spec.Values != nil {
-				next = append(next, w.assignStmt(st, syntax.Names(spec), spec.Values)...)
-				continue
-			}
-			for _, name := range spec.Names {
-				if v := syntax.Var(w.info, name); v != nil {
-					w.declare(st, v)
-				}
-			}
-			next = append(next, st)
-		}
-		states = next
+// declStmt runs the specs of a declaration.
+func (w *walker) declStmt(st *state, specs []ast.Spec) (out []*state) {
+	if len(specs) == 0 {
+		return []*state{st}
 	}
-	return states
+	states := []*state{st}
+	if spec, ok := specs[0].(*ast.ValueSpec); ok && spec.Values != nil {
+		states = w.assignStmt(st, syntax.Names(spec), spec.Values)
+	} else if ok {
+		for _, name := range spec.Names {
+			if v := syntax.Var(w.info, name); v != nil {
+				w.declare(st, v)
+			}
+		}
+	}
+	for _, st := range states {
+		out = append(out, w.declStmt(st, specs[1:])...)
+	}
+	return out
 }
 
 func (w *walker) assignStmt(st *state, targets, values []ast.Expr) []*state {
@@ -53,7 +49,10 @@ func (w *walker) assignStmt(st *state, targets, values []ast.Expr) []*state {
 		case w.isLocal(targets[i]), syntax.IsBlank(targets[i]):
 			handles[i] = w.copyOf(st, value, anyUse)
 		default:
-			handles[i] = w.escaping(st, value, usualUse, w.destinationOf(st, targets[i], value))
+			w.noteStore(w.carried(st, value), home{at: targets[i], stored: true})
+			if handles[i] = w.escaping(st, value, usualUse, w.destinationOf(targets[i])); api.IsHandle(w.info.TypeOf(value)) {
+				w.noteStore(handles[i:i+1], home{at: targets[i], stored: true})
+			}
 		}
 	}
 	staysNil := make([]bool, len(targets))
@@ -68,6 +67,7 @@ func (w *walker) assignStmt(st *state, targets, values []ast.Expr) []*state {
 			st.learn(equality(w.term(target), nilTerm), true)
 		}
 		w.noteFields(st, target, values[i])
+		w.notePointer(st, target, values[i])
 	}
 	return []*state{st}
 }
@@ -129,13 +129,8 @@ func (w *walker) assignTruth(states []*state, target ast.Expr, holds bool) []*st
 }
 
 // destinationOf says where an assignment to target puts a handle.
-func (w *walker) destinationOf(st *state, target, value ast.Expr) destination {
-	if !w.isHeld(target) {
-		return elsewhere
-	}
-	holder, from := ast.Unparen(target).(*ast.SelectorExpr).X, w.slotOf(st, value)
-	if v := syntax.Var(w.info, holder); api.Receiver(w.info, holder, "Get") != nil ||
-		from != nil && from.deferred != nil && (v == nil || v.Kind() != types.LocalVar) && w.keepsItsHandle(target) {
+func (w *walker) destinationOf(target ast.Expr) destination {
+	if w.isHeld(target) && api.Lender(w.info, ast.Unparen(target).(*ast.SelectorExpr).X) != nil {
 		return intoDroppedField
 	}
 	return elsewhere
@@ -192,20 +187,17 @@ func (w *walker) assign(st *state, targets, values []ast.Expr, handles []*handle
 }
 
 // assignElement gives target, which may be nil, the next element of a range.
-func (w *walker) assignElement(st *state, target ast.Expr, param int) {
+func (w *walker) assignElement(st *state, target ast.Expr) {
 	if target == nil {
 		return
 	}
-	h := w.loaded(target, w.info.TypeOf(target), param)
+	h := w.loaded(target, w.info.TypeOf(target))
 	w.assign(st, []ast.Expr{target}, []ast.Expr{nil}, []*handle{h})
 }
 
 // assignTuple is assignStmt for one value with several results. Where an ok or
 // an error comes with a handle, it splits the path into success and failure.
 func (w *walker) assignTuple(st *state, targets []ast.Expr, value ast.Expr) []*state {
-	if recv := api.Receiver(w.info, value, "TryUnwrap"); recv != nil && w.handleIn(st, recv) != nil && w.term(targets[1]).root != nil {
-		return w.tryUnwrap(st, value.(*ast.CallExpr), recv, targets)
-	}
 	handles := make([]*handle, len(targets))
 	copy(handles, w.values(st, value))
 	values := []ast.Expr{value}
@@ -262,7 +254,7 @@ type guard struct {
 
 // guards returns those among targets for the result r of call.
 func (w *walker) guards(call *ast.CallExpr, targets []ast.Expr, r result) (guards []guard) {
-	for j, t := range components(w.info.TypeOf(call)) {
+	for j, t := range syntax.Components(w.info.TypeOf(call)) {
 		switch v := w.term(targets[j]); {
 		case v.root == nil:
 		case isBool(t) && (!r.WithTrue || !r.WithFalse):
@@ -275,19 +267,3 @@ func (w *walker) guards(call *ast.CallExpr, targets []ast.Expr, r result) (guard
 }
 
 var errorInterface = types.Universe.Lookup("error").Type().Underlying().(*types.Interface)
-
-// tryUnwrap runs value, ok = recv.TryUnwrap().
-func (w *walker) tryUnwrap(st *state, call *ast.CallExpr, recv ast.Expr, targets []ast.Expr) []*state {
-	w.read(st, recv, usualUse)
-	ok := w.term(targets[1])
-	value := []*handle{w.loaded(call, w.info.TypeOf(targets[0]), 0), nil}
-	w.assign(st, targets, []ast.Expr{call}, value)
-	if s := w.slotOf(st, recv); s != nil {
-		s.unwrapOK = ok.key
-	}
-	refused := st.clone()
-	w.release(st, recv, call)
-	st.learn(ok, true)
-	refused.learn(ok, false)
-	return []*state{st, refused}
-}

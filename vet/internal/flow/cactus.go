@@ -7,13 +7,17 @@ import (
 	"golang.org/x/tools/go/types/typeutil"
 
 	"github.com/cactus-rc/cactus/vet/internal/api"
+	"github.com/cactus-rc/cactus/vet/internal/syntax"
 )
 
 // cactusCall is call for a function or method of the library. Apart from
 // those that end a handle or fill a box, they only read their operands, and
-// each handle that they return is new.
+// each handle that they return is new, unless it is a box's value.
 func (w *walker) cactusCall(st *state, call *ast.CallExpr, name string, recv ast.Expr, when timing) []*handle {
 	var source *handle
+	if api.Releases(name) {
+		w.checkValueReceiver(recv, call)
+	}
 	switch {
 	case recv == nil:
 	case !api.IsHandle(w.info.TypeOf(recv)): // a Link, a Ref, a container, a pointer, or a struct that embeds a handle
@@ -44,34 +48,42 @@ func (w *walker) cactusCall(st *state, call *ast.CallExpr, name string, recv ast
 		if source != nil && name == "Clone" {
 			source.shared = true
 		}
+		if source != nil && (name == "Ref" || name == "Downgrade" || name == "MakeMut") {
+			source.sole = false
+		}
 	}
-	params := typeutil.Callee(w.info, call).(*types.Func).Origin().Signature().Params()
+	declared := typeutil.Callee(w.info, call).(*types.Func).Origin().Signature()
 	for i, arg := range call.Args {
 		if name == "New" || name == "NewCloser" {
 			w.store(st, arg, intoBox)
-		} else if _, isValueOrKey := params.At(min(i, params.Len()-1)).Type().(*types.TypeParam); isValueOrKey {
+		} else if isTypeParam(declared.Params(), i) || name == "CloseAll" {
 			w.store(st, arg, elsewhere)
 		} else if h := w.read(st, arg, strictUse); h != nil {
 			h.shared = true
 		}
 	}
 	var results []*handle
-	for _, t := range components(w.info.TypeOf(call)) {
-		h := w.loaded(call, t, 0)
-		if api.IsHandle(t) {
-			isNew := api.MakesBox(w.info, call)
-			h = &handle{status: owned, origin: call, isNew: isNew, proven: true, nonNil: isNew || name == "Upgrade" || name == "WeakValueMap.Get", shared: !isNew}
-			if name == "Clone" || name == "Downgrade" {
-				h.source = w.term(recv).key
-				h.nonNil = source != nil && source.nonNil
-			}
-			if name == "TryUnwrap" {
-				h.status = borrowed // there is none unless it succeeded
-			}
+	for i, t := range syntax.Components(w.info.TypeOf(call)) {
+		h := &handle{status: owned, origin: call, proven: true, shared: true, nonNil: name == "Upgrade" || name == "WeakValueMap.Get"}
+		switch {
+		case isTypeParam(declared.Results(), i), !api.IsHandle(t) && name != "CloneAll":
+			h = w.loaded(call, t)
+		case api.MakesBox(w.info, call):
+			h.maker, w.makers[call] = name, name
+			h.nonNil, h.shared, h.sole = true, false, name != "NewCyclic"
+		case name == "Clone" || name == "Downgrade":
+			h.source, h.nonNil = w.term(recv).key, source != nil && source.nonNil
 		}
 		results = append(results, h)
 	}
 	return results
+}
+
+// isTypeParam reports whether the i'th of vars is a value or a key. Even if that is
+// a handle, the library neither clones nor releases it.
+func isTypeParam(vars *types.Tuple, i int) bool {
+	_, ok := vars.At(min(i, vars.Len()-1)).Type().(*types.TypeParam)
+	return ok
 }
 
 func methodUse(name string) use {
@@ -133,9 +145,10 @@ func (w *walker) take(st *state, recv ast.Expr, call *ast.CallExpr) *handle {
 
 // end releases h, out of the slot from, which may be nil.
 func (w *walker) end(st *state, h *handle, from *slot, by *ast.CallExpr) {
-	way := w.closingOf(from)
+	closes := w.isWrapperSlot(from)
 	if h.status == ended {
-		if h.isSecondRelease(way) {
+		// A wrapper may be closed twice, or be closed once other code has emptied it.
+		if !closes && !h.closed || closes != h.closed && !h.loose {
 			w.noteSecondRelease(h, by)
 		}
 		return
@@ -145,10 +158,17 @@ func (w *walker) end(st *state, h *handle, from *slot, by *ast.CallExpr) {
 			types.ExprString(h.lentAt), w.describeEnd(by))
 	}
 	w.checkSelfKept(h, by)
+	if !closes && (from == nil || from.local) {
+		w.checkHome(h.home, by)
+	}
+	if h.isOnlyHandle() && (from == nil || from.deferred != by) {
+		st.learn(h.pointer.suffixed("dropped"), true)
+		w.droppedBy[h.pointer] = by
+	}
 	w.releasedAfter[h.keptAt], w.releasedOrigins[h.origin] = true, true
 	w.kept[h.param] = true
 	st.noteReleased(h)
-	h.status, h.end, h.closing = ended, by, way
+	h.status, h.end, h.closed = ended, by, closes
 }
 
 // noteReleased records that the caller's handle needs no Release, if h is one.

@@ -3,8 +3,8 @@ package flow
 import (
 	"go/ast"
 	"go/types"
+	"slices"
 
-	"golang.org/x/tools/go/ast/inspector"
 	"golang.org/x/tools/go/types/typeutil"
 
 	"github.com/cactus-rc/cactus/vet/internal/api"
@@ -29,7 +29,7 @@ func (w *walker) call(st *state, call *ast.CallExpr, when timing) []*handle {
 		if w.builtinCall(st, name, call); name == "new" && w.isWrapper(w.info.TypeOf(call)) && w.info.Types[call.Args[0]].IsType() {
 			return []*handle{w.wrap(nil)}
 		}
-		return []*handle{w.loaded(call, w.info.TypeOf(call), 0)}
+		return []*handle{w.loaded(call, w.info.TypeOf(call))}
 	}
 	if name, recv := api.Callee(w.info, call); name != "" {
 		return w.cactusCall(st, call, name, recv, when)
@@ -41,7 +41,7 @@ func (w *walker) call(st *state, call *ast.CallExpr, when timing) []*handle {
 	}
 	switch fun := ast.Unparen(call.Fun).(type) {
 	case *ast.FuncLit:
-		w.calledLiteral(st, fun, when)
+		w.closure(st, fun, when)
 	case *ast.SelectorExpr:
 		if sel := w.info.Selections[fun]; sel != nil && sel.Kind() == types.MethodVal {
 			w.receiver(st, call, summary.Recv, when)
@@ -51,6 +51,7 @@ func (w *walker) call(st *state, call *ast.CallExpr, when timing) []*handle {
 	default:
 		w.value(st, fun)
 	}
+	w.noteStoresByCallee(st, call, summary)
 	args := w.arguments(st, call, summary, when)
 	w.noteVerdicts(st, call)
 	if !onlyReads(callee) {
@@ -67,12 +68,14 @@ func (w *walker) call(st *state, call *ast.CallExpr, when timing) []*handle {
 			}
 		case (r.Kind == ownedResult || r.Kind == unknownResult) && api.IsHandle(t):
 			proven := r.Proven && typeutil.StaticCallee(w.info, call) != nil
-			results[i] = &handle{status: owned, origin: call, isNew: r.IsNew, proven: proven}
-			w.newBoxes[call], w.mayBeLent[call] = r.IsNew, r.Kind == unknownResult
+			results[i] = &handle{status: owned, origin: call, maker: r.Maker, sole: r.Sole, proven: proven}
+			w.makers[call], w.mayBeLent[call] = r.Maker, r.Kind == unknownResult
 		case r.Kind == ownedResult && w.isWrapper(t):
 			results[i] = &handle{status: owned, origin: call, shared: true, wrapped: true, mayBeEmpty: r.MayBeNil}
 		default:
-			results[i] = w.loaded(call, t, 0)
+			if results[i] = w.loaded(call, t); r.Home != nil && api.IsHandle(t) {
+				results[i].home = home{at: call, route: r.Home}
+			}
 		}
 	}
 	return results
@@ -84,7 +87,7 @@ func (c *checker) signature(call *ast.CallExpr) *types.Signature {
 	}
 	// The callee's type is a type parameter.
 	var results []*types.Var
-	for _, t := range components(c.info.TypeOf(call)) {
+	for _, t := range syntax.Components(c.info.TypeOf(call)) {
 		results = append(results, types.NewParam(call.Pos(), nil, "", t))
 	}
 	return types.NewSignatureType(nil, nil, nil, nil, types.NewTuple(results...), false)
@@ -93,7 +96,7 @@ func (c *checker) signature(call *ast.CallExpr) *types.Signature {
 // arguments evaluates the arguments of call, and does to each what the callee does.
 func (w *walker) arguments(st *state, call *ast.CallExpr, summary *summary, when timing) []*handle {
 	var args []*handle
-	if len(call.Args) == 1 && len(components(w.info.TypeOf(call.Args[0]))) > 1 {
+	if len(call.Args) == 1 && len(syntax.Components(w.info.TypeOf(call.Args[0]))) > 1 {
 		args = w.values(st, call.Args[0])
 	} else {
 		use := strictUse
@@ -127,7 +130,7 @@ func (w *walker) arguments(st *state, call *ast.CallExpr, summary *summary, when
 		case summary.Params[param] == releases:
 			w.end(st, h, nil, call)
 			continue
-		case summary.Params[param] != borrows && !w.lendsToLoop(call, arg):
+		case summary.Params[param] != borrows:
 			w.handOn(h)
 		case st.isLost(h) && !summary.returns(param):
 			w.noteTemporary(h)
@@ -142,45 +145,13 @@ func (w *walker) arguments(st *state, call *ast.CallExpr, summary *summary, when
 }
 
 func (s *summary) returns(param int) bool {
-	for _, r := range s.Results {
-		if r.Kind == paramResult && r.Param == param {
-			return true
-		}
-	}
-	return false
-}
-
-// lendsToLoop reports whether call is an iterator's yield, and arg a variable
-// that the iterator goes on to release.
-func (w *walker) lendsToLoop(call *ast.CallExpr, arg ast.Expr) bool {
-	sig, v := w.fn.sig, syntax.Var(w.info, arg)
-	if v == nil || sig.Params().Len() != 1 || sig.Results().Len() != 0 ||
-		syntax.Var(w.info, call.Fun) != sig.Params().At(0) || !isBool(w.info.TypeOf(call)) {
-		return false
-	}
-	for cursor := range w.fn.cursor.Preorder((*ast.CallExpr)(nil)) {
-		later := cursor.Node().(*ast.CallExpr)
-		if sel, ok := later.Fun.(*ast.SelectorExpr); ok && later.Pos() > call.Pos() && syntax.Var(w.info, sel.X) == v && w.closes(sel) {
-			return sig.Params().At(0).Name() == "yield" && !inBranchOf(cursor, call)
-		}
-	}
-	return false
-}
-
-// inBranchOf reports whether cursor is in an if statement whose condition holds call.
-func inBranchOf(cursor inspector.Cursor, call *ast.CallExpr) bool {
-	for branch := range cursor.Enclosing((*ast.IfStmt)(nil)) {
-		if syntax.Contains(branch.Node().(*ast.IfStmt).Cond, call.Pos()) {
-			return true
-		}
-	}
-	return false
+	return slices.ContainsFunc(s.Results, func(r result) bool { return r.Kind == paramResult && r.Param == param })
 }
 
 func (w *walker) convert(st *state, call *ast.CallExpr) *handle {
 	h := w.copyOf(st, call.Args[0], usualUse)
 	if t := w.info.TypeOf(call); h == nil {
-		return w.loaded(call, t, 0)
+		return w.loaded(call, t)
 	} else if w.mayBeHandle(t) {
 		return h
 	}
@@ -208,9 +179,7 @@ func (w *walker) builtinCall(st *state, name string, call *ast.CallExpr) {
 
 // discard notes the handles that a call statement leaves behind.
 func (w *walker) discard(st *state, call *ast.CallExpr, results []*handle) {
-	for _, h := range results {
-		if st.isLost(h) {
-			w.noteDiscard(call)
-		}
+	if slices.ContainsFunc(results, st.isLost) {
+		w.noteDiscard(call)
 	}
 }

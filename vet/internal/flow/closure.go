@@ -4,7 +4,6 @@ import (
 	"go/ast"
 	"go/token"
 	"go/types"
-	"strings"
 
 	"golang.org/x/tools/go/ast/edge"
 	"golang.org/x/tools/go/ast/inspector"
@@ -13,37 +12,10 @@ import (
 	"github.com/cactus-rc/cactus/vet/internal/syntax"
 )
 
-// calledLiteral evaluates the lit of func() { ... }().
-func (w *walker) calledLiteral(st *state, lit *ast.FuncLit, when timing) {
-	if !isFromCgo(lit) {
-		w.closure(st, lit, when)
-		return
-	}
-	for _, s := range lit.Body.List {
-		if decl, ok := s.(*ast.DeclStmt); ok {
-			for _, spec := range decl.Decl.(*ast.GenDecl).Specs {
-				syntax.Assignments(spec, func(_, arg ast.Expr) { w.store(st, arg, elsewhere) })
-			}
-		}
-		syntax.Assignments(s, func(_, arg ast.Expr) { w.store(st, arg, elsewhere) })
-	}
-}
-
-// isFromCgo reports whether lit is what cgo makes of a call that passes C a
-// pointer. It assigns each argument to a variable, checks those, and calls.
-func isFromCgo(lit *ast.FuncLit) bool {
-	for n := range ast.Preorder(lit.Body) {
-		if id, ok := n.(*ast.Ident); ok {
-			return strings.HasPrefix(id.Name, "_cgo")
-		}
-	}
-	return false
-}
-
 // closure notes what lit may do to the variables that it captures. Its body
 // gets a walk of its own.
 func (w *walker) closure(st *state, lit *ast.FuncLit, when timing) {
-	staysHere := when == atExit || when == now && w.isOnlyCalled(w.literals[lit].cursor)
+	staysHere := when == atExit || when == now && w.cursors[lit].ParentEdgeKind() == edge.CallExpr_Fun
 	// A goroutine that ends, and only reads, leaves the release to this function.
 	staysHere = staysHere || when == concurrently && !w.summarize(w.literals[lit]).neverReturns
 	for cursor := range w.literals[lit].cursor.Preorder((*ast.Ident)(nil)) {
@@ -86,24 +58,6 @@ func (w *walker) closure(st *state, lit *ast.FuncLit, when timing) {
 	}
 }
 
-// isOnlyCalled reports whether the closure at cursor is called by the function
-// being walked, at once or through a variable, and goes nowhere else.
-func (w *walker) isOnlyCalled(cursor inspector.Cursor) bool {
-	isCalled := func(c inspector.Cursor) bool {
-		return c.ParentEdgeKind() == edge.CallExpr_Fun && c.Parent().ParentEdgeKind() != edge.GoStmt_Call
-	}
-	s, ok := cursor.Parent().Node().(*ast.AssignStmt)
-	if !ok || len(s.Lhs) > 1 || !w.isLocal(s.Lhs[0]) || s.Tok != token.DEFINE {
-		return isCalled(cursor)
-	}
-	for id := range w.fn.cursor.Preorder((*ast.Ident)(nil)) {
-		if w.info.Uses[id.Node().(*ast.Ident)] == syntax.Var(w.info, s.Lhs[0]) && !isCalled(id) {
-			return false
-		}
-	}
-	return true
-}
-
 // reachOf says what the code around a variable or a field may do to it.
 func (c *checker) reachOf(e inspector.Cursor) reach {
 	parent := e.Parent()
@@ -132,7 +86,7 @@ func (c *checker) reachOf(e inspector.Cursor) reach {
 	case edge.CallExpr_Args:
 		call := parent.Node().(*ast.CallExpr)
 		if name, _ := api.Callee(c.info, call); name != "" {
-			if !api.MakesBox(c.info, call) || name == "View" && i == 0 {
+			if !api.MakesBox(c.info, call) && name != "CloseAll" || name == "View" && i == 0 {
 				return readAnyTime
 			}
 		} else if !c.info.Types[call.Fun].IsType() && c.builtin(call) == "" {

@@ -187,7 +187,7 @@ func (w *walker) equal(st *state, x, y ast.Expr) (yes, no *state) {
 	w.read(st, x, anyUse)
 	w.read(st, y, anyUse)
 	if a, b := w.handleIn(st, w.identity(x)), w.handleIn(st, w.identity(y)); a != nil && b != nil && !a.wrapped && !b.wrapped {
-		if a == b || a.isNew && b.isNew {
+		if a == b || a.maker != "" && b.maker != "" {
 			return decided(st, a == b)
 		}
 		if api.IsHandle(w.info.TypeOf(x)) {

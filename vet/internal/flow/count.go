@@ -36,7 +36,7 @@ func (c *checker) countedVariables(fn *function) map[*types.Var]bool {
 			body, _ := loop.LastChild()
 			picks := isCounter && body.Contains(id)
 			for part := range loop.Children() {
-				picks = picks || part != body && syntax.Mentions(c.info, part.Node(), v)
+				picks = picks || part != body && syntax.Has(part.Node(), func(e ast.Expr) bool { return syntax.Var(c.info, e) == v })
 			}
 			if inLoop = inLoop || body.Contains(id); picks {
 				markChanged(body)

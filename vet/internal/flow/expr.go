@@ -5,6 +5,9 @@ import (
 	"go/token"
 	"go/types"
 
+	"golang.org/x/tools/go/ast/edge"
+	"golang.org/x/tools/go/ast/inspector"
+
 	"github.com/cactus-rc/cactus/vet/internal/api"
 	"github.com/cactus-rc/cactus/vet/internal/syntax"
 )
@@ -16,7 +19,6 @@ const (
 	anyUse    use = iota // never: the code asks whether it is nil
 	usualUse             // if it is empty on every path: a nil handle would do no harm
 	strictUse            // if it is empty on some path
-	readerUse            // of a wrapper, for its handle's value: if it is closed on every path
 )
 
 // A destination says where a stored handle goes.
@@ -60,13 +62,15 @@ func (w *walker) handleIn(st *state, e ast.Expr) *handle {
 	return nil
 }
 
-// loaded returns a borrowed handle for e, if its type t is a handle or it is an
-// element of a variadic parameter.
-func (w *walker) loaded(e ast.Expr, t types.Type, param int) *handle {
-	if !w.isTracked(t) && param == 0 {
+// loaded returns a borrowed handle for e, if its type t is a handle or a wrapper.
+func (w *walker) loaded(e ast.Expr, t types.Type) *handle {
+	if !w.isTracked(t) {
 		return nil
 	}
-	h := &handle{origin: e, param: param, shared: true, wrapped: w.isWrapper(t)}
+	h := &handle{origin: e, shared: true, wrapped: w.isWrapper(t)}
+	if _, isCall := e.(*ast.CallExpr); api.IsHandle(t) && !isCall && !w.isLocal(e) {
+		h.home.at = e
+	}
 	if receive, ok := e.(*ast.UnaryExpr); ok && receive.Op == token.ARROW && !h.wrapped {
 		h.status = movedOut
 	}
@@ -88,6 +92,8 @@ func (w *walker) values(st *state, e ast.Expr) []*handle {
 	}
 	e = ast.Unparen(e)
 	switch e := e.(type) {
+	case *ast.Ident:
+		w.checkPointer(st, e)
 	case *ast.CallExpr:
 		return w.call(st, e, now)
 	case *ast.CompositeLit:
@@ -101,17 +107,29 @@ func (w *walker) values(st *state, e ast.Expr) []*handle {
 			return []*handle{w.copyOf(st, e.X, anyUse)}
 		}
 	}
-	param := w.operands(st, e)
+	w.operands(st, e)
 	if s := w.slotOf(st, e); s != nil {
+		if _, isSlice := w.info.TypeOf(e).Underlying().(*types.Slice); isSlice && !w.onlyReadsElements(w.cursors[e]) {
+			w.handOn(s.handle) // what CloneAll has made is followed only as a whole
+		}
 		return []*handle{s.handle}
 	}
-	return []*handle{w.loaded(e, components(w.info.TypeOf(e))[0], param)}
+	return []*handle{w.loaded(e, syntax.Components(w.info.TypeOf(e))[0])}
 }
 
-// operands evaluates the parts of e. If e is a part of a variadic parameter, it
-// returns that parameter as handle.param would.
-func (w *walker) operands(st *state, e ast.Expr) (param int) {
-	var whole *handle
+// onlyReadsElements reports whether the slice at cursor is indexed or ranged over for nothing but reads.
+func (w *walker) onlyReadsElements(cursor inspector.Cursor) bool {
+	loop, ok := cursor.Parent().Node().(*ast.RangeStmt)
+	if !ok || syntax.Var(w.info, loop.Value) == nil {
+		return cursor.ParentEdgeKind() == edge.IndexExpr_X && w.reachOf(cursor.Parent()) == readAnyTime
+	}
+	return !syntax.Has(loop.Body, func(e ast.Expr) bool {
+		return syntax.Var(w.info, e) == syntax.Var(w.info, loop.Value) && w.reachOf(w.cursors[e]) != readAnyTime
+	})
+}
+
+// operands evaluates the parts of e.
+func (w *walker) operands(st *state, e ast.Expr) {
 	switch e := ast.Unparen(e).(type) {
 	case *ast.SelectorExpr:
 		if sel := w.info.Selections[e]; sel != nil && sel.Kind() == types.MethodVal && w.isLocal(e.X) && w.mayBeHandle(sel.Recv()) {
@@ -122,10 +140,10 @@ func (w *walker) operands(st *state, e ast.Expr) (param int) {
 			w.selectField(st, e)
 		}
 	case *ast.IndexExpr:
-		whole = w.value(st, e.X)
+		w.value(st, e.X)
 		w.store(st, e.Index, elsewhere)
 	case *ast.SliceExpr:
-		whole = w.value(st, e.X)
+		w.value(st, e.X)
 		w.value(st, e.Low)
 		w.value(st, e.High)
 		w.value(st, e.Max)
@@ -142,10 +160,6 @@ func (w *walker) operands(st *state, e ast.Expr) (param int) {
 	case *ast.FuncLit:
 		w.closure(st, e, now)
 	}
-	if whole == nil {
-		return 0
-	}
-	return whole.param
 }
 
 func (w *walker) unary(st *state, e *ast.UnaryExpr) {

@@ -93,7 +93,7 @@ func (w *walker) newTerm(e ast.Expr) term {
 	case *ast.BinaryExpr:
 		return combine(w.term(e.X), e.Op.String(), w.term(e.Y))
 	case *ast.CallExpr:
-		if name, recv := api.Callee(w.info, e); name == "Get" || name == "Ref" || name == "IsNil" {
+		if name, recv := api.Callee(w.info, e); name == "Get" || name == "Value" || name == "Ref" || name == "IsNil" {
 			return w.term(recv).suffixed(name)
 		}
 		if w.builtin(e) == "len" {

@@ -1,15 +1,43 @@
 // Package flow follows handles along the paths through each function, and finds
-// those that are lost, used after their end or released twice.
+// those that are lost, used after their end, or released without a Clone.
 //
-// A walker runs a function's statements on a set of states, one for each kind
-// of path so far. A state says which variable holds which handle, and what the
-// path has learnt about conditions, so that a path which contradicts itself is
-// not followed. Whatever the walker cannot follow counts as handing the handle
-// on, and when there are too many paths it leaves some out: both cost findings,
-// and add none.
+// # The state
 //
-// Calls are not entered. Walking a function also yields a summary of what it
-// does with its parameters and results, which is all that its callers see.
+// A walker runs a function's statements on a set of states, one for each kind of
+// path so far. A state (state.go) has three parts:
+//
+//   - A slot for each place that is followed: a variable, or a field or element
+//     such as s.conn. A place is named by its term (facts.go), a string that holds
+//     the terms of its parts, so assigning to s forgets all that names s. A call
+//     forgets every slot that is not a local variable's.
+//   - A handle in each full slot, which stands for one count on a box. Copies made
+//     with = share the *handle; Clone makes another. Its status says whether this
+//     function must release it, and its home says where a copy will outlast the call.
+//   - Facts: the conditions that the path has tested, such as err == nil. A branch
+//     that contradicts a fact is not followed.
+//
+// So each line leaves these states:
+//
+//	r, err := open()         // {r: owned, err == nil}, {r: empty, err != nil}
+//	if err != nil { return } // {r: owned, err == nil}
+//	s.conn = r               // {r: handedOn with the home s.conn, err == nil}
+//	r.Release()              // {r: empty, err == nil}, and a finding if s.conn stays
+//
+// A leak is an owned handle whose last slot ends or is overwritten. A use after release
+// reads an emptied slot. A missing Clone (clone.go) releases a handle whose home no code
+// empties; route.go searches the syntax for such code. A wrapper (wrapper.go), which is a
+// struct whose method releases a handle field, counts as one more copy of that handle.
+//
+// # The walk
+//
+// stmt.go, assign.go, expr.go and cond.go run the language, cactus.go the library's calls
+// and call.go all others. Equal states merge where paths meet, and a loop runs until no
+// new state comes round. Calls are not entered: a walk also yields a summary (summary.go)
+// of what its function does with parameters and results, and that is all that callers see.
+//
+// In doubt, the walker stays silent. What it cannot follow counts as handing the handle
+// on, guard.go and count.go excuse paths that may be impossible, and beyond maxStates it
+// leaves paths out. A fix (fix.go) is the other way round: it needs proof on every path.
 package flow
 
 import (
@@ -32,7 +60,7 @@ import (
 type Result struct {
 	Findings   []analysis.Diagnostic
 	SoleValues map[*types.Var]ast.Expr
-	NewBoxes   map[ast.Expr]bool // the calls that are sure to make one
+	Makers     map[ast.Expr]string // for a call that is sure to make a box, the library's constructor
 }
 
 // Analyzer returns a *[Result], which is nil if the package does not use cactus.
@@ -55,17 +83,18 @@ type checker struct {
 	info          *types.Info
 	cfgs          *ctrlflow.CFGs
 	soleValues    map[*types.Var]ast.Expr
-	newBoxes      map[ast.Expr]bool
+	makers        map[ast.Expr]string
 	functions     []*function
 	declared      map[*types.Func]*function
 	literals      map[*ast.FuncLit]*function
-	methods       map[string][]*types.Func // those with a body or a fact, by name
 	wrappers      map[*types.TypeName]*wrapper
 	closedFields  map[*function][]*types.Var
 	confined      map[*types.Var]bool
 	fillings      map[ast.Expr]filling
-	releasedAfter map[ast.Expr]bool // the fillings whose handle their own function goes on to release or pass on
-	usesDropFuncs bool              // the package names NewWithDrop
+	releasedAfter map[ast.Expr]bool     // the fillings whose handle their own function goes on to release or pass on
+	destructors   map[types.Object]bool // the functions that the library calls at the end of a value, and their callees
+	teardown      map[types.Object]bool // those whose name says that users do, and their callees
+	usesDropFuncs bool                  // the package names NewWithDrop
 	round         int
 	unsettled     bool // a summary changed after this round had relied on it
 }
@@ -96,7 +125,7 @@ func run(pass *analysis.Pass) (any, error) {
 			c.summarize(fn)
 		}
 	}
-	r := &Result{SoleValues: c.soleValues, NewBoxes: c.newBoxes, Findings: c.checkFillings(root)}
+	r := &Result{SoleValues: c.soleValues, Makers: c.makers, Findings: c.checkFillings(root)}
 	for _, fn := range c.functions {
 		r.Findings = append(r.Findings, fn.findings...)
 	}
@@ -132,21 +161,19 @@ func newChecker(pass *analysis.Pass, root inspector.Cursor) *checker {
 		info:          pass.TypesInfo,
 		cfgs:          pass.ResultOf[ctrlflow.Analyzer].(*ctrlflow.CFGs),
 		soleValues:    syntax.SoleValues(pass),
-		newBoxes:      make(map[ast.Expr]bool),
+		makers:        make(map[ast.Expr]string),
 		fillings:      make(map[ast.Expr]filling),
 		releasedAfter: make(map[ast.Expr]bool),
 		declared:      make(map[*types.Func]*function),
 		literals:      make(map[*ast.FuncLit]*function),
-		methods:       make(map[string][]*types.Func),
 		wrappers:      make(map[*types.TypeName]*wrapper),
 		closedFields:  make(map[*function][]*types.Var),
+		destructors:   make(map[types.Object]bool),
+		teardown:      make(map[types.Object]bool),
 		confined:      make(map[*types.Var]bool),
 	}
 	for _, fact := range pass.AllObjectFacts() {
 		if s, ok := fact.Fact.(*summary); ok && !api.IsLibrary(fact.Object.Pkg()) {
-			if fn := fact.Object.(*types.Func); fn.Signature().Recv() != nil {
-				c.methods[fn.Name()] = append(c.methods[fn.Name()], fn)
-			}
 			c.usesDropFuncs = c.usesDropFuncs || s.UsesDropFuncs
 		}
 	}
@@ -166,13 +193,11 @@ func newChecker(pass *analysis.Pass, root inspector.Cursor) *checker {
 			}
 			fn.body, fn.sig = n.Body, obj.Signature()
 			c.declared[obj] = fn
-			if n.Recv != nil {
-				c.methods[obj.Name()] = append(c.methods[obj.Name()], obj)
-			}
 		}
 		fn.summary = newSummary(fn.sig, borrows, ownedResult)
 		c.functions = append(c.functions, fn)
 	}
+	c.findDestructors(root)
 	return c
 }
 
@@ -193,7 +218,7 @@ func (c *checker) summarize(fn *function) *summary {
 		return fn.summary
 	}
 	fn.round = c.round
-	if _, isClosure := fn.cursor.Node().(*ast.FuncLit); !isClosure && !c.concernsHandles(fn.sig) && !c.mentionsHandle(fn.body) {
+	if _, isClosure := fn.cursor.Node().(*ast.FuncLit); !isClosure && !c.concernsHandles(fn.sig) && !syntax.Has(fn.body, c.givesHandle) {
 		fn.summary = newSummary(fn.sig, keeps, borrowedResult)
 		return fn.summary
 	}
@@ -207,29 +232,11 @@ func (c *checker) summarize(fn *function) *summary {
 	return fn.summary
 }
 
-func (c *checker) mentionsHandle(body ast.Node) bool {
-	for n := range ast.Preorder(body) {
-		if e, ok := n.(ast.Expr); ok && slices.ContainsFunc(components(c.info.TypeOf(e)), c.isTracked) {
-			return true
-		}
-	}
-	return false
+func (c *checker) givesHandle(e ast.Expr) bool {
+	return slices.ContainsFunc(syntax.Components(c.info.TypeOf(e)), c.isTracked) || calleeName(e) == "CloneAll"
 }
 
 // holdsHandle reports whether t is a handle, or a tuple with one.
 func holdsHandle(t types.Type) bool {
-	return slices.ContainsFunc(components(t), api.IsHandle)
-}
-
-// components returns the types of a tuple, or else t alone.
-func components(t types.Type) []types.Type {
-	tuple, ok := t.(*types.Tuple)
-	if !ok {
-		return []types.Type{t}
-	}
-	var list []types.Type
-	for v := range tuple.Variables() {
-		list = append(list, v.Type())
-	}
-	return list
+	return slices.ContainsFunc(syntax.Components(t), api.IsHandle)
 }

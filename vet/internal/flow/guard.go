@@ -8,20 +8,13 @@ import (
 
 	"golang.org/x/tools/go/ast/edge"
 	"golang.org/x/tools/go/types/typeutil"
+
+	"github.com/cactus-rc/cactus/vet/internal/syntax"
 )
 
 // isGuard reports whether e speaks of the ok or err with key.
 func (w *walker) isGuard(e ast.Expr, key string) bool {
-	return key != "" && mentions(e, func(part ast.Expr) bool { return w.term(part).key == key })
-}
-
-func mentions(e ast.Expr, match func(ast.Expr) bool) bool {
-	for n := range ast.Preorder(e) {
-		if part, ok := n.(ast.Expr); ok && match(part) {
-			return true
-		}
-	}
-	return false
+	return key != "" && syntax.Has(e, func(part ast.Expr) bool { return w.term(part).key == key })
 }
 
 func (st *state) excuse(match func(*handle) bool) {
@@ -76,28 +69,17 @@ func (w *walker) noteVerdicts(st *state, call *ast.CallExpr) {
 	judges := len(call.Args) > 0 && packagePath(callee) != "errors" && packagePath(callee) != "fmt" &&
 		!w.isNilError(st, call) && !w.matchesNilError(st, call) && w.signature(call).Results().Len() > 0 && w.cursors[call].ParentEdgeKind() != edge.ExprStmt_X
 	for _, arg := range call.Args {
-		isNil := mentions(arg, func(e ast.Expr) bool { return w.isNilError(st, e) })
+		isNil := syntax.Has(arg, func(e ast.Expr) bool { return w.isNilError(st, e) })
 		st.excuse(func(h *handle) bool {
 			_, isOK := st.facts[h.guard]
 			// A test that expects a failure, or a program that prints an ok, has no handle in mind.
 			expectsNone := !expectsSuccess(callee) && (isAssertion(callee) || h.discarded && (isOK || packagePath(callee) != "fmt"))
 			return judges && isNil && h.guard != "" || (judges && isOK || expectsNone) && w.isGuard(arg, h.guard)
 		})
-		for _, s := range st.slots {
-			if w.isGuard(arg, s.unwrapOK) {
-				if s.emptiedBy = nil; s.handle != nil {
-					s.handle.excused = true
-				}
-			}
-		}
 	}
 }
 
 // expectsSuccess reports whether callee asserts that an ok is true or an err is nil.
 func expectsSuccess(callee types.Object) bool {
-	name := ""
-	if isAssertion(callee) {
-		name = strings.TrimSuffix(callee.Name(), "f")
-	}
-	return name == "True" || name == "NoError" || name == "Nil"
+	return isAssertion(callee) && slices.Contains([]string{"True", "NoError", "Nil"}, strings.TrimSuffix(callee.Name(), "f"))
 }

@@ -98,11 +98,7 @@ func (w *walker) noteOverwrite(target ast.Expr, old *slot) {
 // checkUse notes a use of e after its handle has ended.
 func (w *walker) checkUse(st *state, e ast.Expr, use use) {
 	s := w.slotOf(st, e)
-	if s != nil && s.local && w.isWrapper(s.root.Type()) {
-		w.checkWrapperUse(s, e, use)
-		return
-	}
-	if use == anyUse {
+	if use == anyUse || w.isWrapper(w.info.TypeOf(e)) {
 		return
 	}
 	if s != nil && s.emptiedBy != nil {
@@ -141,7 +137,7 @@ func (w *walker) noteSecondRelease(h *handle, by *ast.CallExpr) {
 // e or by a named result, if a deferred Release ends it first.
 func (w *walker) checkOutlivesDefer(st *state, h *handle, n ast.Node, e ast.Expr) {
 	for _, s := range st.slots {
-		if h == nil || s.handle != h || s.deferred == nil || s.reach == assignedAnyTime || h.loose && w.closingOf(s) != directly {
+		if h == nil || s.handle != h || s.deferred == nil || s.reach == assignedAnyTime || h.loose && w.isWrapperSlot(s) {
 			continue
 		}
 		if literalOf(e) != nil {

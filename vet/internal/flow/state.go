@@ -34,18 +34,21 @@ type handle struct {
 	source    string   // the key of what it was cloned or downgraded from
 	guard     string   // the key of the ok or err that came with it
 	nonNil    bool
-	shared    bool     // its value may outlive it
-	excused   bool     // it is owned, but losing it is no finding
-	discarded bool     // it was assigned to _
-	isNew     bool     // it is the first to its box
-	proven    bool     // the library made it, and it has been in no variable that other code can reach
+	shared    bool   // its value may outlive it
+	excused   bool   // it is owned, but losing it is no finding
+	discarded bool   // it was assigned to _
+	maker     string // the constructor of its box, if it is the first handle to that
+	proven    bool   // the library made it, and it has been in no variable that other code can reach
+	sole      bool   // it is new, and has no Ref or Weak through which to make another
+	pointer   term   // the last variable to get a pointer to its value
+	home      home
 	keptAt    ast.Expr // where it was last put in a field
 	lentAt    ast.Expr // where another goroutine got it, if this one has not waited since
 
-	wrapped    bool    // it is in a wrapper
-	loose      bool    // code out of sight may have emptied the wrapper
-	mayBeEmpty bool    // the wrapper's constructor returns an empty one on some path
-	closing    closing // how it ended
+	wrapped    bool // it is in a wrapper
+	loose      bool // code out of sight may have emptied the wrapper
+	mayBeEmpty bool // the wrapper's constructor returns an empty one on some path
+	closed     bool // it ended by way of the wrapper
 }
 
 // A place is a variable, or a field or element that is reached from one.
@@ -70,8 +73,7 @@ const (
 type slot struct {
 	place
 	handle    *handle       // nil if the place is empty
-	emptiedBy *ast.CallExpr // the Release, Take or TryUnwrap that emptied it
-	unwrapOK  string        // the key of the ok of the last TryUnwrap
+	emptiedBy *ast.CallExpr // the Release or Take that emptied it
 	deferred  *ast.CallExpr // its deferred Release
 	awaited   bool          // a later defer may wait for other goroutines
 	reach     reach
@@ -152,6 +154,11 @@ func (st *state) remove(match func(*slot) bool) (removed []*slot) {
 func (st *state) forget(key string) {
 	if key == "" {
 		return
+	}
+	for _, s := range st.slots {
+		if s.handle != nil && s.handle.pointer.key == key {
+			s.handle.pointer = term{}
+		}
 	}
 	maps.DeleteFunc(st.facts, func(k string, _ fact) bool { return strings.Contains(k, key) })
 	st.remove(func(s *slot) bool { return !s.local && strings.Contains(s.key, key) })

@@ -12,25 +12,14 @@ import (
 // list runs statements. Like stmt, it returns both the states that reach the
 // end and those that are jumping out.
 func (w *walker) list(in []*state, stmts []ast.Stmt) []*state {
-	var done, jumping []*state
-	seen := make(map[string]*history) // by label
-	for again := true; again; {
-		for _, s := range stmts {
-			if labeled, ok := s.(*ast.LabeledStmt); ok {
-				label := labeled.Label.Name
-				if seen[label] == nil {
-					seen[label] = new(history)
-				}
-				in = seen[label].fresh(join(in, land(&jumping, token.GOTO, label)))
-			}
-			in = running(w.stmt(in, s, ""), &jumping)
+	var jumping []*state
+	for _, s := range stmts {
+		if labeled, ok := s.(*ast.LabeledStmt); ok {
+			in = join(in, land(&jumping, token.GOTO, labeled.Label.Name))
 		}
-		done, in = append(done, in...), nil
-		again = slices.ContainsFunc(jumping, func(st *state) bool {
-			return st.jump.Tok == token.GOTO && seen[st.jump.Label.Name] != nil
-		})
+		in = running(w.stmt(in, s, ""), &jumping)
 	}
-	return append(done, jumping...)
+	return append(in, jumping...)
 }
 
 // running returns the states that are not in a jump, and adds the others to jumping.
@@ -103,7 +92,7 @@ func (w *walker) simpleStmt(st *state, s ast.Stmt) []*state {
 		w.value(st, s.Rhs[0])
 		st.forget(w.term(s.Lhs[0]).key)
 	case *ast.DeclStmt:
-		return w.declStmt(st, s.Decl.(*ast.GenDecl))
+		return w.declStmt(st, s.Decl.(*ast.GenDecl).Specs)
 	case *ast.IncDecStmt:
 		w.value(st, s.X)
 		st.forget(w.term(s.X).key)
@@ -126,7 +115,10 @@ func (w *walker) simpleStmt(st *state, s ast.Stmt) []*state {
 		w.defers = true
 		w.discard(st, s.Call, w.call(st, s.Call, atExit))
 	case *ast.BranchStmt:
-		st.jump = s
+		if st.jump = s; s.Tok == token.GOTO && w.info.Uses[s.Label].Pos() < s.Pos() {
+			w.steps = maxSteps + 1 // a loop made with goto is not followed
+			return nil
+		}
 	case *ast.ReturnStmt:
 		w.returnStmt(st, s)
 		return nil
@@ -184,11 +176,8 @@ func (w *walker) forStmt(in []*state, s *ast.ForStmt, label string) []*state {
 }
 
 func (w *walker) rangeStmt(in []*state, s *ast.RangeStmt, label string) []*state {
-	param := 0
 	for _, st := range in {
-		if h := w.read(st, s.X, anyUse); h != nil {
-			param = h.param
-		}
+		w.read(st, s.X, anyUse)
 	}
 	mustRun := literalOf(s.X) != nil || w.term(s.X).isConstant()
 	enter := func(in []*state) (inside, done []*state) {
@@ -197,8 +186,8 @@ func (w *walker) rangeStmt(in []*state, s *ast.RangeStmt, label string) []*state
 				done = append(done, st.clone())
 			}
 			st.forgetMemory()
-			w.assignElement(st, s.Key, 0)
-			w.assignElement(st, s.Value, param)
+			w.assignElement(st, s.Key)
+			w.assignElement(st, s.Value)
 		}
 		mustRun = false
 		return in, done

@@ -18,6 +18,7 @@ type summary struct {
 	Recv         paramUse
 	Params       []paramUse
 	Results      []result
+	Stored       []storedParam
 	neverReturns bool
 
 	// Only a fact has these.
@@ -48,8 +49,10 @@ type result struct {
 	Kind     resultKind
 	Param    int // which, for a paramResult
 	MayBeNil bool
-	IsNew    bool // it is the first handle to its box
-	Proven   bool // every return was seen to give a handle that the library has just made
+	Maker    string // as in a handle
+	Sole     bool   // its release is sure to drop its value
+	Home     *route // where every handle that is returned stays too, or else nil
+	Proven   bool   // every return was seen to give a handle that the library has just made
 	// The values of the function's bool result that were seen beside an owned
 	// handle. With neither, the bool is taken to mean "ok".
 	WithTrue, WithFalse bool
@@ -69,26 +72,9 @@ func (c *checker) mayBeHandle(t types.Type) bool {
 	return c.isTracked(t) || t != nil && types.IsInterface(t) && !syntax.IsError(t)
 }
 
-// paramType returns the type of an argument for sig's i'th parameter.
-func paramType(sig *types.Signature, i int) types.Type {
-	t := sig.Params().At(i).Type()
-	if slice, ok := t.(*types.Slice); ok && isVariadic(sig, i) {
-		return slice.Elem()
-	}
-	return t
-}
-
-func isVariadic(sig *types.Signature, i int) bool {
-	return sig.Variadic() && i == sig.Params().Len()-1
-}
-
 func (c *checker) concernsHandles(sig *types.Signature) bool {
-	for i := range sig.Params().Len() {
-		if c.mayBeHandle(paramType(sig, i)) {
-			return true
-		}
-	}
-	return slices.ContainsFunc(components(sig.Results()), c.isTracked) || sig.Recv() != nil && c.isWrapper(sig.Recv().Type())
+	return slices.ContainsFunc(syntax.Components(sig.Params()), c.mayBeHandle) ||
+		slices.ContainsFunc(syntax.Components(sig.Results()), c.isTracked) || sig.Recv() != nil && c.isWrapper(sig.Recv().Type())
 }
 
 // summaryOf returns the summary of call's callee, whose signature is sig.
@@ -101,7 +87,7 @@ func (c *checker) summaryOf(call *ast.CallExpr, sig *types.Signature) *summary {
 		return c.summarize(fn)
 	}
 	if static := typeutil.StaticCallee(c.info, call); static != nil {
-		if s := c.summaryOfFunc(static); s != nil && len(s.Params) == sig.Params().Len() {
+		if s := new(summary); c.pass.ImportObjectFact(static.Origin(), s) && len(s.Params) == sig.Params().Len() {
 			return s
 		}
 		if root, _, _ := strings.Cut(packagePath(static), "/"); root == "io" || root == "bufio" || root == "encoding" {
@@ -109,39 +95,7 @@ func (c *checker) summaryOf(call *ast.CallExpr, sig *types.Signature) *summary {
 		}
 		return newSummary(sig, keeps, borrowedResult)
 	}
-	if method, ok := callee.(*types.Func); ok && holdsHandle(sig.Results()) {
-		return newSummary(sig, keeps, c.resultOfImplementations(method))
-	}
 	return newSummary(sig, keeps, unknownResult)
-}
-
-// resultOfImplementations returns the kind of handle that an interface method returns,
-// going by the methods in sight that have its name and signature.
-func (c *checker) resultOfImplementations(method *types.Func) resultKind {
-	kind := unknownResult
-	for _, other := range c.methods[method.Name()] {
-		if !types.Identical(other.Type(), method.Type()) {
-			continue
-		}
-		for i, r := range c.summaryOfFunc(other).Results {
-			if r.Kind != ownedResult && api.IsHandle(other.Signature().Results().At(i).Type()) {
-				return unknownResult
-			}
-		}
-		kind = ownedResult
-	}
-	return kind
-}
-
-// summaryOfFunc returns the summary of fn, or nil if neither its body nor a fact is in sight.
-func (c *checker) summaryOfFunc(fn *types.Func) *summary {
-	if declared := c.declared[fn.Origin()]; declared != nil {
-		return c.summarize(declared)
-	}
-	if s := new(summary); c.pass.ImportObjectFact(fn.Origin(), s) {
-		return s
-	}
-	return nil
 }
 
 // bodyOf returns the function of this package that call is sure to run, or else nil.

@@ -6,6 +6,7 @@ import (
 	"go/token"
 	"go/types"
 	"maps"
+	"reflect"
 	"slices"
 
 	"golang.org/x/tools/go/analysis"
@@ -39,8 +40,10 @@ type walker struct {
 	mayBeLent       map[ast.Expr]bool // the calls with an unknownResult
 	reached         map[ast.Node]bool // the return statements
 
-	kept           map[int]bool // by handle.param
-	alwaysReleased uint64       // state.released, over all exits so far
+	kept           map[int]bool           // by handle.param
+	alwaysReleased uint64                 // state.released, over all exits so far
+	stored         []storedParam          // by parameter, over all exits so far
+	droppedBy      map[term]*ast.CallExpr // by handle.pointer
 	exits          int
 	defers         bool      // and so may recover
 	results        []*result // nil until a handle has been returned there
@@ -63,6 +66,8 @@ func walk(c *checker, fn *function) (*summary, []analysis.Diagnostic) {
 		releasedOrigins: make(map[ast.Expr]bool),
 		mayBeLent:       make(map[ast.Expr]bool),
 		reached:         make(map[ast.Node]bool),
+		stored:          make([]storedParam, fn.sig.Params().Len()),
+		droppedBy:       make(map[term]*ast.CallExpr),
 		kept:            make(map[int]bool),
 		returnsNil:      make(map[int]bool),
 		alwaysReleased:  ^uint64(0),
@@ -82,9 +87,9 @@ func walk(c *checker, fn *function) (*summary, []analysis.Diagnostic) {
 
 func (w *walker) entry() *state {
 	st := &state{facts: make(map[string]fact)}
-	for i := range w.fn.sig.Params().Len() {
-		if w.mayBeHandle(paramType(w.fn.sig, i)) {
-			st.slot(localPlace(w.fn.sig.Params().At(i))).handle = &handle{param: i + 1, shared: true, wrapped: w.isWrapper(paramType(w.fn.sig, i))}
+	for i, v := range slices.Collect(w.fn.sig.Params().Variables()) {
+		if w.mayBeHandle(v.Type()) {
+			st.slot(localPlace(v)).handle = &handle{param: i + 1, shared: true, wrapped: w.isWrapper(v.Type())}
 		}
 	}
 	if recv := w.fn.sig.Recv(); recv != nil && w.isWrapper(recv.Type()) {
@@ -176,6 +181,7 @@ func (w *walker) endDeferred(st *state, s *slot) {
 
 // exit ends a path that leaves the function.
 func (w *walker) exit(st *state, at ast.Node) {
+	w.noteStoredParams(st, at)
 	w.endSlots(st, at, func(*types.Var) bool { return true })
 	w.alwaysReleased &= st.released
 	w.exits++
@@ -199,6 +205,7 @@ func (w *walker) returnStmt(st *state, s *ast.ReturnStmt) {
 			e = s.Results[i]
 		}
 		w.checkOutlivesDefer(st, h, s, e)
+		w.checkReturnedPointer(st, e)
 		if h != nil && h.status != vacant || !w.isTracked(results[i].Type()) {
 			r := w.classify(h)
 			r.WithTrue, r.WithFalse = okKnown && ok, okKnown && !ok
@@ -222,7 +229,7 @@ func (w *walker) returned(st *state, s *ast.ReturnStmt, results []*types.Var) []
 		copy(handles, w.values(st, s.Results[0]))
 	} else {
 		use := usualUse
-		if w.returnsFailure(s) {
+		if len(s.Results) > 1 && w.returnsFailure(s) {
 			use = anyUse
 		}
 		for i, e := range s.Results {
@@ -253,27 +260,27 @@ func (w *walker) returned(st *state, s *ast.ReturnStmt, results []*types.Var) []
 
 // returnsFailure reports whether s ends with false, or an error that may be non-nil.
 func (w *walker) returnsFailure(s *ast.ReturnStmt) bool {
-	if len(s.Results) < 2 {
+	if len(s.Results) == 0 {
 		return false
 	}
 	last := s.Results[len(s.Results)-1]
-	return syntax.IsError(w.info.TypeOf(last)) || w.term(last).key == "#false;"
+	return types.Implements(w.info.TypeOf(last), errorInterface) || w.term(last).key == "#false;"
 }
 
 // classify says what kind of result h is.
 func (w *walker) classify(h *handle) result {
 	switch {
 	case h == nil:
+		return result{Kind: borrowedResult}
 	case h.status == owned && w.mayBeLent[h.origin]:
 		return result{Kind: unknownResult}
 	case h.status == owned, h.status == movedOut:
-		return result{Kind: ownedResult, IsNew: h.isNew, Proven: h.proven}
-	case h.param > 0 && h.param != w.recvParam() && !isVariadic(w.fn.sig, h.param-1):
+		return result{Kind: ownedResult, Maker: h.maker, Sole: h.isOnlyHandle(), Proven: h.proven}
+	case h.param > 0 && h.param != w.recvParam():
 		return result{Kind: paramResult, Param: h.param - 1}
-	default:
-		w.handOn(h)
 	}
-	return result{Kind: borrowedResult}
+	w.handOn(h)
+	return result{Kind: borrowedResult, Home: w.routeOf(h.home)}
 }
 
 // noteResult adds what one path returns as the i'th result to what the others do.
@@ -291,17 +298,24 @@ func (w *walker) noteResult(i int, r result) {
 		}
 		all.Kind = borrowedResult
 	}
-	all.IsNew, all.Proven = all.IsNew && r.IsNew, all.Proven && r.Proven
+	if !reflect.DeepEqual(all.Home, r.Home) {
+		all.Home = nil
+	}
+	if all.Maker != r.Maker {
+		all.Maker = ""
+	}
+	all.Sole, all.Proven = all.Sole && r.Sole, all.Proven && r.Proven
 	all.WithTrue = all.WithTrue || r.WithTrue
 	all.WithFalse = all.WithFalse || r.WithFalse
 }
 
 func (w *walker) summary() *summary {
 	s := newSummary(w.fn.sig, borrows, ownedResult)
+	s.Stored = slices.DeleteFunc(w.stored, func(p storedParam) bool { return p.Route == nil || p.missed })
 	s.neverReturns = w.exits == 0 && !w.defers
 	for i := range s.Params {
 		switch {
-		case !w.kept[i+1] && w.mayBeHandle(paramType(w.fn.sig, i)):
+		case !w.kept[i+1] && w.mayBeHandle(w.fn.sig.Params().At(i).Type()):
 		case w.exits > 0 && w.alwaysReleased&(1<<i) != 0 && api.IsHandle(w.fn.sig.Params().At(i).Type()):
 			s.Params[i] = releases
 		default:

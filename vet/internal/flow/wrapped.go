@@ -53,33 +53,21 @@ func (w *walker) isCopy(e ast.Expr) bool {
 // selectField evaluates x.f. What is done to a field that can hold a handle is
 // done to the wrapper x.
 func (w *walker) selectField(st *state, e *ast.SelectorExpr) {
-	r, cursor := readAnyTime, w.fn.cursor
+	r := readAnyTime
 	if w.isWrapper(w.info.TypeOf(e.X)) && w.mayHold(e) {
-		cursor = w.cursors[e]
-		r = w.reachOf(cursor)
-	}
-	use := anyUse
-	if parent, ok := cursor.Parent().Node().(*ast.SelectorExpr); ok && parent.X == e && parent.Sel.Name == "Get" && w.isHeld(e) {
-		use = readerUse
+		r = w.reachOf(w.cursors[e])
 	}
 	h := w.value(st, e.X)
-	w.checkUse(st, e.X, use)
 	switch {
 	case h == nil:
 	case r == readAnyTime && st.isLost(h):
 		w.noteTemporary(h)
 	case r == readAnyTime:
-	case cursor.ParentEdgeKind() == edge.AssignStmt_Lhs && (h.param == 0 || w.isCopy(e.X)), h.param == w.recvParam() && w.leavesOpen(e):
+	case w.cursors[e].ParentEdgeKind() == edge.AssignStmt_Lhs && (h.param == 0 || w.isCopy(e.X)):
 		h.loose = true
 	default:
 		w.handOn(h)
 	}
-}
-
-// leavesOpen reports whether the function only replaces the field e, of a wrapper that has another to close.
-func (w *walker) leavesOpen(e *ast.SelectorExpr) bool {
-	isKept := func(field string) bool { return !w.refills(w.fn.cursor, field) }
-	return !isKept(e.Sel.Name) && slices.ContainsFunc(w.wrapperOf(w.info.TypeOf(e.X)).Held, isKept)
 }
 
 // mayHold reports whether a wrapper's handle may be in the field that e selects.
@@ -90,14 +78,8 @@ func (c *checker) mayHold(e *ast.SelectorExpr) bool {
 // receiver evaluates x for a call of the method x.m, which makes this use of it.
 func (w *walker) receiver(st *state, call *ast.CallExpr, use paramUse, when timing) {
 	sel := ast.Unparen(call.Fun).(*ast.SelectorExpr)
-	h, kind := w.value(st, sel.X), w.wrapperOf(w.info.TypeOf(sel.X))
-	if kind != nil && (slices.Contains(kind.Readers, sel.Sel.Name) || api.Name(w.info.Uses[sel.Sel]) == "Get") {
-		w.checkUse(st, sel.X, readerUse)
-	} else {
-		w.checkUse(st, sel.X, anyUse)
-	}
-	s := w.slotOf(st, sel.X)
-	ends := kind != nil && s != nil && s.local && (slices.Contains(kind.Enders, sel.Sel.Name) || api.Releases(api.Name(w.info.Uses[sel.Sel])))
+	h, s := w.value(st, sel.X), w.slotOf(st, sel.X)
+	ends := w.isWrapperSlot(s) && api.Releases(sel.Sel.Name) && w.closes(sel)
 	switch {
 	case h == nil:
 	case ends && when == atExit:
@@ -107,7 +89,7 @@ func (w *walker) receiver(st *state, call *ast.CallExpr, use paramUse, when timi
 		w.kept[h.param] = true
 	case ends && when == now:
 		w.end(st, h, s, call)
-		s.handle, s.emptiedBy = nil, call
+		s.handle = w.loaded(sel.X, s.root.Type()) // a closed wrapper may be closed or filled again
 	case use != borrows || when == concurrently:
 		w.handOn(h)
 	case st.isLost(h):
@@ -115,31 +97,9 @@ func (w *walker) receiver(st *state, call *ast.CallExpr, use paramUse, when timi
 	}
 }
 
-// A closing says through what a handle was released.
-type closing uint8
-
-const (
-	directly   closing = iota
-	ownCopy            // a wrapper with a copy of the handle to itself
-	sharedCopy         // a wrapper whose copy other variables may lead to
-)
-
-func (w *walker) closingOf(from *slot) closing {
-	if from == nil || !from.local || !w.isWrapper(from.root.Type()) {
-		return directly
-	}
-	if t := from.root.Type(); api.Deref(t) != t || w.wrapperOf(t).Nested {
-		return sharedCopy
-	}
-	return ownCopy
-}
-
-// isSecondRelease reports whether it is sure to be a fault to release h again in this way.
-func (h *handle) isSecondRelease(way closing) bool {
-	if way == directly && h.closing == directly {
-		return true
-	}
-	return !h.loose && (way == directly || h.closing == directly || way == ownCopy && h.closing == ownCopy)
+// isWrapperSlot reports whether s, which may be nil, is a variable that holds a wrapper.
+func (w *walker) isWrapperSlot(s *slot) bool {
+	return s != nil && s.local && w.isWrapper(s.root.Type())
 }
 
 // excuseTested excuses the wrappers of which the condition e may ask whether they are empty.
@@ -151,24 +111,11 @@ func (w *walker) excuseTested(states []*state, e ast.Expr) {
 			continue
 		}
 		outer, _ := id.Parent().Parent().Node().(*ast.SelectorExpr)
-		asks := w.isHeld(part) && (outer == nil || outer.Sel.Name != "Get")
+		asks := w.isHeld(part) && (outer == nil || outer.Sel.Name != "Get" && outer.Sel.Name != "Value")
 		for _, st := range states {
 			if h := w.handleIn(st, id.Node().(ast.Expr)); h != nil && (asks || h.mayBeEmpty) {
 				h.excused = true
 			}
 		}
-	}
-}
-
-// checkWrapperUse is checkUse for the slot of a wrapper. Any use but reading its
-// handle may be fine after a closer, and may fill it again.
-func (w *walker) checkWrapperUse(s *slot, e ast.Expr, use use) {
-	if use == readerUse && s.emptiedBy != nil && s.reach <= readAnyTime {
-		w.emptyUses[e] = emptyUse{s.emptiedBy, usualUse}
-		return
-	}
-	w.liveUses[e] = true
-	if s.emptiedBy != nil {
-		s.emptiedBy, s.handle = nil, w.loaded(e, s.root.Type(), 0)
 	}
 }

@@ -2,11 +2,10 @@ package flow
 
 import (
 	"go/ast"
-	"go/token"
 	"go/types"
-	"iter"
 	"slices"
 
+	"golang.org/x/tools/go/analysis"
 	"golang.org/x/tools/go/ast/edge"
 	"golang.org/x/tools/go/ast/inspector"
 
@@ -20,9 +19,6 @@ import (
 type wrapper struct {
 	Held    []string // the fields that a closer releases: handles, or other wrappers
 	Closers []string // the methods that may release one
-	Enders  []string // those that are sure to release them all, and Close
-	Readers []string // the methods that are sure to call Get on a held field
-	Nested  bool     // a held field is a wrapper, which copies of this one may share
 }
 
 func (*wrapper) AFact() {}
@@ -79,6 +75,9 @@ func (c *checker) closes(sel *ast.SelectorExpr) bool {
 }
 
 func (c *checker) describe(w *wrapper, named *types.Named, fields *types.Struct) {
+	if isCounted(named) {
+		return // its last Release ends it, and which is the last is not followed
+	}
 	for field := range fields.Fields() {
 		if field.Embedded() && c.isTracked(field.Type()) {
 			w.Held = append(w.Held, field.Name())
@@ -92,43 +91,6 @@ func (c *checker) describe(w *wrapper, named *types.Named, fields *types.Struct)
 		for _, field := range closed {
 			if !slices.Contains(w.Held, field.Name()) {
 				w.Held = append(w.Held, field.Name())
-			}
-			w.Nested = w.Nested || !api.IsHandle(field.Type())
-		}
-	}
-	for method := range named.Methods() {
-		for sel := range c.firstSteps(c.declared[method]) {
-			field := c.ownField(c.declared[method], sel.X)
-			if held := field != nil && slices.Contains(w.Held, field.Name()); held && sel.Sel.Name == "Get" {
-				w.Readers = append(w.Readers, method.Name())
-			} else if held && (sel.Sel.Name == "Close" || sel.Sel.Name == "Release") && len(c.closedBy(c.declared[method])) == len(w.Held) {
-				w.Enders = append(w.Enders, method.Name())
-			}
-		}
-	}
-	if slices.Contains(w.Closers, "Close") {
-		w.Enders = append(w.Enders, "Close")
-	}
-}
-
-// firstSteps yields the selectors that method, which may be nil, evaluates
-// before it can take a branch or fill its receiver.
-func (c *checker) firstSteps(method *function) iter.Seq[*ast.SelectorExpr] {
-	return func(yield func(*ast.SelectorExpr) bool) {
-		if method == nil {
-			return
-		}
-		for cursor := range method.cursor.Child(method.body).Preorder() {
-			switch n := cursor.Node().(type) {
-			case *ast.BlockStmt, *ast.BinaryExpr:
-				if op, ok := n.(*ast.BinaryExpr); n != method.body && (!ok || op.Op == token.LAND || op.Op == token.LOR) {
-					return
-				}
-			case *ast.SelectorExpr:
-				fills := cursor.ParentEdgeKind() == edge.AssignStmt_Lhs && c.isTracked(c.info.TypeOf(n))
-				if syntax.Var(c.info, n.X) == method.sig.Recv() && (c.field(n) == nil || fills) || !yield(n) {
-					return
-				}
 			}
 		}
 	}
@@ -206,4 +168,87 @@ func (c *checker) flagsIn(method *function, n ast.Node) (flags []*types.Var) {
 		}
 	}
 	return flags
+}
+
+// isCounted reports whether t is, or points at, a struct with an arc.Count.
+func isCounted(t types.Type) bool {
+	fields, ok := api.Deref(t).Underlying().(*types.Struct)
+	return ok && slices.ContainsFunc(slices.Collect(fields.Fields()), func(f *types.Var) bool { return api.TypeName(f.Type()) == "Count" })
+}
+
+// fillField checks the handle h, which e stores in a field of a holder. The field may be nil.
+func (w *walker) fillField(holder types.Type, field *types.Var, e ast.Expr, h *handle) {
+	if h == nil || field == nil || !w.isTracked(field.Type()) {
+		return
+	}
+	if w.holds(holder, field) && api.IsHandle(field.Type()) && w.isHeld(h.origin) && w.stays(home{at: h.origin}) {
+		w.report(e, "copy", nil, "%s is filled from %s with no Clone or Take, so both will release one handle", field.Name(), types.ExprString(h.origin))
+	}
+	if h.status == owned && !h.excused && !w.mayBeLent[h.origin] && !field.Embedded() {
+		w.fillings[e] = filling{field.Origin(), holder, h.origin}
+		h.keptAt = e
+	}
+}
+
+// A filling puts a handle that must be released in a field.
+type filling struct {
+	field  *types.Var
+	holder types.Type
+	origin ast.Expr
+}
+
+// checkFillings finds the fillings of fields that the destructor forgets, and
+// that nothing else in the package can release.
+func (c *checker) checkFillings(root inspector.Cursor) (findings []analysis.Diagnostic) {
+	mayBeReleased := make(map[*types.Var]bool)
+	for cursor := range root.Preorder((*ast.SelectorExpr)(nil)) {
+		sel := cursor.Node().(*ast.SelectorExpr)
+		call, _ := cursor.Parent().Parent().Node().(*ast.CallExpr)
+		switch field := c.field(sel); {
+		case field == nil:
+		case api.TypeName(field.Type()) == "Cell":
+			if call == nil || call.Fun != cursor.Parent().Node() || slices.ContainsFunc(call.Args, c.mayBeNil) {
+				mayBeReleased[field] = true
+			} else if len(call.Args) > 0 {
+				c.fillings[call] = filling{field, c.info.TypeOf(sel.X), call}
+			}
+		case c.isTracked(field.Type()) && cursor.ParentEdgeKind() != edge.AssignStmt_Lhs && c.reachOf(cursor) != readAnyTime:
+			mayBeReleased[field] = true
+		}
+	}
+	for e, f := range c.fillings {
+		method := destructor(f.holder)
+		if method != nil && !isCounted(f.holder) && !f.field.Exported() && !mayBeReleased[f.field] && !c.releasedAfter[e] &&
+			(c.isTracked(f.field.Type()) || c.ignores(c.declared[method], f.field)) { // a Store of a variable may empty a Cell
+			findings = append(findings, syntax.Finding(e, "leak", nil,
+				"the handle from %s is kept in %s, which %s does not release", calleeName(f.origin), f.field.Name(), method.Name()))
+		}
+	}
+	return findings
+}
+
+func (c *checker) mayBeNil(e ast.Expr) bool {
+	return syntax.IsZero(e) || !api.IsHandle(c.info.TypeOf(e))
+}
+
+// ignores reports whether method, which may be nil, uses its receiver only for fields other than this one.
+func (c *checker) ignores(method *function, field *types.Var) bool {
+	return method != nil && !slices.ContainsFunc(slices.Collect(method.cursor.Preorder((*ast.Ident)(nil))), func(id inspector.Cursor) bool {
+		part, _ := id.Parent().Node().(ast.Expr)
+		return c.info.Uses[id.Node().(*ast.Ident)] == method.sig.Recv() && (c.field(part) == nil || c.field(part) == field)
+	})
+}
+
+// destructor returns the method in which a t would release its fields, or else nil.
+func destructor(t types.Type) *types.Func { return method(t, "Drop", "Close", "Release", "Free") }
+
+// method returns the first of these methods that t or *t declares, or else nil.
+func method(t types.Type, names ...string) *types.Func {
+	for _, name := range names {
+		obj, index, _ := types.LookupFieldOrMethod(t, true, nil, name)
+		if fn, ok := obj.(*types.Func); ok && len(index) == 1 {
+			return fn.Origin()
+		}
+	}
+	return nil
 }

@@ -4,11 +4,9 @@ package syntax
 import (
 	"fmt"
 	"go/ast"
-	"go/format"
 	"go/token"
 	"go/types"
 	"slices"
-	"strings"
 
 	"golang.org/x/tools/go/analysis"
 	"golang.org/x/tools/go/ast/inspector"
@@ -39,10 +37,10 @@ func IsZero(e ast.Expr) bool {
 // Contains reports whether pos lies in n.
 func Contains(n ast.Node, pos token.Pos) bool { return n.Pos() <= pos && pos < n.End() }
 
-// Mentions reports whether n refers to v.
-func Mentions(info *types.Info, n ast.Node, v *types.Var) bool {
+// Has reports whether n is or contains an expression that matches.
+func Has(n ast.Node, match func(ast.Expr) bool) bool {
 	for n := range ast.Preorder(n) {
-		if id, ok := n.(*ast.Ident); ok && info.Uses[id] == v {
+		if e, ok := n.(ast.Expr); ok && match(e) {
 			return true
 		}
 	}
@@ -118,15 +116,6 @@ func SoleValues(pass *analysis.Pass) map[*types.Var]ast.Expr {
 	return values
 }
 
-// Source returns e as Go source. Unlike [types.ExprString], it leaves nothing out.
-func Source(fset *token.FileSet, e ast.Expr) string {
-	var b strings.Builder
-	if err := format.Node(&b, fset, e); err != nil {
-		panic(err) // e was parsed, and a Builder takes every write
-	}
-	return b.String()
-}
-
 // IsError reports whether t is error.
 func IsError(t types.Type) bool { return types.Identical(t, types.Universe.Lookup("error").Type()) }
 
@@ -157,12 +146,15 @@ func Finding(n ast.Node, category string, fix []analysis.SuggestedFix, format st
 	return analysis.Diagnostic{Pos: n.Pos(), End: n.End(), Category: category, Message: fmt.Sprintf(format, args...), SuggestedFixes: fix}
 }
 
-// Insert returns the edit that puts text at pos.
-func Insert(pos token.Pos, text string) analysis.TextEdit {
-	return analysis.TextEdit{Pos: pos, End: pos, NewText: []byte(text)}
-}
-
-// Fix returns a diagnostic's only suggested fix.
-func Fix(message string, edits ...analysis.TextEdit) []analysis.SuggestedFix {
-	return []analysis.SuggestedFix{{Message: message, TextEdits: edits}}
+// Components returns the types of a tuple, or else t alone.
+func Components(t types.Type) []types.Type {
+	tuple, ok := t.(*types.Tuple)
+	if !ok {
+		return []types.Type{t}
+	}
+	var list []types.Type
+	for v := range tuple.Variables() {
+		list = append(list, v.Type())
+	}
+	return list
 }

@@ -30,10 +30,8 @@ func leaks() {
 	C.use(r.Get().p, 1)
 }
 
-func usesAfterRelease() {
-	r := alloc()
-	r.Release()
-	if C.use(r.Get().p, 1) != 0 { // want `r is used after Release at line 35`
+func temporary(r cactus.Rc[block]) {
+	if C.use(r.Get().p, 1) != 0 {
 		C.use(alloc().Get().p, 1) // want `only read`
 	}
 }

@@ -35,7 +35,6 @@ func (s *service) usesLazyHandles(get func() arc.Arc[int]) error {
 	return nil
 }
 
-// Only a package that is out of sight implements a provider.
 type provider interface{ Provide() arc.Arc[int] }
 
 func provided(p provider) int {

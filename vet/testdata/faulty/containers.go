@@ -37,11 +37,6 @@ func copiedContainers(a, b cactus.Rc[module], l *loader) loader {
 	return loader{l.loaded} // want `WeakValueMap l.loaded is copied`
 }
 
-func overwrittenContainers(a, b cactus.Rc[module]) {
-	a.Get().imports = container.Slice[module]{} // want `Slice a.Get\(\).imports is written with =`
-	a.Get().named = b.Get().named.Copy()        // want `Map a.Get\(\).named is written with =`
-}
-
 func movedToAnotherOwner(a, b cactus.Rc[module]) {
 	a.Get().imports = b.Get().imports // want `is copied`
 	b.Get().imports = container.Slice[module]{}

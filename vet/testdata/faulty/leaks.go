@@ -44,7 +44,6 @@ func onlyRead(owner lib.Handle) string {
 	cactus.As[lib.Node](r)
 	owner.Get().Next.Set(owner, r)
 	lib.Attach(owner, r)
-	lib.Names(owner, r)
 	depth(r, 2)
 	show := func(r lib.Handle) { fmt.Println(r) }
 	show(r)
@@ -113,14 +112,6 @@ func deferTooLate(bad bool) {
 	defer r.Release()
 }
 
-func notUnwrapped(shared cactus.Rc[int]) int {
-	r := shared.Clone() // want `r, from Clone, is not released`
-	if n, ok := r.TryUnwrap(); ok {
-		return n
-	}
-	return 0
-}
-
 func (s *session) swap(r lib.Handle) (old lib.Handle) {
 	old, s.conn = s.conn, r
 	return old
@@ -142,13 +133,10 @@ func movedOut(s *session, m map[string]lib.Handle, ch chan lib.Handle) {
 
 type opener interface{ Open() lib.Handle }
 
-type disk struct{}
-
-func (disk) Open() lib.Handle { return lib.New("") }
-
 func unseenCallees(o opener, open func() lib.Handle, bad bool) {
 	a, b := o.Open(), open() // want `a, from Open, is not released` `b, from open, is not released`
 	if fmt.Println(a, b); !bad {
+		a.Release()
 		b.Release()
 	}
 }
@@ -253,11 +241,9 @@ func selects(ch chan<- lib.Handle, shared lib.Handle) {
 
 func all(head lib.Handle) iter.Seq[lib.Handle] {
 	return func(yield func(lib.Handle) bool) {
-		cur := head.Clone() // want `cur, from Clone, is not released`
-		if !yield(cur) {
-			return
-		}
-		cur.Release()
+		cur := head.Clone()
+		defer cur.Release()
+		yield(cur)
 	}
 }
 

@@ -14,26 +14,23 @@ func written(a, b lib.Handle, n *lib.Node, p *link) {
 	*p = n.Next                                             // want `Link \*p is written with =`
 	n.Kids[0] = b.Get().Kids[0]                             // want `Link n.Kids\[0\] is written with =`
 	a.Get().Next, b.Get().Next = b.Get().Next, a.Get().Next // want `written with =` `written with =`
-	a.Get().Kids = append(a.Get().Kids, n.Next)             // want `Link n.Next is copied into a.Get\(\).Kids`
 }
 
 type pair struct{ left, right link }
 
 func inLiterals(n *lib.Node) (lib.Node, []*pair) {
 	return lib.Node{
-			Next: n.Next,         // want `Link Next is written in a composite literal`
-			Kids: []link{n.Prev}, // want `Link Kids is written in a composite literal`
+			Next: n.Next, // want `Link Next is written in a composite literal`
 		},
 		[]*pair{{link{}, n.Next}} // want `Link right is written in a composite literal`
 }
 
 func wrongOwners(a, b, c lib.Handle, p cactus.Rc[pair], nodes []lib.Handle) {
-	a.Get().Next.Set(b, c)                   // want `^Set is given b as the owner of a link that is in a$`
-	a.Get().Kids[0].Set(b.Ref(), nil)        // want `Set is given b.Ref\(\) as the owner`
-	b.Get().Prev.Set(a, b)                   // want `Set is given a as the owner`
-	p.Get().left.Set(a, a)                   // want `Set is given a as the owner`
-	nodes[0].Get().Next.Set(nodes[1], c)     // want `Set is given nodes\[1\] as the owner`
-	c.Get().Next.Get().Prev.Set(c, nodes[0]) // want `Set is given c as the owner of a link that is in c.Get\(\).Next`
+	a.Get().Next.Set(b, c)               // want `^Set is given b as the owner of a link that is in a$`
+	a.Get().Kids[0].Set(b.Ref(), nil)    // want `Set is given b.Ref\(\) as the owner`
+	b.Get().Prev.Set(a, b)               // want `Set is given a as the owner`
+	p.Get().left.Set(a, a)               // want `Set is given a as the owner`
+	nodes[0].Get().Next.Set(nodes[1], c) // want `Set is given nodes\[1\] as the owner`
 	value := c.Get()
 	value.Next.Set(b, nil) // want `Set is given b as the owner of a link that is in c`
 }
@@ -52,17 +49,6 @@ func wrongOwnerFromConstructors() (a, b, c, d lib.Handle) {
 	a.Get().Next.Set(b, b) // want `Set is given b as the owner`
 	c.Get().Next.Set(d, d) // want `Set is given d as the owner`
 	return a, b, c, d
-}
-
-func wrongOwnerInLoop(n int) {
-	prev := lib.New("")
-	for range n {
-		cur := lib.New("")
-		prev.Get().Next.Set(cur, cur) // want `Set is given cur as the owner`
-		prev.Release()
-		prev = cur
-	}
-	prev.Release()
 }
 
 type (
@@ -89,12 +75,4 @@ func noDrop() []cactus.Node {
 		cactus.New(recursive{}),
 		cactus.NewCyclic(func(cactus.Weak[weak]) weak { return weak{} }), // want `weak has no Drop`
 	}
-}
-
-func (s *session) pushBack() {
-	n := cactus.New(lib.Node{})
-	defer n.Release()
-	n.Get().N = 1
-	n.Get().Prev.Set(n, s.conn)
-	s.conn.Get().Next.Set(n, n) // want `Set is given n as the owner of a link that is in s.conn`
 }

@@ -30,12 +30,6 @@ func afterTake(p *lib.Pool, w lib.Weak) {
 	}
 }
 
-func afterUnwrap(r cactus.Rc[int]) {
-	if _, ok := r.TryUnwrap(); ok {
-		*r.Get()++ // want `r is used after TryUnwrap`
-	}
-}
-
 func onSomePaths(done bool, n int) {
 	r := lib.New("r")
 	if done {

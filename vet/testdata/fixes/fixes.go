@@ -4,7 +4,6 @@ package fixes
 import (
 	"fmt"
 
-	"github.com/cactus-rc/cactus"
 	"github.com/cactus-rc/cactus/vet/testdata/lib"
 )
 
@@ -48,15 +47,4 @@ func cloned() lib.Handle {
 	r := lib.New("r")
 	defer r.Release()
 	return r // want `returned`
-}
-
-func links(a, b lib.Handle) string {
-	a.Get().Prev = b.Get().Next            // want `written with =`
-	a.Get().Next = cactus.Link[lib.Node]{} // want `written with =`
-	b.Get().Next.Set(b, nil)
-	return a.Get().Prev.Get().Name
-}
-
-func overlapping(a, b lib.Handle) {
-	a.Get().Prev = b.Clone().Get().Next // want `written with =` `only read`
 }

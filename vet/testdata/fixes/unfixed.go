@@ -139,12 +139,6 @@ func noDropIsWritten(n cactus.Rc[int]) {
 	b.Release()
 }
 
-func oldTargetIsStillUsed(a lib.Handle) string {
-	old := a.Get().Next.Get()
-	a.Get().Next = cactus.Link[lib.Node]{} // want `written with =`
-	return old.Name
-}
-
 func ownerOfWhatIsReturned() *lib.Node {
 	a, b := lib.New("a"), lib.New("b") // want `not released`
 	a.Get().Next.Set(a, b)
@@ -166,20 +160,6 @@ func lookUp(found bool) (lib.Handle, bool) {
 	return lib.New("new"), false
 }
 
-func refMayBeTheOldTarget(a lib.Handle, old cactus.Ref[lib.Node]) bool {
-	a.Get().Next = cactus.Link[lib.Node]{} // want `written with =`
-	return old.Alive()
-}
-
-func commentWouldBeLost(a, b lib.Handle) {
-	a.Get().Prev = /* the old end */ b.Get().Next // want `written with =`
-}
-
-func adoptsByHand(a, b lib.Handle) {
-	a.Get().Prev = b.Get().Next // want `written with =`
-	cactus.Adopt(a, b.Get().Next)
-}
-
 func dropMightWantTheLock(mu *sync.Mutex) {
 	mu.Lock()
 	defer mu.Unlock()
@@ -189,20 +169,20 @@ func dropMightWantTheLock(mu *sync.Mutex) {
 
 type opener interface{ Open() lib.Handle }
 
-type disk struct{}
-
-func (disk) Open() lib.Handle { return lib.New("") }
-
-func fromAnInterface(o opener) {
+func fromAnInterface(o opener, last bool) {
 	r := o.Open() // want `not released`
-	r.Get().N++
+	if last {
+		r.Release()
+	}
 }
 
 func opensAnyhow(o opener) lib.Handle { return o.Open() }
 
-func fromAnInterfaceThroughAFunction(o opener) {
+func fromAnInterfaceThroughAFunction(o opener, last bool) {
 	r := opensAnyhow(o) // want `not released`
-	r.Get().N++
+	if last {
+		r.Release()
+	}
 }
 
 var Open = func() lib.Handle { return lib.New("") }

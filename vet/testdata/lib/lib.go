@@ -97,3 +97,35 @@ func (l *Lease) Close() error {
 	l.closed = true
 	return l.r.Close()
 }
+
+// An Index keeps the handles that it is given, and lends them.
+type Index struct{ byName map[string]Handle }
+
+func (x *Index) Add(name string, r Handle) { x.byName[name] = r }
+
+func (x *Index) TryAdd(name string, r Handle) error {
+	if name == "" {
+		return ErrMissing
+	}
+	x.Add(name, r)
+	return nil
+}
+
+func (x *Index) Find(name string) (Handle, bool) {
+	r, ok := x.byName[name]
+	return r, ok
+}
+
+func (x *Index) Remove(name string) { delete(x.byName, name) }
+
+var current Handle
+
+func SetCurrent(r Handle) { current = r }
+
+func ClearCurrent() { current = Handle{} }
+
+type File struct{}
+
+func (*File) Close() error { return nil }
+
+func OpenFile() (cactus.Rc[*File], error) { return cactus.NewCloser(new(File)), nil }
