@@ -79,34 +79,17 @@ func (c *linkChecker) checkAssignment(cursor inspector.Cursor, s *ast.AssignStmt
 		return
 	}
 	syntax.Assignments(s, func(target, value ast.Expr) {
-		if !api.IsLink(c.info.TypeOf(target)) {
-			return
+		// The elements of a slice or a map may move about within one owner.
+		element, isElement := target.(*ast.IndexExpr)
+		if _, isVariable := target.(*ast.Ident); api.IsLink(c.info.TypeOf(target)) && !isVariable && (!isElement || isField(element.X) && isField(value)) {
+			c.report(target, "Link %s is written with =, which changes no adoption; use Set", types.ExprString(target))
 		}
-		switch target := target.(type) {
-		case *ast.Ident:
-			return
-		case *ast.IndexExpr:
-			if !isField(target.X) || !c.isForeign(value, target.X) {
-				return
-			}
-		}
-		c.report(target, "Link %s is written with =, which changes no adoption; use Set", types.ExprString(target))
 	})
 }
 
 func isField(e ast.Expr) bool {
 	_, ok := ast.Unparen(e).(*ast.SelectorExpr)
 	return ok
-}
-
-// isForeign reports whether link plainly comes from outside the slice or map
-// links. Elements may move about within one owner, and a map's can only be set
-// by way of a variable.
-func (c *linkChecker) isForeign(link, links ast.Expr) bool {
-	if index, ok := ast.Unparen(link).(*ast.IndexExpr); ok {
-		return isField(index.X) && types.ExprString(index.X) != types.ExprString(links)
-	}
-	return isField(link)
 }
 
 // isPermutation reports whether s only swaps links of one value.

@@ -54,10 +54,10 @@ func (w *walker) carried(st *state, e ast.Expr) (handles []*handle) {
 	return handles
 }
 
-// noteStore makes to the home of handles, if it outlives the call.
+// noteStore makes to the home of handles, unless they have one that outlives the call.
 func (w *walker) noteStore(handles []*handle, to home) {
 	for _, h := range handles {
-		if h != nil && !h.loose && w.outlivesCall(w.pathOf(to)) {
+		if h != nil && !h.loose && (w.outlivesCall(w.pathOf(to)) || !h.wrapped && !w.outlivesCall(w.pathOf(h.home))) {
 			h.home = to
 		}
 	}

@@ -15,7 +15,7 @@ import (
 // closure notes what lit may do to the variables that it captures. Its body
 // gets a walk of its own.
 func (w *walker) closure(st *state, lit *ast.FuncLit, when timing) {
-	staysHere := when == atExit || when == now && w.cursors[lit].ParentEdgeKind() == edge.CallExpr_Fun
+	staysHere := when == atExit || when == now && w.isOnlyCalled(w.cursors[lit])
 	// A goroutine that ends, and only reads, leaves the release to this function.
 	staysHere = staysHere || when == concurrently && !w.summarize(w.literals[lit]).neverReturns
 	for cursor := range w.literals[lit].cursor.Preorder((*ast.Ident)(nil)) {
@@ -56,6 +56,20 @@ func (w *walker) closure(st *state, lit *ast.FuncLit, when timing) {
 			}
 		}
 	}
+}
+
+// isOnlyCalled reports whether the closure lit is called, at once or through a variable, and goes nowhere else.
+func (w *walker) isOnlyCalled(lit inspector.Cursor) bool {
+	isCalled := func(c inspector.Cursor) bool {
+		return c.ParentEdgeKind() == edge.CallExpr_Fun && c.Parent().ParentEdgeKind() != edge.GoStmt_Call
+	}
+	s, ok := lit.Parent().Node().(*ast.AssignStmt)
+	if !ok || len(s.Lhs) > 1 || s.Tok != token.DEFINE {
+		return isCalled(lit)
+	}
+	return !syntax.Has(w.fn.body, func(e ast.Expr) bool {
+		return e != s.Lhs[0] && w.term(e) == w.term(s.Lhs[0]) && !isCalled(w.cursors[e])
+	})
 }
 
 // reachOf says what the code around a variable or a field may do to it.

@@ -86,9 +86,15 @@ func (c *checker) pathOf(h home) (p path) {
 }
 
 // outlivesCall reports whether p leads to memory that the function's caller can reach.
-func (c *checker) outlivesCall(p path) bool {
-	_, isAssigned := c.soleValues[p.root]
-	return p.Operand == fromGlobal || p.root != nil && p.indirect && !isAssigned && (p.root.Kind() == types.RecvVar || p.root.Kind() == types.ParamVar)
+func (w *walker) outlivesCall(p path) bool {
+	_, isAssigned := w.soleValues[p.root]
+	return p.Operand == fromGlobal || p.root != nil && (w.isReturning(p.root) ||
+		p.indirect && !isAssigned && (p.root.Kind() == types.RecvVar || p.root.Kind() == types.ParamVar))
+}
+
+// isReturning reports whether the path is ending with the return of v, a local variable with one value.
+func (w *walker) isReturning(v *types.Var) bool {
+	return w.soleValues[v] != nil && slices.ContainsFunc(w.returning, func(e ast.Expr) bool { return syntax.Var(w.info, e) == v })
 }
 
 // routeOf returns how a caller reaches h, or nil if h may lose its copy.
@@ -218,6 +224,8 @@ func (s *search) isRead(cursor inspector.Cursor) bool {
 	isHandle := holdsHandle(s.info.TypeOf(e))
 	isRoot := s.Operand != fromGlobal && types.Identical(s.info.TypeOf(e), s.root.Type())
 	switch parent := cursor.Parent().Node().(type) {
+	case *ast.ReturnStmt:
+		return isHandle || isRoot
 	case *ast.SelectorExpr:
 		method, _ := s.info.Uses[parent.Sel].(*types.Func)
 		isSearched := isRoot && cursor.Parent().ParentEdgeKind() == edge.CallExpr_Fun && s.declared[method.Origin()] != nil

@@ -22,13 +22,14 @@ const maxSteps = 200_000
 // A walker follows the paths through one function.
 type walker struct {
 	*checker
-	fn       *function
-	terms    map[ast.Expr]term
-	unnameds map[ast.Expr]place
-	counted  map[*types.Var]bool
-	cursors  map[ast.Node]inspector.Cursor
-	steps    int
-	partial  bool // some paths were left out
+	fn        *function
+	terms     map[ast.Expr]term
+	unnameds  map[ast.Expr]place
+	counted   map[*types.Var]bool
+	cursors   map[ast.Node]inspector.Cursor
+	steps     int
+	returning []ast.Expr // the results, while a return statement ends its path
+	partial   bool       // some paths were left out
 
 	// What the paths show. The wording and fixes of most findings depend on all paths.
 	certain         map[ast.Node]analysis.Diagnostic // the findings that one path settles
@@ -219,7 +220,9 @@ func (w *walker) returnStmt(st *state, s *ast.ReturnStmt) {
 			w.handOn(h)
 		}
 	}
+	w.returning = s.Results
 	w.exit(st, s)
+	w.returning = nil
 }
 
 // returned evaluates the results of s, and stores them in the named results.

@@ -201,13 +201,14 @@ type filling struct {
 // that nothing else in the package can release.
 func (c *checker) checkFillings(root inspector.Cursor) (findings []analysis.Diagnostic) {
 	mayBeReleased := make(map[*types.Var]bool)
+	mayBeNil := func(e ast.Expr) bool { return syntax.IsZero(e) || !api.IsHandle(c.info.TypeOf(e)) }
 	for cursor := range root.Preorder((*ast.SelectorExpr)(nil)) {
 		sel := cursor.Node().(*ast.SelectorExpr)
 		call, _ := cursor.Parent().Parent().Node().(*ast.CallExpr)
 		switch field := c.field(sel); {
 		case field == nil:
 		case api.TypeName(field.Type()) == "Cell":
-			if call == nil || call.Fun != cursor.Parent().Node() || slices.ContainsFunc(call.Args, c.mayBeNil) {
+			if call == nil || call.Fun != cursor.Parent().Node() || slices.ContainsFunc(call.Args, mayBeNil) {
 				mayBeReleased[field] = true
 			} else if len(call.Args) > 0 {
 				c.fillings[call] = filling{field, c.info.TypeOf(sel.X), call}
@@ -225,10 +226,6 @@ func (c *checker) checkFillings(root inspector.Cursor) (findings []analysis.Diag
 		}
 	}
 	return findings
-}
-
-func (c *checker) mayBeNil(e ast.Expr) bool {
-	return syntax.IsZero(e) || !api.IsHandle(c.info.TypeOf(e))
 }
 
 // ignores reports whether method, which may be nil, uses its receiver only for fields other than this one.

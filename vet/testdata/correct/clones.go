@@ -374,3 +374,26 @@ func (s *shelf) waitsForAnotherToDelete(done <-chan struct{}) {
 	s.byName["r"] = r
 	<-done
 }
+
+func newShelf(check func() error) (*shelf, error) {
+	r := lib.New("r")
+	s := &shelf{byName: make(map[string]lib.Handle)}
+	s.byName["r"] = r
+	if err := check(); err != nil {
+		r.Release()
+		return nil, err
+	}
+	return s, nil
+}
+
+func newShelfOrNothing(check func() error) (*shelf, error) {
+	r := lib.New("r")
+	defer r.Release()
+	s := &shelf{byName: make(map[string]lib.Handle)}
+	s.byName["r"] = r
+	if err := check(); err != nil {
+		return nil, err
+	}
+	r = lib.Handle{}
+	return s, nil
+}

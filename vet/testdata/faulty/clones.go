@@ -201,3 +201,11 @@ type finder struct {
 func keepsAnotherWeakMap() cactus.Rc[*finder] {
 	return cactus.NewWithDrop(new(finder), func(*finder) {}) // want `finder has a weak map in its field open`
 }
+
+func newStore(name string) *store {
+	r := lib.New(name)
+	defer r.Release()
+	s := &store{byName: make(map[string]lib.Handle)}
+	s.byName[name] = r // want `s.byName\[name\] keeps a handle`
+	return s
+}

@@ -271,3 +271,9 @@ func notSilenced() {
 
 	lib.New("c") // want `discarded`
 }
+
+func onlyReadByAClosure() {
+	r := lib.New("r") // want `r, from New, is not released`
+	show := func() { fmt.Println(r) }
+	show()
+}

@@ -12,7 +12,7 @@ func written(a, b lib.Handle, n *lib.Node, p *link) {
 	n.Next = link{}                                         // want `Link n.Next is written with =`
 	n.Prev = n.Next                                         // want `Link n.Prev is written with =`
 	*p = n.Next                                             // want `Link \*p is written with =`
-	n.Kids[0] = b.Get().Kids[0]                             // want `Link n.Kids\[0\] is written with =`
+	n.Kids[0] = b.Get().Next                                // want `Link n.Kids\[0\] is written with =`
 	a.Get().Next, b.Get().Next = b.Get().Next, a.Get().Next // want `written with =` `written with =`
 }
 
