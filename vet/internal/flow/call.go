@@ -100,10 +100,8 @@ func (w *walker) arguments(st *state, call *ast.CallExpr, summary *summary, when
 		args = w.values(st, call.Args[0])
 	} else {
 		use := strictUse
-		if callee := typeutil.Callee(w.info, call); isAssertion(callee) {
+		if onlyReads(typeutil.Callee(w.info, call)) {
 			use = anyUse
-		} else if onlyReads(callee) {
-			use = usualUse
 		}
 		for _, arg := range call.Args {
 			if lit, ok := arg.(*ast.FuncLit); ok && startsGoroutine(typeutil.Callee(w.info, call)) {

@@ -167,7 +167,7 @@ func emptiedIsNil() {
 	moved := r.Take()
 	moved.Release()
 	moved.Release()
-	fmt.Println(r.IsNil(), moved.Alive(), !r.IsNil() && r.Get().N > 0)
+	fmt.Println(r, r.IsNil(), moved.Alive(), !r.IsNil() && r.Get().N > 0)
 	r = lib.New("again")
 	r.Get().N++
 }
