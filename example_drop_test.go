@@ -80,7 +80,7 @@ func ExampleDropper_panic() {
 func Example_misuse() {
 	defer func() {
 		err, _ := recover().(error)
-		fmt.Println(errors.Is(err, cactus.ErrDropped), err)
+		fmt.Printf("%v %.42s\n", errors.Is(err, cactus.ErrDropped), err) // the rest is advice
 	}()
 
 	r := cactus.New(42)

@@ -20,4 +20,6 @@ func (l Link[T]) Format(f fmt.State, verb rune) { core.Format[T](f, verb, "Link"
 func (r Ref[T]) Format(f fmt.State, verb rune) { core.Format[T](f, verb, "Ref", r) }
 
 // Format prints w as Weak[T](alive), Weak[T](dead) or Weak[T](nil).
-func (w Weak[T]) Format(f fmt.State, _ rune) { display.Weak[T](f, w.IsNil(), w.StrongCount() > 0) }
+func (w Weak[T]) Format(f fmt.State, _ rune) {
+	display.Weak[T](f, w.IsNil(), core.Target(w.weak).head().Alive())
+}

@@ -35,7 +35,7 @@ func (l *Link[T]) Set(owner Node, target Pointer[T]) {
 	case Ref[T]:
 		peer = owner.borrowed[0]
 	case Rc[T]:
-		peer = core.Use(owner.handle, "Set")
+		peer = core.Use(owner.handle)
 	}
 	var o *graph.Vertex
 	switch {
@@ -83,7 +83,10 @@ func (l *Link[T]) needsNoOwner(owner Node) bool {
 }
 
 // Get is like [Rc.Get].
-func (l Link[T]) Get() *T { return l.linked[0].get() }
+func (l Link[T]) Get() *T { return l.linked[0].get("Get") }
+
+// Value is like [Rc.Value].
+func (l Link[T]) Value() T { return *l.linked[0].get("Value") }
 
 // Clone returns a new handle to the target, like [Rc.Clone].
 func (l Link[T]) Clone() Rc[T] { return l.linked[0].clone("Clone") }

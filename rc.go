@@ -49,7 +49,11 @@ func NewCyclic[T any](build func(self Weak[T]) T) Rc[T] {
 
 // Get returns a pointer to the value, which is good until the value is dropped.
 // It panics with [ErrNil] if r is nil, and with [ErrDropped] if r is dead.
-func (r Rc[T]) Get() *T { return core.Target(r.handle).get() }
+func (r Rc[T]) Get() *T { return core.Use(r.handle).get("Get") }
+
+// Value returns *r.Get(), a copy of the value. It suits a T that is a pointer, a
+// slice or an interface, and panics as [Rc.Get] does.
+func (r Rc[T]) Value() T { return *core.Use(r.handle).get("Value") }
 
 // Clone returns a new handle to the same value, or nil if r is nil.
 // It panics with [ErrDropped] if r is dead.
@@ -57,7 +61,7 @@ func (r Rc[T]) Clone() Rc[T] {
 	if b := core.Target(r.handle); !track.Debug && b != nil && uint32(b.handles-1) < maxCount-1 {
 		b.handles++
 	} else {
-		slowPath(func() { r = core.Target(r.handle).clone("Clone") })
+		slowPath(func() { r = core.Use(r.handle).clone("Clone") })
 	}
 	return r
 }
@@ -109,28 +113,27 @@ func (r *Rc[T]) surrender(call string) *box[T] {
 
 // Take moves the handle out of r, and makes r nil.
 func (r *Rc[T]) Take() Rc[T] {
+	core.Use(r.handle)
 	taken := *r
 	r.handle[0] = nil
 	return taken
 }
 
 // Ref returns a borrowed pointer to the value.
-func (r Rc[T]) Ref() Ref[T] { return core.Target(r.handle).ref() }
+func (r Rc[T]) Ref() Ref[T] { return core.Use(r.handle).ref() }
 
 // Downgrade returns a new weak handle to the value, or nil if r is nil.
-func (r Rc[T]) Downgrade() Weak[T] { return core.Target(r.handle).downgrade("Downgrade") }
+func (r Rc[T]) Downgrade() Weak[T] { return core.Use(r.handle).downgrade("Downgrade") }
 
 // IsNil reports whether r is the zero Rc, as it is after Release or Take.
 func (r Rc[T]) IsNil() bool { return r.handle[0] == nil }
 
 // Alive reports whether r points at a value that has not been tombstoned.
-func (r Rc[T]) Alive() bool { return r.head().Alive() }
+func (r Rc[T]) Alive() bool { return core.Target(r.handle).head().Alive() }
 
 // StrongCount returns the number of handles to the value plus its adoptions.
 // It is 0 for nil, and from the tombstone on.
-func (r Rc[T]) StrongCount() int { return r.head().strongCount() }
+func (r Rc[T]) StrongCount() int { return core.Use(r.handle).head().strongCount() }
 
 // WeakCount returns the number of weak handles to the value.
-func (r Rc[T]) WeakCount() int { return r.head().weakCount() }
-
-func (r Rc[T]) head() *header { return core.Target(r.handle).head() }
+func (r Rc[T]) WeakCount() int { return core.Use(r.handle).head().weakCount() }

@@ -66,14 +66,15 @@ func (h *header) weakCount() int {
 	if h == nil {
 		return 0
 	}
-	return h.Weaks()
+	return h.Weaks() + h.vertex.Weaks()
 }
 
 func (b *box[T]) Type() reflect.Type { return reflect.TypeFor[T]() }
 func (b *box[T]) Value() any         { return &b.value }
 
 // A graph of Rcs has no lock, and no other goroutine that could drop a value.
-func (b *box[T]) Locked(f func(*graph.Vertex)) { f(b.vertex) }
+func (b *box[T]) Locked(f func(*graph.Vertex))     { f(b.vertex) }
+func (b *box[T]) WithVertex(f func(*graph.Vertex)) { f(b.NeedVertex()) }
 
 func (b *box[T]) Borrow(f func()) (alive bool) {
 	if alive = b.Alive(); alive {
@@ -89,9 +90,12 @@ func (b *box[T]) head() *header {
 	return &b.header
 }
 
-func (b *box[T]) get() *T {
+func (b *box[T]) get(call string) *T {
 	if b == nil || b.weaks < 0 {
-		panic(misuse.Get[T]{IsNil: b == nil})
+		if track.Debug && b != nil {
+			panic(core.Misuse(b, call, misuse.ErrDropped))
+		}
+		panic(misuse.Get[T]{Call: call, IsNil: b == nil})
 	}
 	return &b.value
 }
@@ -115,7 +119,7 @@ func (b *box[T]) clone(call string) Rc[T] {
 	case b == nil:
 		return Rc[T]{}
 	case b.isEmpty():
-		panic(misuse.Of[T](call, ErrDropped))
+		panic(core.Misuse(b, call, ErrDropped))
 	case b.Handles() == maxCount:
 		panic(misuse.Of[T](call, ErrOverflow))
 	}
@@ -151,10 +155,10 @@ func (b *box[T]) release(call *graph.Call) {
 
 // empty makes b dead. Its counts stay, for the handles that are still about.
 func (b *box[T]) empty() {
-	var zero T
-	b.value, b.drop = zero, nil
+	b.drop = nil
 	b.handles |= flag
 	b.weaks |= flag
+	core.Empty(b, &b.value)
 }
 
 // watched is track.On for generic code, which is compiled in the user's package

@@ -32,7 +32,7 @@ func TestNoCountWraps(t *testing.T) {
 	b.handles, b.weaks = maxCount-1, maxCount
 	_ = r.Clone()
 	owner.Get().Set(owner, r)
-	owner.head().vertex.Adopt(b.vertex, maxCount-1)
+	owner.Ref().borrowed[0].vertex.Adopt(b.vertex, maxCount-1)
 	shared := owner.Clone()
 
 	for name, overflow := range map[string]func(){

@@ -44,7 +44,10 @@ func As[T any](n Node) (Ref[T], bool) {
 func (b *box[T]) ref() Ref[T] { return Ref[T]{borrowed[box[T]]{b}} }
 
 // Get is like [Rc.Get].
-func (r Ref[T]) Get() *T { return r.borrowed[0].get() }
+func (r Ref[T]) Get() *T { return r.borrowed[0].get("Get") }
+
+// Value is like [Rc.Value].
+func (r Ref[T]) Value() T { return *r.borrowed[0].get("Value") }
 
 // Clone returns a new handle to the value, like [Rc.Clone].
 func (r Ref[T]) Clone() Rc[T] { return r.borrowed[0].clone("Clone") }

@@ -10,11 +10,19 @@ import (
 // GetMut returns a pointer to the value if nothing else can see it: r is its
 // only strong reference, and it has no weak handle. Otherwise, or if r is nil
 // or tombstoned, it returns nil and false.
+//
+// A view (see [View]) must also be the only reference to the value that it views.
 func (r Rc[T]) GetMut() (*T, bool) {
-	if h := r.head(); !h.isUnique() || h.Weaks() > 0 {
+	b := core.Use(r.handle)
+	if !b.head().isUnique() || b.weakCount() > 0 || b.viewsShared() {
 		return nil, false
 	}
-	return r.Get(), true
+	return &b.value, true
+}
+
+// viewsShared reports whether the unique b is a view of what others can see.
+func (b *box[T]) viewsShared() bool {
+	return b.vertex != nil && b.vertex.IsView() && !core.SeesAlone(b)
 }
 
 // MakeMut returns a pointer to a value that only r can see: it copies on write.
@@ -24,33 +32,22 @@ func (r Rc[T]) GetMut() (*T, bool) {
 // besides r, the value moves to a new box, and they no longer upgrade; nor are
 // Refs to the old box good any more. Otherwise it stays where it is.
 //
+// A view (see [View]) is copied if anything else can see the value that it views.
+// The copy is no view, so a second MakeMut does not copy again.
+//
 // A new box keeps the destructor, and adopts whatever the old one adopted.
 // So clone copies links with =, but must Clone each Rc and Weak in the value.
 //
 // MakeMut panics with [ErrNil] if r is nil, and with [ErrDropped] if r is dead.
 func (r *Rc[T]) MakeMut(clone func(*T) T) *T {
-	b := r.mustHold("MakeMut")
+	b := core.MustHold(r.handle, "MakeMut")
 	switch {
-	case !b.isUnique():
+	case !b.isUnique(), b.viewsShared():
 		return r.unshare(clone)
-	case b.Weaks() > 0:
+	case b.weakCount() > 0:
 		return r.move()
 	}
 	return &b.value
-}
-
-// mustHold returns r's box, and panics unless r is a true handle to a value.
-func (r *Rc[T]) mustHold(call string) *box[T] {
-	b := core.Use(r.handle, call)
-	switch {
-	case b == nil:
-		panic(misuse.Of[T](call, ErrNil))
-	case b.isEmpty():
-		panic(misuse.Of[T](call, ErrDropped))
-	case b.Handles() == 0:
-		panic(misuse.Of[T](call, ErrOverRelease))
-	}
-	return b
 }
 
 // unshare points r at a clone of its value.
@@ -62,7 +59,7 @@ func (r *Rc[T]) unshare(clone func(*T) T) *T {
 	// a clone to lose, and again because clone may have changed them.
 	core.Target(r.handle).linksToCopy()
 	value := clone(r.Get())
-	old := r.mustHold("MakeMut")
+	old := core.MustHold(r.handle, "MakeMut")
 	links := old.linksToCopy()
 
 	b := old.successor(value)
@@ -80,11 +77,10 @@ func (b *box[T]) linksToCopy() []graph.Link {
 	if b.vertex == nil {
 		return nil
 	}
-	links, ok := b.vertex.LinksToCopy()
-	if !ok {
+	if !b.vertex.CanCopyLinks() {
 		panic(misuse.Of[T]("MakeMut", ErrOverflow))
 	}
-	return links
+	return b.vertex.OwnLinks()
 }
 
 // move gives r's value, and its links, a box that no weak handle knows.
@@ -93,8 +89,7 @@ func (r *Rc[T]) move() *T {
 	b := old.successor(old.value)
 	var entries graph.Batch // of the weak maps that know the old box
 	if b.vertex = old.vertex; b.vertex != nil {
-		b.vertex.Dismiss(&entries)
-		b.vertex.MoveTo(b)
+		b.vertex.MoveTo(b, &entries)
 	}
 	old.handles, old.vertex = 0, nil
 	old.empty()
@@ -109,21 +104,45 @@ func (r *Rc[T]) move() *T {
 // TryUnwrap moves the value out of its box, if r is its only strong reference
 // and it adopts nothing. No Drop runs, r becomes nil, and weak handles no longer
 // upgrade. Otherwise TryUnwrap returns false, and changes nothing.
-func (r *Rc[T]) TryUnwrap() (T, bool) {
-	if h := r.head(); !h.isUnique() || h.vertex != nil && h.vertex.AdoptsAny() {
-		var zero T
-		return zero, false
+//
+// The value's entries in weak maps end, which may drop what they own. If such a
+// Drop panics, the value cannot be returned, so it is dropped after all.
+func (r *Rc[T]) TryUnwrap() (T, bool) { return r.unwrap("TryUnwrap") }
+
+// IntoInner is [Rc.TryUnwrap], except that it releases r if it returns false. So r
+// is nil afterwards in any case. If every holder of a value that has no links calls
+// IntoInner, exactly one gets the value.
+func (r *Rc[T]) IntoInner() (T, bool) {
+	value, ok := r.unwrap("IntoInner")
+	if !r.IsNil() && !ok {
+		r.surrender("IntoInner").release(&graph.Plain)
 	}
-	b := r.surrender("TryUnwrap")
-	value := b.value
-	v := b.vertex
+	return value, ok
+}
+
+func (r *Rc[T]) unwrap(call string) (value T, ok bool) {
+	if h := core.Use(r.handle).head(); !h.isUnique() || h.vertex != nil && h.vertex.AdoptsAny() {
+		return value, false
+	}
+	b := r.surrender(call)
+	value, drop, v := b.value, b.drop, b.vertex
 	b.handles = 0
 	b.Clear(false)
-	if v != nil {
-		var entries graph.Batch // of the weak maps that know the box
-		v.Dismiss(&entries)
-		v.Discard()
-		entries.Collect(&graph.Plain)
+	if v == nil {
+		return value, true
 	}
+	defer func() {
+		if !ok {
+			if p := recover(); p != nil {
+				defer panic(p)
+			}
+			orphan := b.successor(value)
+			orphan.drop = drop
+			orphan.release(&graph.Plain)
+		}
+	}()
+	var entries graph.Batch // of the weak maps that know the box
+	v.Unwrap(&entries)
+	entries.Collect(&graph.Plain)
 	return value, true
 }

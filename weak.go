@@ -15,7 +15,7 @@ type Weak[T any] struct{ weak handle[box[T]] }
 // Upgrade returns a new strong handle if the value is alive.
 // Otherwise it returns nil and false.
 func (w Weak[T]) Upgrade() (Rc[T], bool) {
-	b := core.Target(w.weak)
+	b := core.Use(w.weak)
 	if !b.head().Alive() {
 		return Rc[T]{}, false
 	}
@@ -23,7 +23,7 @@ func (w Weak[T]) Upgrade() (Rc[T], bool) {
 }
 
 // Clone returns a new weak handle to the same box, or nil if w is nil.
-func (w Weak[T]) Clone() Weak[T] { return core.Target(w.weak).downgrade("Weak.Clone") }
+func (w Weak[T]) Clone() Weak[T] { return core.Use(w.weak).downgrade("Weak.Clone") }
 
 // Release ends the weak handle and makes w nil. Releasing nil does nothing.
 // It panics with [ErrOverRelease] if the box has no weak handle left.
@@ -45,8 +45,8 @@ func (w *Weak[T]) Release() {
 func (w Weak[T]) IsNil() bool { return w.weak[0] == nil }
 
 // StrongCount is like [Rc.StrongCount]. Upgrade succeeds unless it is 0.
-func (w Weak[T]) StrongCount() int { return core.Target(w.weak).head().strongCount() }
+func (w Weak[T]) StrongCount() int { return core.Use(w.weak).head().strongCount() }
 
 // WeakCount returns the number of weak handles to the box, w among them, also
 // after the value is gone. It is 0 for nil.
-func (w Weak[T]) WeakCount() int { return core.Target(w.weak).head().weakCount() }
+func (w Weak[T]) WeakCount() int { return core.Use(w.weak).head().weakCount() }

@@ -51,13 +51,17 @@ func NewCyclic[T any](build func(self Weak[T]) T) Arc[T] {
 // Get returns a pointer to the value, which is good until the value is dropped.
 // It panics with [cactus.ErrNil] if r is nil, and with [cactus.ErrDropped] if r
 // is dead.
-func (r Arc[T]) Get() *T { return core.Target(r.handle).get() }
+func (r Arc[T]) Get() *T { return core.Use(r.handle).get("Get") }
+
+// Value returns *r.Get(), a copy of the value. It suits a T that is a pointer, a
+// slice or an interface, and panics as [Arc.Get] does.
+func (r Arc[T]) Value() T { return *core.Use(r.handle).get("Value") }
 
 // Clone returns a new handle to the same value, or nil if r is nil.
 // It panics with [cactus.ErrDropped] if r is dead.
 func (r Arc[T]) Clone() Arc[T] {
 	if track.Debug {
-		return core.Target(r.handle).clone("Clone")
+		return core.Use(r.handle).clone("Clone")
 	}
 	if b := core.Target(r.handle); b != nil {
 		if w := atomic.AddInt64(&b.word, oneHandle); w < 2*oneHandle || w&dying != 0 {
@@ -72,7 +76,7 @@ func (b *box[T]) cloneSlow(w word) {
 	switch {
 	case w.stage() == dead:
 		b.add(-oneHandle)
-		panic(misuse.Of[T]("Clone", misuse.ErrDropped))
+		panic(core.Misuse(b, "Clone", misuse.ErrDropped))
 	case w < 0 && w.handles() > 0:
 		b.add(-oneHandle)
 		panic(misuse.Of[T]("Clone", misuse.ErrOverflow))
@@ -80,7 +84,7 @@ func (b *box[T]) cloneSlow(w word) {
 	case w.stage() == plain:
 		b.mark(dying)
 	case w.stage() == linked:
-		b.Locked(func(v *graph.Vertex) {
+		b.locked(func(v *graph.Vertex) {
 			if b.Alive() {
 				v.Hold()
 			}
@@ -125,16 +129,17 @@ func (r *Arc[T]) releaseSlow(name string, h handle[box[T]], w word, call *graph.
 
 // Take moves the handle out of r, and makes r nil.
 func (r *Arc[T]) Take() Arc[T] {
+	core.Use(r.handle)
 	taken := *r
 	r.handle[0] = nil
 	return taken
 }
 
 // Ref returns a borrowed pointer to the value.
-func (r Arc[T]) Ref() Ref[T] { return core.Target(r.handle).ref() }
+func (r Arc[T]) Ref() Ref[T] { return core.Use(r.handle).ref() }
 
 // Downgrade returns a new weak handle to the value, or nil if r is nil.
-func (r Arc[T]) Downgrade() Weak[T] { return core.Target(r.handle).downgrade("Downgrade") }
+func (r Arc[T]) Downgrade() Weak[T] { return core.Use(r.handle).downgrade("Downgrade") }
 
 // IsNil reports whether r is the zero Arc, as it is after Release or Take.
 func (r Arc[T]) IsNil() bool { return r.handle[0] == nil }
@@ -145,10 +150,10 @@ func (r Arc[T]) Alive() bool { return core.Target(r.handle).head().Alive() }
 // StrongCount returns the number of handles to the value plus its adoptions.
 // It is 0 for nil, and from the tombstone on. Other goroutines may change it at
 // any time, so to learn that a value is not shared, use [Arc.GetMut].
-func (r Arc[T]) StrongCount() int { return core.Target(r.handle).head().strongCount() }
+func (r Arc[T]) StrongCount() int { return core.Use(r.handle).head().strongCount() }
 
 // WeakCount returns the number of weak handles to the value.
-func (r Arc[T]) WeakCount() int { return core.Target(r.handle).head().weakCount() }
+func (r Arc[T]) WeakCount() int { return core.Use(r.handle).head().weakCount() }
 
-func (r Arc[T]) end() end                 { return core.Target(r.handle).end() }
-func (r Arc[T]) clone(call string) Arc[T] { return core.Target(r.handle).clone(call) }
+func (r Arc[T]) end() end                 { return core.Use(r.handle).end() }
+func (r Arc[T]) clone(call string) Arc[T] { return core.Use(r.handle).clone(call) }

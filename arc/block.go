@@ -1,18 +1,61 @@
 package arc
 
-import "github.com/cactus-rc/cactus/internal/graph"
+import (
+	"sync/atomic"
+
+	"github.com/cactus-rc/cactus/internal/graph"
+)
 
 // A block is the link block of one box. It is never reused, since a goroutine
 // that waits for its lock still points at it.
 type block struct {
-	graph.Vertex // guarded by domain
-	domain       *domain
+	graph.Vertex                       // guarded by domain
+	domain       *domain               // nil in a stub; see view.go
+	extra        atomic.Pointer[extra] // set once, under the lock
+}
+
+// An extra has what only Seal and Count need of a block.
+type extra struct {
+	seal  atomic.Pointer[graph.Seal] // set once, under the lock
+	stub  atomic.Pointer[block]      // what the sealed value's views have for a block
+	links graph.SealedLinks          // guarded by the lock
+
+	counted bool    // never changes
+	count   counter // nil unless counted, and once the value is dead
+}
+
+// needExtraLocked returns bl's extra, which it makes if there is none.
+func (bl *block) needExtraLocked() *extra {
+	x := bl.extra.Load()
+	if x == nil {
+		x = new(extra)
+		bl.extra.Store(x)
+	}
+	return x
+}
+
+// ownBlock returns h's block, or nil if it has none or only a stub.
+func (h *header) ownBlock() *block {
+	if bl := h.block.Load(); bl != nil && bl.domain != nil {
+		return bl
+	}
+	return nil
+}
+
+// extra returns nil if h, which may be nil, has none.
+func (h *header) extra() *extra {
+	if h != nil {
+		if bl := h.ownBlock(); bl != nil {
+			return bl.extra.Load()
+		}
+	}
+	return nil
 }
 
 // lock returns h's block with its domain locked, or nil if h has none.
 func (h *header) lock() *block {
 	for {
-		bl := h.block.Load()
+		bl := h.ownBlock()
 		if bl == nil {
 			return nil
 		}
@@ -26,7 +69,7 @@ func (h *header) lock() *block {
 
 // vertexLocked returns h's vertex, if it has one in the locked root d.
 func (d *domain) vertexLocked(h *header) *graph.Vertex {
-	if bl := h.block.Load(); bl != nil && bl.domain.root() == d {
+	if bl := h.ownBlock(); bl != nil && bl.domain.root() == d {
 		return &bl.Vertex
 	}
 	return nil
@@ -38,7 +81,7 @@ func join(a, b end) *domain {
 	for {
 		var d *domain
 		var fresh *block // for a
-		switch x, y := a.block.Load(), b.block.Load(); {
+		switch x, y := a.ownBlock(), b.ownBlock(); {
 		case x != nil && y != nil:
 			d = merge(x.domain, y.domain)
 		case x != nil:
@@ -63,7 +106,8 @@ func join(a, b end) *domain {
 // It reports false if another goroutine has just put it in another domain. bl is
 // memory for the block, or nil.
 func (d *domain) admitLocked(e end, bl *block) bool {
-	if old := e.block.Load(); old != nil {
+	old := e.block.Load()
+	if old != nil && old.domain != nil {
 		return old.domain.root() == d
 	}
 	if bl == nil {
@@ -71,19 +115,22 @@ func (d *domain) admitLocked(e end, bl *block) bool {
 	}
 	bl.domain = d
 	bl.Init(e.box)
-	if !e.block.CompareAndSwap(nil, bl) {
+	if !e.block.CompareAndSwap(old, bl) {
 		return false
 	}
 	// This sets block and then reads word, and the end of a plain drop does the
 	// reverse. So at least one of them sees the other.
 	for {
 		switch w := e.load(); {
-		case w.stage() == dead:
+		case w.stage() == dead && old == nil:
 			e.block.Store(nil)
 		case !w.alive():
 			bl.SetDying()
 		case !e.swap(w, w|linked):
 			continue
+		}
+		if old != nil {
+			bl.replaceStubLocked(old)
 		}
 		return true
 	}

@@ -1,6 +1,7 @@
 package arc
 
 import (
+	"runtime"
 	"sync/atomic"
 
 	"github.com/cactus-rc/cactus/internal/core"
@@ -41,11 +42,11 @@ func (h *header) Handles() int   { return h.load().handles() }
 func (h *header) Weaks() int     { return h.load().weaks() }
 func (h *header) HasValue() bool { return h != nil && h.load().stage() != dead }
 
-func (h *header) weakCount() int {
-	if h == nil {
-		return 0
+func (h *header) weakCount() (n int) {
+	if h != nil {
+		h.locked(func(v *graph.Vertex) { n = h.Weaks() + v.Weaks() })
 	}
-	return h.Weaks()
+	return n
 }
 
 func (h *header) strongCount() (n int) {
@@ -55,12 +56,10 @@ func (h *header) strongCount() (n int) {
 	if w := h.load(); w.stage() == plain {
 		return w.handles()
 	}
-	h.Locked(func(v *graph.Vertex) {
-		if w := h.load(); w.stage() == linked {
-			if n = w.handles(); v.Handled() {
-				n = max(n, 1) // a release that waits for the lock is not over
-			}
-			n += v.Adoptions()
+	h.locked(func(v *graph.Vertex) {
+		if v != nil {
+			s := track.StateAt(v)
+			n = s.Handles + s.Adoptions
 		}
 	})
 	return n
@@ -73,6 +72,10 @@ func (h *header) raise(mustLive bool) error {
 		switch n := w.handles(); {
 		case w.stage() == dead, mustLive && !w.alive():
 			return misuse.ErrDropped
+		case n == 0 && w < 0:
+			// A release too many is about to be undone. Until then its -1 would hide
+			// this handle from whoever counts next.
+			runtime.Gosched()
 		case n == maxCount:
 			return misuse.ErrOverflow
 		case n > 0:
@@ -93,8 +96,7 @@ func (h *header) raise(mustLive bool) error {
 // happened to it while the call waited for the lock.
 func (h *header) raiseFromZero() (raised bool) {
 	if bl := h.lock(); bl != nil {
-		if w := h.load(); w.stage() == linked && w.handles() == 0 {
-			h.add(oneHandle)
+		if w := h.load(); w.stage() == linked && w >= 0 && w.handles() == 0 && h.swap(w, w+oneHandle) {
 			bl.Hold()
 			raised = true
 		}
@@ -123,9 +125,12 @@ func (b *box[T]) head() *header {
 	return &b.header
 }
 
-func (b *box[T]) get() *T {
+func (b *box[T]) get(call string) *T {
 	if b == nil || atomic.LoadInt64(&b.word)&dead == dead {
-		panic(misuse.Get[T]{IsNil: b == nil})
+		if track.Debug && b != nil {
+			panic(core.Misuse(b, call, misuse.ErrDropped))
+		}
+		panic(misuse.Get[T]{Call: call, IsNil: b == nil})
 	}
 	return &b.value
 }
@@ -149,7 +154,7 @@ func (b *box[T]) clone(call string) Arc[T] {
 		return Arc[T]{}
 	}
 	if err := b.raise(false); err != nil {
-		panic(misuse.Of[T](call, err))
+		panic(core.Misuse(b, call, err))
 	}
 	return Arc[T]{core.Strong(b, call)}
 }
@@ -162,7 +167,7 @@ func (b *box[T]) confirm(call string, err error, stillThere bool) bool {
 	case err == nil && !stillThere:
 		b.release()
 	case err != nil && stillThere:
-		panic(misuse.Of[T](call, err))
+		panic(core.Misuse(b, call, err))
 	}
 	return stillThere
 }

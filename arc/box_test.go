@@ -90,7 +90,7 @@ func TestNoCountWraps(t *testing.T) {
 		require.ErrorContains(t, err, overflow.call)
 	}
 	owner.Get().Set(owner, r) // the same target needs no further count
-	require.Equal(t, [2]int{2 * maxCount, maxCount}, [2]int{r.StrongCount(), r.WeakCount()})
+	require.Equal(t, [2]int{2 * maxCount, maxCount + registry.Len()}, [2]int{r.StrongCount(), r.WeakCount()})
 	require.True(t, empty.Load().IsNil())
 }
 

@@ -1,6 +1,7 @@
 package arc
 
 import (
+	"reflect"
 	"sync"
 	"sync/atomic"
 )
@@ -37,22 +38,26 @@ func (d *domain) lockRoot() *domain {
 	}
 }
 
-// merge makes a and b one domain, and returns its root, locked. It never waits
-// for one lock while it holds the other.
+// merge makes a and b one domain, and returns its root, locked. It takes the two
+// locks in the order of their addresses; no other code holds two.
 func merge(a, b *domain) *domain {
 	for {
-		a, b = a.lockRoot(), b.root()
+		a, b = a.root(), b.root()
 		if a == b {
-			return a
+			return a.lockRoot()
 		}
-		if b.mu.TryLock() {
+		if reflect.ValueOf(a).Pointer() > reflect.ValueOf(b).Pointer() {
+			a, b = b, a
+		}
+		a.mu.Lock()
+		if a.merged.Load() == nil {
+			b.mu.Lock()
 			if b.merged.Load() == nil {
 				break
 			}
 			b.mu.Unlock()
 		}
 		a.mu.Unlock()
-		a, b = b, a
 	}
 	if a.rank < b.rank {
 		a, b = b, a

@@ -1,15 +1,18 @@
 package arc
 
 import (
+	"github.com/cactus-rc/cactus/internal/core"
 	"github.com/cactus-rc/cactus/internal/destructor"
 	"github.com/cactus-rc/cactus/internal/graph"
 	"github.com/cactus-rc/cactus/internal/track"
 )
 
 // release ends a handle that has no ticket, which the caller knows that b has.
-func (b *box[T]) release() {
+func (b *box[T]) release() { b.releaseIn(&graph.Call{}) }
+
+func (b *box[T]) releaseIn(call *graph.Call) {
 	if w := b.add(-oneHandle); w.handles() == 0 {
-		b.lostLastHandle(w, &graph.Call{})
+		b.lostLastHandle(w, call)
 	}
 }
 
@@ -17,7 +20,9 @@ func (b *box[T]) release() {
 func (b *box[T]) lostLastHandle(w word, call *graph.Call) {
 	switch w.stage() {
 	case plain:
-		b.dropPlain(call)
+		if bl := b.block.Load(); bl == nil || !b.dropView(bl, call) {
+			b.dropPlain(call)
+		}
 	case linked:
 		b.unhold(call)
 	}
@@ -31,7 +36,13 @@ func (h *header) unhold(call *graph.Call) {
 		return
 	}
 	defer bl.domain.Unlock()
-	if w := h.load(); w.stage() == linked && w.handles() == 0 && bl.Unhold() {
+	if h.load().unhandled() {
+		bl.unholdLocked(call)
+	}
+}
+
+func (bl *block) unholdLocked(call *graph.Call) {
+	if bl.Unhold() {
 		call.Lock = bl.domain
 		bl.Collect(nil, call)
 	}
@@ -58,8 +69,8 @@ func (b *box[T]) dropPlain(call *graph.Call) {
 
 // empty zeroes the value of a box that has been marked as dead.
 func (b *box[T]) empty() {
-	var zero T
-	b.value, b.drop = zero, nil
+	b.drop = nil
+	core.Empty(b, &b.value)
 	if watched() {
 		track.Gone(b)
 	}
@@ -73,11 +84,21 @@ func (b *box[T]) IsOrdered() (is, byType bool) { return destructor.IsOrdered(&b.
 
 func (b *box[T]) DropOrder() int { return destructor.Order(&b.value) }
 
-func (b *box[T]) RunDrop() error { return destructor.Run(&b.value, b.drop, b.load()&closer != 0) }
+func (b *box[T]) RunDrop() error {
+	isCloser := b.load()&closer != 0
+	if isCloser && b.isCounted() {
+		return b.extra().count.runClose()
+	}
+	return destructor.Run(&b.value, b.drop, isCloser)
+}
 
 func (b *box[T]) Clear(stillOwned bool) {
 	b.mark(dead)
 	b.empty()
+	if x := b.extra(); x != nil {
+		x.count = nil
+		stillOwned = stillOwned || x.seal.Load().Links() > 0
+	}
 	if !stillOwned {
 		b.block.Store(nil)
 	}

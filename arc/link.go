@@ -22,9 +22,9 @@ type Link[T any] struct {
 // new target. A nil target clears l.
 //
 // Set panics with [cactus.ErrNil] if owner is nil, with [cactus.ErrDropped] if
-// owner or target is dead, and with [cactus.ErrNotAdopted] if owner does not hold
-// the old target. The old target may be dead, and even a dead owner may clear a
-// dead link.
+// owner or target is dead, with [cactus.ErrSealed] if owner is sealed, and with
+// [cactus.ErrNotAdopted] if owner does not hold the old target. The old target may
+// be dead, and even a dead owner may clear a dead link.
 func (l *Link[T]) Set(owner Node, target Pointer[T]) {
 	o := endOf(owner)
 	if o.header == nil {
@@ -41,57 +41,66 @@ func (l *Link[T]) trySet(o end, target Pointer[T]) bool {
 	if target != nil {
 		next = target.Ref().borrowed[0]
 	}
-	other := o
-	if next != nil {
-		other = next.end()
-	} else if o.HasValue() && l.IsNil() {
+	c := next.end()
+	o.mustNotBeSealed("Set", c)
+	if next == nil && o.HasValue() && l.IsNil() {
 		return true // which must not give the owner a lock
 	}
-	d := join(o, other)
-	defer d.Unlock()
-	if source, ok := target.(*Link[T]); ok && source.pointer[0].Load() != next {
+	link := c.sealedLink()
+	d := link.join(o, c)
+	defer link.unlock(d)
+	if source, ok := target.(*Link[T]); ok && source.pointer[0].Load() != next || link.isLate(c) {
 		return false
 	}
-	l.setLocked(d, o, next)
+	o.mustNotBeSealed("Set", c)
+	l.setLocked(d, o, next, &link)
 	return true
 }
 
-func (l *Link[T]) setLocked(d *domain, o end, next *box[T]) {
+// setLocked leaves in link any sealed link that is to end.
+func (l *Link[T]) setLocked(d *domain, o end, next *box[T], link *looseLink) {
+	old, c := l.pointer[0].Load(), next.end()
 	if !o.HasValue() {
-		if next != nil || l.pointer[0].Load().head().HasValue() {
-			panic(refusal("Set", "owner", o, next.end()))
+		if next != nil || old.head().HasValue() {
+			panic(refusal("Set", "owner", o, c))
 		}
-		if !l.IsNil() {
+		if old != nil {
 			l.pointer[0].Store(nil) // a dead link of a dead owner
 		}
 		return
 	}
-	old, owner := l.pointer[0].Load(), o.Vertex()
-	if next != nil && !next.canBeAdoptedLocked() && (next != old || !next.HasValue()) {
-		panic(refusal("Set", "target", next.end(), o))
+	if next != nil && !link.fitsLocked(c) && (next != old || !next.HasValue()) {
+		panic(refusal("Set", "target", c, o))
 	}
+
+	owner := o.Vertex()
 	var former *graph.Vertex
+	var ended looseLink
+	orphan, holdsOld, isMade := false, true, next == nil
 	if old != nil {
 		former = d.vertexLocked(&old.header)
 	}
-
-	orphan, holdsOld := false, true
 	switch {
 	case old == nil || old.isForgotten():
-		if next != nil {
-			owner.Adopt(next.Vertex(), 1)
-		}
+	case next == old:
+		holdsOld, isMade = owner.OwnsSealed(old.Seal()) || former != nil && owner.Owns(former), true
+	case ended.takeLocked(owner, &old.header):
 	case former == nil:
 		holdsOld = false
-	case next == old:
-		holdsOld = owner.Owns(former)
-	case next == nil:
+	case next == nil || link.to != nil:
 		orphan, holdsOld = owner.Unadopt(former)
 	default:
 		orphan, holdsOld = owner.Replace(former, next.Vertex())
+		isMade = true
 	}
 	if !holdsOld {
 		panic(misuse.Of[T]("Set", misuse.ErrNotAdopted))
+	}
+	if !isMade {
+		link.giveLocked(o, c)
+	}
+	if ended.to != nil {
+		*link = ended
 	}
 	l.pointer[0].Store(next)
 	if orphan {
@@ -105,7 +114,10 @@ func (h *header) isForgotten() bool { return !h.HasValue() && h.block.Load() == 
 // Get is like [Arc.Get]. It borrows, with no lock and no write, which suits a
 // structure that no longer changes. Where another goroutine may call Set, use
 // [Link.Clone].
-func (l *Link[T]) Get() *T { return l.pointer[0].Load().get() }
+func (l *Link[T]) Get() *T { return l.pointer[0].Load().get("Get") }
+
+// Value is like [Arc.Value], on the same terms as [Link.Get].
+func (l *Link[T]) Value() T { return *l.pointer[0].Load().get("Value") }
 
 // Ref returns a borrowed pointer to the target, on the same terms as [Link.Get].
 func (l *Link[T]) Ref() Ref[T] { return l.pointer[0].Load().ref() }

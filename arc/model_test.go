@@ -4,16 +4,19 @@ package arc
 // pause. They share no lock and no counter, which would hide races.
 
 import (
+	"cmp"
 	"errors"
 	"math/rand/v2"
 	"runtime"
 	"slices"
+	"sync"
 	"sync/atomic"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/cactus-rc/cactus"
 	"github.com/cactus-rc/cactus/internal/core"
 )
 
@@ -22,26 +25,35 @@ const workers = 5
 // A world is what the goroutines share.
 type world struct {
 	t      *testing.T
-	cells  [3]Cell[vertex]
+	cells  [3]Cell[*vertex]
 	recent [4]atomic.Pointer[record] // whose weak handles anyone may upgrade
+	pool   sync.Pool                 // of dead vertices that had a Count
 }
 
 type vertex struct {
 	*record
-	links [2]Link[vertex]
+	refs  Count[vertex] // in use if the record says so
+	links [2]Link[*vertex]
 	// Whoever puts a record here has adopted it, and whoever takes it out unadopts it.
 	adopted [2]atomic.Pointer[record]
+	stuck   atomic.Pointer[adoption] // those that a Seal has kept from being unadopted
 	// These are not atomic, so that the race detector judges who may touch them.
 	uses   [workers]int // each by one worker
 	hidden bool         // by GetMut, for a moment
 }
 
+type adoption struct {
+	child *record
+	next  *adoption
+}
+
 // A record is what is known of a vertex, also after its death.
 type record struct {
-	world *world
-	seed  uint64
-	ref   Ref[vertex]
-	weak  Weak[vertex] // nil in some, so that GetMut can succeed
+	world   *world
+	seed    uint64
+	counted bool
+	ref     Ref[*vertex]
+	weak    Weak[*vertex] // nil in some, so that GetMut can succeed
 
 	closes, reports atomic.Int32
 	unwrapped       bool
@@ -69,11 +81,14 @@ func count(err error) {
 func (v *vertex) children() (all []*record) {
 	for i := range v.links {
 		if l := &v.links[i]; !l.IsNil() {
-			all = append(all, l.Get().record)
+			all = append(all, l.Value().record)
 		}
 		if r := v.adopted[i].Load(); r != nil {
 			all = append(all, r)
 		}
+	}
+	for a := v.stuck.Load(); a != nil; a = a.next {
+		all = append(all, a.child)
 	}
 	return all
 }
@@ -92,7 +107,7 @@ func (v *vertex) Close() error {
 	for _, child := range v.children() {
 		if !child.ref.Alive() {
 			v.peers = append(v.peers, child)
-			assert.Same(t, child, child.ref.Get().record)
+			assert.Same(t, child, child.ref.Value().record)
 		} else if assert.Zero(t, child.closes.Load(), "a value is dropped before its owner") && a.rng.IntN(4) == 0 {
 			a.hold(child.ref.Clone())
 		}
@@ -104,45 +119,51 @@ func (v *vertex) Close() error {
 		a.guard(func() { v.links[0].Set(v.ref, a.pick()) })
 	}
 	a.releaseAll()
-	v.offspring = a.made
-	if v.panicked = a.rng.IntN(16) == 0; v.panicked {
-		panic(v.record)
+	r := v.record
+	r.offspring, r.panicked = a.made, a.rng.IntN(16) == 0
+	if r.counted && len(r.peers) == 0 { // peers would still read it
+		r.world.pool.Put(v)
 	}
-	return closed{v.record}
+	if r.panicked {
+		panic(r)
+	}
+	return closed{r}
 }
 
 // An actor is a worker, or one Close.
 type actor struct {
 	*world
-	id   int // -1 in a Close
-	rng  *rand.Rand
-	held []Arc[vertex]
-	made []*record
+	id       int // -1 in a Close
+	rng      *rand.Rand
+	held     []Arc[*vertex]
+	retained []*vertex
+	made     []*record
 }
 
 func (w *world) newActor(id int, seed uint64) *actor {
 	return &actor{world: w, id: id, rng: rand.New(rand.NewPCG(seed, 0))}
 }
 
-// guard runs f, and ignores the panic of a Close.
+// guard runs f, and ignores the panic of a Close, or of a change to a sealed value.
 func (a *actor) guard(f func()) {
 	defer func() {
-		if p := recover(); p != nil {
+		p := recover()
+		if err, _ := p.(error); p != nil && !errors.Is(err, cactus.ErrSealed) {
 			assert.IsType(a.t, new(record), p, "%v", p)
 		}
 	}()
 	f()
 }
 
-func (a *actor) hold(h Arc[vertex]) {
+func (a *actor) hold(h Arc[*vertex]) {
 	if !h.IsNil() {
 		a.held = append(a.held, h)
 		a.use(h)
 	}
 }
 
-func (a *actor) use(h Arc[vertex]) *vertex {
-	v := h.Get()
+func (a *actor) use(h Arc[*vertex]) *vertex {
+	v := h.Value()
 	if !h.Alive() || v.closes.Load() != 0 || v.hidden {
 		a.t.Error("a held value is dropped, or in the hands of GetMut")
 	}
@@ -153,18 +174,24 @@ func (a *actor) use(h Arc[vertex]) *vertex {
 }
 
 // pick lends one of the handles, or nil if there is none.
-func (a *actor) pick() Arc[vertex] {
+func (a *actor) pick() Arc[*vertex] {
 	if len(a.held) == 0 {
-		return Arc[vertex]{}
+		return Arc[*vertex]{}
 	}
 	return a.held[a.rng.IntN(len(a.held))]
 }
 
-func (a *actor) take() Arc[vertex] {
+func (a *actor) take() Arc[*vertex] {
 	i := a.rng.IntN(len(a.held))
 	h := a.held[i]
 	a.held = slices.Delete(a.held, i, i+1)
 	return h
+}
+
+func (a *actor) takeReference() *vertex {
+	v := a.retained[0]
+	a.retained = a.retained[1:]
+	return v
 }
 
 func (a *actor) releaseAll() {
@@ -172,11 +199,24 @@ func (a *actor) releaseAll() {
 		h := a.take()
 		a.guard(h.Release)
 	}
+	for len(a.retained) > 0 {
+		a.guard(a.takeReference().refs.Release)
+	}
 }
 
-func (a *actor) create() Arc[vertex] {
-	r := &record{world: a.world, seed: a.rng.Uint64()}
-	h := NewCloser(vertex{record: r})
+func (a *actor) create() Arc[*vertex] {
+	r := &record{world: a.world, seed: a.rng.Uint64(), counted: a.rng.IntN(3) == 0}
+	var h Arc[*vertex]
+	if r.counted {
+		v, _ := a.pool.Get().(*vertex)
+		v = cmp.Or(v, new(vertex))
+		*v = vertex{record: r}
+		v.refs.Init(v, (*vertex).Close)
+		h = v.refs.Ref().Clone()
+		v.refs.Release()
+	} else {
+		h = NewCloser(&vertex{record: r})
+	}
 	r.ref = h.Ref()
 	a.made = append(a.made, r)
 	a.hold(h)
@@ -206,8 +246,11 @@ func (a *actor) acquire() {
 	case 1: // a graph with a lock of its own
 		if a.id >= 0 {
 			x, y := a.create(), a.create()
-			x.Get().links[1].Set(x, y)
-			y.Get().links[1].Set(y, x)
+			x.Value().links[1].Set(x, y)
+			y.Value().links[1].Set(y, x)
+			if a.rng.IntN(2) == 0 {
+				Seal(x)
+			}
 		}
 	case 2, 3, 4:
 		a.hold(a.cells[a.rng.IntN(len(a.cells))].Load())
@@ -220,9 +263,17 @@ func (a *actor) acquire() {
 }
 
 func (a *actor) letGo() {
+	if len(a.retained) > 0 && a.rng.IntN(2) == 0 {
+		v := a.takeReference()
+		if a.rng.IntN(2) == 0 {
+			a.hold(v.refs.Ref().Clone())
+		}
+		count(v.refs.Close())
+		return
+	}
 	h := a.take()
 	defer h.Release()
-	switch r := a.use(h).record; a.rng.IntN(4) {
+	switch r := a.use(h).record; a.rng.IntN(5) {
 	case 0:
 		count(h.Close())
 	case 1:
@@ -231,22 +282,36 @@ func (a *actor) letGo() {
 		}
 	case 2:
 		if v, ok := h.GetMut(); ok {
-			v.hidden = true
+			(*v).hidden = true
 			runtime.Gosched()
-			v.hidden = false
+			(*v).hidden = false
+		}
+	case 3:
+		if _, ok := h.IntoInner(); ok {
+			r.unwrapped = true
 		}
 	}
 }
 
-func (a *actor) change(h, other Arc[vertex]) {
+func (a *actor) change(h, other Arc[*vertex]) {
 	v, slot := a.use(h), a.rng.IntN(2)
 	link, cell := &v.links[slot], &a.cells[a.rng.IntN(len(a.cells))]
 	replaceAdopted := func(next *record) {
 		if old := v.adopted[slot].Swap(next); old != nil {
+			defer func() {
+				p := recover()
+				if err, _ := p.(error); errors.Is(err, cactus.ErrSealed) {
+					for s := (&adoption{old, v.stuck.Load()}); !v.stuck.CompareAndSwap(s.next, s); {
+						s.next = v.stuck.Load()
+					}
+				} else if p != nil {
+					panic(p)
+				}
+			}()
 			assert.True(a.t, Unadopt(h, old.ref), "an adoption is lost")
 		}
 	}
-	switch a.rng.IntN(14) {
+	switch a.rng.IntN(16) {
 	case 0:
 		a.hold(h.Clone())
 	case 1, 2, 3:
@@ -254,12 +319,12 @@ func (a *actor) change(h, other Arc[vertex]) {
 	case 4, 5:
 		link.Set(h, other)
 	case 6:
-		link.Set(h, &other.Get().links[a.rng.IntN(2)])
+		link.Set(h, &other.Value().links[a.rng.IntN(2)])
 	case 7:
 		link.Set(h, nil)
 	case 8:
 		Adopt(h, other)
-		replaceAdopted(other.Get().record)
+		replaceAdopted(other.Value().record)
 	case 9:
 		replaceAdopted(nil)
 	case 10:
@@ -268,6 +333,20 @@ func (a *actor) change(h, other Arc[vertex]) {
 		a.hold(cell.Swap(h))
 	case 12:
 		cell.CompareAndSwap(h, other)
+	case 13:
+		if !v.counted {
+			break
+		}
+		if a.rng.IntN(2) == 0 {
+			v.refs.Retain()
+		} else {
+			assert.True(a.t, v.refs.TryRetain())
+		}
+		a.retained = append(a.retained, v)
+	case 14:
+		if a.rng.IntN(4) == 0 {
+			Seal(h)
+		}
 	default:
 		view := View(h, v)
 		a.guard(func() { link.Set(h, other) })
@@ -293,12 +372,15 @@ func (w *world) judge(actors []*actor, all []*record) (live []*record) {
 	for _, a := range actors {
 		all, a.made = append(all, a.made...), nil
 		for _, h := range a.held {
-			roots = append(roots, h.Get().record)
+			roots = append(roots, h.Value().record)
+		}
+		for _, v := range a.retained {
+			roots = append(roots, v.record)
 		}
 	}
 	for i := range w.cells {
 		if b := core.Target(w.cells[i].peek()); b != nil {
-			roots = append(roots, b.get().record)
+			roots = append(roots, b.ref().Value().record)
 		}
 	}
 	strong := map[*record]int{}
@@ -306,7 +388,7 @@ func (w *world) judge(actors []*actor, all []*record) (live []*record) {
 		strong[r]++
 	}
 	reachable := reach(roots, func(r *record) []*record {
-		children := r.ref.Get().children()
+		children := r.ref.Value().children()
 		for _, child := range children {
 			strong[child]++
 		}
@@ -323,6 +405,7 @@ func (w *world) judge(actors []*actor, all []*record) (live []*record) {
 				reports = 1
 			}
 		}
+		require.False(t, r.counted && r.unwrapped)
 		got := [4]any{r.ref.Alive(), r.ref.StrongCount(), r.closes.Load(), r.reports.Load()}
 		if want := [4]any{reachable[r], strong[r], closes, reports}; got != want {
 			t.Fatalf("alive, count, drops and errors are %v, want %v", got, want)

@@ -14,7 +14,8 @@ import (
 // map keys give identity.
 type Ref[T any] struct{ borrowed[box[T]] }
 
-// A Node is an [Arc], a *[Link] or a [Ref], of any type. Package inspect accepts
+// A Node is an [Arc], a *[Link], a [Ref] or a *[Count], of any type.
+// Package inspect accepts
 // one as a [cactus.Node].
 type Node interface {
 	cactus.Node
@@ -28,7 +29,7 @@ type (
 	borrowed[B any] = core.Pointer[B]
 )
 
-// A Pointer is an Arc[T], a *Link[T] or a Ref[T].
+// A Pointer is an Arc[T], a *Link[T] or a Ref[T]. A *Count[T] is a Pointer[*T].
 type Pointer[T any] interface {
 	Node
 	Ref() Ref[T]
@@ -60,7 +61,10 @@ func As[T any](n Node) (Ref[T], bool) {
 func (b *box[T]) ref() Ref[T] { return Ref[T]{borrowed[box[T]]{b}} }
 
 // Get is like [Arc.Get].
-func (r Ref[T]) Get() *T { return r.borrowed[0].get() }
+func (r Ref[T]) Get() *T { return r.borrowed[0].get("Get") }
+
+// Value is like [Arc.Value].
+func (r Ref[T]) Value() T { return *r.borrowed[0].get("Value") }
 
 // Clone returns a new handle to the value, like [Arc.Clone].
 func (r Ref[T]) Clone() Arc[T] { return r.borrowed[0].clone("Clone") }

@@ -261,22 +261,24 @@ func TestLockOfABoxThatHasMovedIsNotItsOwn(t *testing.T) {
 	require.Equal(t, 2, child.StrongCount())
 }
 
-func TestJoinHoldsNeitherLockWhileItWaitsForTheOther(t *testing.T) {
-	for _, busyIsOwner := range []bool{false, true} {
-		var drops atomic.Int32
-		busy, _ := unheldChild(t, &drops)
-		free, _ := unheldChild(t, &drops)
-		owner, child := free, busy
-		if busyIsOwner {
-			owner, child = busy, free
-		}
-		overtake(t, busy, func() { Adopt(owner, child) }, func() {
-			require.True(t, free.Ref().borrowed[0].block.Load().domain.mu.TryLock())
-			free.Ref().borrowed[0].block.Load().domain.mu.Unlock()
-			Adopt(child, owner)
+// A merge waits its turn for each lock. One that only tried the second would starve
+// while both graphs are busy.
+func TestMergeKeepsItsFirstLockWhileItWaitsForTheSecond(t *testing.T) {
+	for _, swapped := range []bool{false, true} {
+		pair := new([2]domain)
+		a, b := &pair[0], &pair[1]
+		b.Lock()
+		finish := stalled(t, onMutex, func() {
+			if swapped {
+				merge(b, a).Unlock()
+			} else {
+				merge(a, b).Unlock()
+			}
 		})
-		require.Equal(t, [2]int{2, 2}, [2]int{busy.StrongCount(), free.StrongCount()})
-		requireSound(t, busy)
+		require.False(t, a.mu.TryLock())
+		b.Unlock()
+		finish()
+		require.Same(t, a.root(), b.root())
 	}
 }
 

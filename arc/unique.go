@@ -1,6 +1,8 @@
 package arc
 
 import (
+	"slices"
+
 	"github.com/cactus-rc/cactus/internal/core"
 	"github.com/cactus-rc/cactus/internal/graph"
 	"github.com/cactus-rc/cactus/internal/misuse"
@@ -10,28 +12,47 @@ import (
 // GetMut returns a pointer to the value if nothing else can see it: r is its
 // only strong reference, and it has no weak handle. Otherwise, or if r is nil
 // or tombstoned, it returns nil and false.
+//
+// A view (see [View]) must also be the only reference to the value that it views.
 func (r Arc[T]) GetMut() (*T, bool) {
-	b := core.Target(r.handle)
-	if w, ok := b.head().unique(); !ok || w.weaks() > 0 {
+	b := core.Use(r.handle)
+	if weaks, ok := b.unique(); !ok || weaks > 0 || b.viewsShared() {
 		return nil, false
 	}
 	return &b.value, true
 }
 
-// unique reports whether one handle is the only strong reference, and returns
-// the word of that moment.
-func (h *header) unique() (w word, ok bool) {
-	if h == nil {
+// unique reports whether one handle is the only strong reference, and returns the
+// number of weak handles at that moment.
+func (b *box[T]) unique() (weaks int, ok bool) {
+	if b == nil {
 		return 0, false
 	}
-	if w = h.load(); w.stage() != linked || !w.sole() {
-		return w, w.sole()
+	if b.load().sole() {
+		b.end().replaceStub()
 	}
-	h.Locked(func(v *graph.Vertex) {
-		w = h.load()
-		ok = w.sole() && v.Adoptions() == 0
-	})
-	return w, ok
+	if w := b.load(); w.stage() != linked || !w.sole() {
+		return w.weaks(), w.sole()
+	}
+	if bl := b.lock(); bl != nil {
+		defer bl.domain.Unlock()
+		ok = b.hasOnlyHandlesLocked(bl)
+		w := b.load()
+		return w.weaks() + bl.Weaks(), ok && w.sole()
+	}
+	return 0, false
+}
+
+// hasOnlyHandlesLocked reports whether h, whose block is bl, has no owner and no
+// Count. That stays so while the lock is held, so the handles are counted afterwards.
+func (h *header) hasOnlyHandlesLocked(bl *block) bool {
+	return bl == nil || bl.Adoptions() == 0 && !h.isCounted() && h.Seal().Doubt()
+}
+
+// viewsShared reports whether the unique b is a view of what others can see.
+func (b *box[T]) viewsShared() (isView bool) {
+	b.locked(func(v *graph.Vertex) { isView = v != nil && v.IsView() })
+	return isView && !core.SeesAlone(b)
 }
 
 // vacate ends the only strong reference and marks the box as dead, in one step,
@@ -39,11 +60,12 @@ func (h *header) unique() (w word, ok bool) {
 func (h *header) vacate(accept func(word, *block) bool) (bl *block, ok bool) {
 	for {
 		bl = h.lock()
+		ok = h.hasOnlyHandlesLocked(bl)
 		w := h.load()
 		if bl == nil && w.stage() == linked {
 			continue
 		}
-		ok = w.sole() && (bl == nil || bl.Adoptions() == 0) && accept(w, bl)
+		ok = ok && w.sole() && accept(w, bl)
 		if ok && h.swap(w, (w-oneHandle)|dead) {
 			return bl, true
 		}
@@ -56,13 +78,6 @@ func (h *header) vacate(accept func(word, *block) bool) (bl *block, ok bool) {
 	}
 }
 
-// dismissLocked takes the block from a vacated box, and tells its registries.
-func (h *header) dismissLocked(bl *block) {
-	var none graph.Batch // a registry owns nothing
-	bl.Dismiss(&none)
-	h.block.Store(nil)
-}
-
 // MakeMut returns a pointer to a value that only r can see: it copies on write.
 //
 // If the value has other strong references, MakeMut calls clone, and r becomes
@@ -70,40 +85,33 @@ func (h *header) dismissLocked(bl *block) {
 // besides r, the value moves to a new box, and they no longer upgrade; nor are
 // Refs to the old box good any more. Otherwise it stays where it is.
 //
+// A view (see [View]) is copied if anything else can see the value that it views.
+// The copy is no view, so a second MakeMut does not copy again.
+//
 // A new box keeps the destructor, and adopts whatever the old one adopted. So
 // clone copies links as they are, but must Clone each Arc and Weak in the value;
-// and no other goroutine may change the value's links during the call. To copy a
-// value with links where go vet objects, use a generic function that returns *p.
+// and no other goroutine may change the value's links during the call. go vet objects to
+// copying a Link with =, but not through this function:
+//
+//	func copyOf[T any](p *T) T { return *p }
 //
 // MakeMut panics with [cactus.ErrNil] if r is nil, and with [cactus.ErrDropped]
-// if r is dead.
+// if r is dead. It also panics if the value has a [Count].
 func (r *Arc[T]) MakeMut(clone func(*T) T) *T {
-	b := r.mustHold("MakeMut")
 	for {
-		switch w, ok := b.unique(); {
-		case !ok:
+		b := core.MustHold(r.handle, "MakeMut")
+		switch weaks, ok := b.unique(); {
+		case b.isCounted():
+			panic(core.Misuse(b, "MakeMut", misuse.ErrCounted))
+		case !ok, b.viewsShared():
 			return r.unshare(clone)
-		case w.weaks() == 0:
+		case weaks == 0:
 			return &b.value
 		}
-		if bl, ok := b.vacate(func(w word, _ *block) bool { return w.weaks() > 0 }); ok {
-			return r.move(bl)
+		if bl, ok := b.vacate(func(w word, bl *block) bool { return w.weaks() > 0 || bl != nil && bl.Weaks() > 0 }); ok {
+			r.move(bl)
 		}
 	}
-}
-
-// mustHold returns r's box, and panics unless r is a true handle to a value.
-func (r *Arc[T]) mustHold(call string) *box[T] {
-	b := core.Use(r.handle, call)
-	switch {
-	case b == nil:
-		panic(misuse.Of[T](call, misuse.ErrNil))
-	case !b.HasValue():
-		panic(misuse.Of[T](call, misuse.ErrDropped))
-	case b.Handles() == 0:
-		panic(misuse.Of[T](call, misuse.ErrOverRelease))
-	}
-	return b
 }
 
 // unshare points r at a clone of its value.
@@ -115,7 +123,7 @@ func (r *Arc[T]) unshare(clone func(*T) T) *T {
 	// a clone to lose, and again because clone may have changed them.
 	core.Target(r.handle).copyLinks(nil)
 	value := clone(r.Get())
-	old := r.mustHold("MakeMut")
+	old := core.MustHold(r.handle, "MakeMut")
 	b := old.successor(value)
 	old.copyLinks(b)
 	core.End(r.handle, "MakeMut")
@@ -127,26 +135,45 @@ func (r *Arc[T]) unshare(clone func(*T) T) *T {
 // copyLinks gives b's links to the new box to, unless that is nil. It panics if
 // they cannot all be doubled.
 func (b *box[T]) copyLinks(to *box[T]) {
-	bl := b.lock()
-	if bl == nil {
-		return
-	}
-	defer bl.domain.Unlock()
-	links, ok := bl.LinksToCopy()
-	if !ok {
-		panic(misuse.Of[T]("MakeMut", misuse.ErrOverflow))
-	}
-	if to != nil && len(links) > 0 {
-		bl.domain.root().admitLocked(to.end(), nil)
-		for _, l := range links {
-			to.Vertex().Adopt(l.Child, l.Count)
+	b.end().replaceStub()
+	for _, l := range b.copyUnsealedLinks(to) {
+		err := l.To.Add(l.Count)
+		if to != nil { // too late to refuse, and the count has room to spare
+			child := track.SealedChild(l)
+			to.WithVertex(func(*graph.Vertex) { to.ownBlock().adoptSealedLocked(l.To, l.Count, child) })
+			continue
+		}
+		if l.To.End(l.Count, &graph.Call{}); err != nil {
+			panic(misuse.Of[T]("MakeMut", err))
 		}
 	}
 }
 
+// copyUnsealedLinks is copyLinks, except that it returns the links to sealed values.
+func (b *box[T]) copyUnsealedLinks(to *box[T]) (sealed []graph.SealedLink) {
+	bl := b.lock()
+	if bl == nil {
+		return nil
+	}
+	defer bl.domain.Unlock()
+	if !bl.CanCopyLinks() {
+		panic(misuse.Of[T]("MakeMut", misuse.ErrOverflow))
+	}
+	sealed = slices.Clone(bl.SealedLinks())
+	for _, l := range bl.OwnLinks() {
+		if s := headerAt(l.Child).Seal(); s != nil {
+			sealed = append(sealed, graph.SealedLink{To: s, Count: l.Count})
+		} else if to != nil {
+			bl.domain.root().admitLocked(to.end(), nil)
+			to.Vertex().Adopt(l.Child, l.Count)
+		}
+	}
+	return sealed
+}
+
 // move gives r's value, and its links, a box that no weak handle knows. It
 // follows vacate, and unlocks bl.
-func (r *Arc[T]) move(bl *block) *T {
+func (r *Arc[T]) move(bl *block) {
 	old := core.Target(r.handle)
 	b := old.successor(old.value)
 	if watched() {
@@ -154,38 +181,12 @@ func (r *Arc[T]) move(bl *block) *T {
 	}
 	old.empty()
 	if bl != nil {
-		old.dismissLocked(bl)
+		old.block.Store(nil)
 		b.mark(linked)
 		b.block.Store(bl)
-		bl.MoveTo(b)
+		bl.MoveTo(b, nil) // no watch of this package has a link
 		bl.domain.Unlock()
 	}
 	core.End(r.handle, "MakeMut")
 	r.handle = core.Strong(b, "MakeMut")
-	return &b.value
-}
-
-// TryUnwrap moves the value out of its box, if r is its only strong reference
-// and it adopts nothing. No Drop runs, r becomes nil, and weak handles no longer
-// upgrade. Otherwise TryUnwrap returns false, and changes nothing.
-func (r *Arc[T]) TryUnwrap() (value T, ok bool) {
-	b := core.Target(r.handle)
-	if _, ok := b.head().unique(); !ok {
-		return value, false
-	}
-	r.mustHold("TryUnwrap")
-	bl, ok := b.vacate(func(_ word, bl *block) bool { return bl == nil || !bl.AdoptsAny() })
-	if !ok {
-		return value, false
-	}
-	value = b.value
-	b.empty()
-	if bl != nil {
-		b.dismissLocked(bl)
-		bl.Discard()
-		bl.domain.Unlock()
-	}
-	core.End(r.handle, "TryUnwrap")
-	r.handle[0] = nil
-	return value, true
 }

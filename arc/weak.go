@@ -16,23 +16,26 @@ type Weak[T any] struct{ weak handle[box[T]] }
 
 // Upgrade returns a new strong handle if the value is alive. Otherwise it returns
 // nil and false, and once the value has been alive, so does every later call.
-func (w Weak[T]) Upgrade() (Arc[T], bool) { return core.Target(w.weak).upgrade("Upgrade") }
+func (w Weak[T]) Upgrade() (Arc[T], bool) { return core.Use(w.weak).upgrade("Upgrade") }
 
 func (b *box[T]) upgrade(call string) (Arc[T], bool) {
-	if b == nil {
+	if b == nil || !b.tryRaise(call) {
 		return Arc[T]{}, false
 	}
-	switch err := b.raise(true); {
-	case err == nil:
-		return Arc[T]{core.Strong(b, call)}, true
-	case errors.Is(err, misuse.ErrOverflow):
-		panic(misuse.Of[T](call, err))
+	return Arc[T]{core.Strong(b, call)}, true
+}
+
+// tryRaise counts one more handle if b is alive, and reports whether it did.
+func (b *box[T]) tryRaise(call string) bool {
+	err := b.raise(true)
+	if err != nil && errors.Is(err, misuse.ErrOverflow) {
+		panic(core.Misuse(b, call, err))
 	}
-	return Arc[T]{}, false
+	return err == nil
 }
 
 // Clone returns a new weak handle to the same box, or nil if w is nil.
-func (w Weak[T]) Clone() Weak[T] { return core.Target(w.weak).downgrade("Weak.Clone") }
+func (w Weak[T]) Clone() Weak[T] { return core.Use(w.weak).downgrade("Weak.Clone") }
 
 // Release ends the weak handle and makes w nil. Releasing nil does nothing.
 // It panics with [cactus.ErrOverRelease] if the box has no weak handle left.
@@ -53,8 +56,8 @@ func (w *Weak[T]) Release() {
 func (w Weak[T]) IsNil() bool { return w.weak[0] == nil }
 
 // StrongCount is like [Arc.StrongCount].
-func (w Weak[T]) StrongCount() int { return core.Target(w.weak).head().strongCount() }
+func (w Weak[T]) StrongCount() int { return core.Use(w.weak).head().strongCount() }
 
 // WeakCount returns the number of weak handles to the box, w among them, also
 // after the value is gone. It is 0 for nil.
-func (w Weak[T]) WeakCount() int { return core.Target(w.weak).head().weakCount() }
+func (w Weak[T]) WeakCount() int { return core.Use(w.weak).head().weakCount() }

@@ -44,3 +44,6 @@ func (w word) alive() bool { return w.stage() == linked || w.stage() == plain &&
 
 // sole reports whether the box is alive, with exactly one handle.
 func (w word) sole() bool { return w&dying == 0 && w.handles() == 1 }
+
+// unhandled reports whether the box is linked and alive, with no handle.
+func (w word) unhandled() bool { return w.stage() == linked && w.handles() == 0 }

@@ -52,10 +52,12 @@ func byOrigin(leaks []leak) (groups []group) {
 // A suspect is a copy of what is known of a leak. Other goroutines may still be
 // changing the graph of an Arc, so a report reads each box once.
 type suspect struct {
-	site     site
-	handles  int
-	children []track.Box
-	outsider string // the type of an owner that is no suspect: the first by name
+	site        site
+	handles     int // besides the references
+	references  int
+	sealedLinks int // those to it whose owners are no suspects
+	children    []track.Box
+	outsider    string // the type of an owner that is no suspect: the first by name
 }
 
 type suspects map[track.Box]*suspect
@@ -66,11 +68,14 @@ func examine(leaks []leak) suspects {
 		all[l.box] = &suspect{site: l.site}
 	}
 	for box, s := range all {
+		var sealed []graph.SealedLink
 		track.Read(box, func(state track.State, v *graph.Vertex) {
-			s.handles = state.Handles
+			s.handles, s.references = state.Handles-state.References, state.References
+			s.sealedLinks += state.SealedLinks
 			if v == nil {
 				return
 			}
+			sealed = slices.Clone(v.SealedLinks())
 			for child := range v.Children() {
 				s.children = append(s.children, track.BoxAt(child))
 			}
@@ -81,6 +86,12 @@ func examine(leaks []leak) suspects {
 				}
 			}
 		})
+		for _, l := range sealed {
+			if child := track.SealedChild(l); all[child] != nil {
+				s.children = append(s.children, child)
+				all[child].sealedLinks -= l.Count
+			}
+		}
 	}
 	return all
 }

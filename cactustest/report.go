@@ -1,6 +1,7 @@
 package cactustest
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"maps"
@@ -58,20 +59,22 @@ func (r *report) causes(span string, leaks []leak) (_ []section, anyHeld bool) {
 	all := examine(leaks)
 	left := maps.Clone(all)
 	held := left.blame(func(_ track.Box, s *suspect) bool { return s.handles > 0 })
-	adopted := left.blame(func(_ track.Box, s *suspect) bool { return s.outsider != "" })
+	retained := left.blame(func(_ track.Box, s *suspect) bool { return s.references > 0 })
+	adopted := left.blame(func(_ track.Box, s *suspect) bool { return s.outsider != "" || s.sealedLinks > 0 })
 	late := left.blame(func(b track.Box, _ *suspect) bool { return !checks.isLive(b) })
 	doomed := left.blame(func(track.Box, *suspect) bool { return true })
 
 	heldTypes := map[reflect.Type]bool{}
-	for _, g := range held {
+	for _, g := range slices.Concat(held, retained) {
 		heldTypes[g.typ] = true
 	}
 	return []section{
 		{"Held by a handle", held, func(g group) { r.explainHandles(g, all, heldTypes) }},
+		{"Held by a reference of its Count", retained, func(g group) { r.explainHandles(g, all, heldTypes) }},
 		{"Owned by a value from outside " + span, adopted, func(g group) { r.explainOwner(g, all) }},
 		{"Waiting for a Drop that has not returned", doomed, r.explainCallers},
 		{"In use by a goroutine that is still running", late, r.explainCallers},
-	}, len(held) > 0
+	}, len(held)+len(retained) > 0
 }
 
 func (r *report) suggestTag(anyHeld bool) {
@@ -181,24 +184,47 @@ func wasPutInCell(t *track.Ticket) bool {
 
 // explainUnread explains values whose counts and links are not known.
 func (r *report) explainUnread(g group) {
-	if !r.explainTickets(g) {
+	if r.explainTallies(g); !r.explainTickets(g) {
 		r.explainCallers(g)
+	}
+}
+
+// explainTallies says who has retained and released values that have a Count.
+func (r *report) explainTallies(g group) {
+	for _, line := range track.Tallies(g.boxes...) {
+		r.line(2, "%s", line)
 	}
 }
 
 func (r *report) explainOwner(g group, all suspects) {
 	r.explainCallers(g)
-	owner := all[g.boxes[0]].outsider
-	for _, b := range g.boxes[1:] {
-		owner = min(owner, all[b].outsider)
+	owner, sealedLinks := "", 0
+	for _, b := range g.boxes {
+		if name := all[b].outsider; name != "" {
+			owner = min(cmp.Or(owner, name), name)
+		}
+		sealedLinks += max(all[b].sealedLinks, 0)
 	}
-	r.line(2, "an owner has type %s", owner)
+	if owner != "" {
+		r.line(2, "an owner has type %s", owner)
+	}
+	if sealedLinks > 0 {
+		r.line(2, "not ended: %s made after a Seal", english.Count(sealedLinks, "link"))
+		for _, origin := range g.boxes[0].Book().LinkOrigins() {
+			r.line(3, "%s", origin.Summary)
+		}
+	}
 }
 
 func (r *report) explainHandles(g group, all suspects, held map[reflect.Type]bool) {
-	handles := 0
+	handles, references := 0, 0
 	for _, b := range g.boxes {
 		handles += all[b].handles
+		references += all[b].references
+	}
+	if references > 0 {
+		r.line(2, "not released: %s", english.Count(references, "reference"))
+		r.explainTallies(g)
 	}
 	if !r.explainTickets(g) && handles > len(g.boxes) {
 		r.line(2, "not released: %s", english.Count(handles, "handle"))

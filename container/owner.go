@@ -27,7 +27,7 @@ func (o *ownership[T]) knows(owner cactus.Node) bool {
 func (o *ownership[T]) claim(call string, owner cactus.Node, elements iter.Seq[cactus.Ref[T]]) {
 	v := core.NeedVertex(call, "owner", owner, cactus.Ref[T]{})
 	for e := range elements {
-		child := vertexOf(e)
+		child := core.Existing(e)
 		if o.owner != nil || v == o.source || child == nil || !v.Owns(child) {
 			panic(misuse.Of[T](call, cactus.ErrNotAdopted))
 		}
@@ -47,7 +47,7 @@ func (o *ownership[T]) copy() ownership[T] {
 // that leaves an orphan, the caller must store next and then collect it.
 func (o *ownership[T]) replace(call string, old cactus.Ref[T], next *graph.Vertex) (orphan *graph.Vertex) {
 	var isOrphan, held bool
-	former := vertexOf(old)
+	former := core.Existing(old)
 	switch {
 	case former == nil:
 	case next == former:
@@ -75,7 +75,7 @@ func (o *ownership[T]) collect(orphan *graph.Vertex) {
 
 // letGo ends one of the owner's links to e, as part of b.
 func (o *ownership[T]) letGo(e cactus.Ref[T], b *graph.Batch) {
-	if child := vertexOf(e); child != nil {
+	if child := core.Existing(e); child != nil {
 		b.Unadopt(o.owner, child)
 	}
 }
@@ -98,12 +98,4 @@ func refOf[T any](p cactus.Pointer[T]) cactus.Ref[T] {
 func adoptable[T any](call, role string, p cactus.Pointer[T], owner cactus.Node) (cactus.Ref[T], *graph.Vertex) {
 	r := refOf(p)
 	return r, core.Adoptable(call, role, r, owner)
-}
-
-// vertexOf returns the vertex of an element, or nil if it has none.
-func vertexOf[T any](e cactus.Ref[T]) *graph.Vertex {
-	if b := core.BoxOf(e); b != nil {
-		return b.Vertex()
-	}
-	return nil
 }

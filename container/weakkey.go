@@ -24,7 +24,7 @@ import (
 // If a value in the map owns that session, the session lives for as long as the
 // value's key, and its Drop does not run until then.
 type WeakKeyMap[K, V any] struct {
-	entries weakMap[cactus.Ref[K], K, V]
+	entries weakMap[cactus.Ref[K], V]
 }
 
 // Len returns the number of entries.
@@ -56,9 +56,8 @@ func (m *WeakKeyMap[K, V]) Set(key cactus.Pointer[K], value cactus.Pointer[V]) {
 	hash := hashOf(k)
 	e := m.entries.find(k, hash)
 	if e == nil {
-		weak := k.Downgrade()
 		e = m.entries.add(k, hash)
-		e.start(weak, owner)
+		e.watch.Start(owner, e)
 	}
 	var old graph.Batch
 	e.watch.Own(child, &old)

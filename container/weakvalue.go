@@ -20,7 +20,7 @@ import (
 // in that value's Drop:
 //
 //	func (s *session) Drop() { s.openFiles.Clear() }
-type WeakValueMap[K comparable, V any] struct{ entries weakMap[K, V, V] }
+type WeakValueMap[K comparable, V any] struct{ entries weakMap[K, V] }
 
 // Len returns the number of entries.
 func (m *WeakValueMap[K, V]) Len() int { return m.entries.table.length() }
@@ -28,7 +28,7 @@ func (m *WeakValueMap[K, V]) Len() int { return m.entries.table.length() }
 // Get returns a new handle to the value of k, and whether there is one.
 func (m *WeakValueMap[K, V]) Get(k K) (cactus.Rc[V], bool) {
 	if e, ok := m.entries.table.get(k); ok {
-		return e.weak.Upgrade()
+		return e.value.Clone(), true
 	}
 	return cactus.Rc[V]{}, false
 }
@@ -47,15 +47,14 @@ func (m *WeakValueMap[K, V]) Set(k K, p cactus.Pointer[V]) {
 		m.entries.delete(k)
 		return
 	}
-	weak := r.Downgrade()
 	e := m.entries.find(k, hash)
 	if e == nil {
 		e = m.entries.add(k, hash)
 	} else {
-		e.stop(nil)
+		e.watch.Stop(nil)
 	}
 	e.value = r
-	e.start(weak, watched)
+	e.watch.Start(watched, e)
 }
 
 // Delete removes k, and reports whether it was there.

@@ -4,8 +4,9 @@
 // graph. They need nothing switched on. On a graph of Rcs they change no count,
 // and belong to the one goroutine that is using it.
 //
-// [StartProfile] is for a running service: it counts the live values of all
-// goroutines by the stack that made them.
+// Two tools are for a running service. [ReportLeaks] reports values that have leaked
+// for certain, and [StartProfile] counts the live values of all goroutines by the
+// stack that made them.
 //
 // # Labels
 //
@@ -21,9 +22,11 @@
 //
 // # Package arc
 //
-// Pass an Arc, a Ref or a *Link, from any goroutine. Why and WriteDOT copy a graph
+// Pass an Arc, a Ref, a *Link or a *Count, from any goroutine.
+// Why and WriteDOT copy a graph
 // under its lock, so they show it as it was at one moment; changes to its links
-// wait meanwhile. WriteDOT takes its roots one after another.
+// wait meanwhile. WriteDOT takes its roots one after another, and
+// likewise the sealed values that they link to.
 //
 // They then read the labels under no lock, and hold each value while they do. Like
 // any handle, that makes GetMut and TryUnwrap fail and MakeMut copy, and if it is

@@ -111,7 +111,7 @@ func (v *value) text() string {
 	}
 	lines = append(lines, fmt.Sprintf("strong %d, weak %d", v.Handles+v.Adoptions, v.Weaks))
 	if v.Handles > 0 {
-		lines = append(lines, "held by "+english.Count(v.Handles, "handle"))
+		lines = append(lines, heldBy(v.State))
 	}
 	return strings.Join(lines, "\n")
 }

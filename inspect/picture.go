@@ -12,8 +12,9 @@ import (
 // A value is a copy of one value's state and links, to be used under no lock.
 type value struct {
 	track.State
-	root  cactus.Node // the argument that points at it, if any
-	links []link
+	root   cactus.Node // the argument that points at it, if any
+	links  []link
+	sealed []graph.SealedLink // not yet among links, since their targets have other locks
 
 	queued bool
 	index  int // in the picture's queue
@@ -62,8 +63,31 @@ func (c copies) add(s track.State, v *graph.Vertex) *value {
 		for child, count := range todo[0].Children() {
 			owner.links = append(owner.links, link{visit(track.StateAt(child), child), count})
 		}
+		owner.sealed = slices.Clone(todo[0].SealedLinks())
 	}
 	return root
+}
+
+// followSealed copies the targets of owner's sealed links, and what they own.
+func (c copies) followSealed(owner *value) {
+	if len(owner.sealed) == 0 {
+		return
+	}
+	index := map[*value]int{}
+	for i, l := range owner.links {
+		index[l.child] = i
+	}
+	for _, l := range owner.sealed {
+		child := new(value) // stands for a dead one
+		if b := track.SealedChild(l); b != nil {
+			track.Read(b, func(s track.State, v *graph.Vertex) { child = c.add(s, v) })
+		}
+		if i, ok := index[child]; ok {
+			owner.links[i].count += l.Count
+		} else {
+			owner.links = append(owner.links, link{child, l.Count})
+		}
+	}
 }
 
 // A picture is the shape of a graph, in breadth-first order.
@@ -87,7 +111,7 @@ func newPicture(roots []cactus.Node) *picture {
 			p.enqueue(root)
 		})
 	}
-	p.explore()
+	p.explore(all)
 	p.thin()
 	return p
 }
@@ -102,9 +126,10 @@ func (p *picture) enqueue(v *value) (isNew bool) {
 	return isNew
 }
 
-func (p *picture) explore() {
+func (p *picture) explore(all copies) {
 	for from := 0; from < len(p.queue); from++ {
 		owner := p.queue[from]
+		all.followSealed(owner)
 		for _, l := range owner.links {
 			switch first := p.enqueue(l.child); {
 			case from >= MaxNodes:

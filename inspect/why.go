@@ -32,6 +32,10 @@ func (c Chain) String() string { return cmp.Or(c.text, "not alive") }
 // value, the chain is that value alone; so ask through a Ref or a Link, not a
 // new handle. If n is nil, dying or dead, the chain is empty.
 //
+// A link that was made to a value after arc.Seal does not record its owner. If only
+// such links keep n's value alive, the chain starts at a value that they point at,
+// and says how many there are; with -tags cactusdebug, also where each was made.
+//
 // While a Drop runs, a value may be alive with no handle behind it. The chain
 // then starts at the nearest dying owner, or else is the value alone, which
 // waits for its turn.
@@ -61,8 +65,11 @@ func Why(n cactus.Node) Chain {
 // spanning forest, whose proof need not be the shortest.
 func shortestChain(start *graph.Vertex) (chain []track.State) {
 	owns := map[*graph.Vertex]*graph.Vertex{start: nil}
-	var handled, dying *graph.Vertex
+	var handled, sealed, dying *graph.Vertex
 	for queue := []*graph.Vertex{start}; len(queue) > 0 && handled == nil; queue = queue[1:] {
+		if sealed == nil && track.StateAt(queue[0]).SealedLinks > 0 {
+			sealed = queue[0]
+		}
 		for owner := range queue[0].Owners() {
 			if _, seen := owns[owner]; seen {
 				continue
@@ -78,7 +85,7 @@ func shortestChain(start *graph.Vertex) (chain []track.State) {
 			}
 		}
 	}
-	for v := cmp.Or(handled, dying, start); v != nil; v = owns[v] {
+	for v := cmp.Or(handled, sealed, dying, start); v != nil; v = owns[v] {
 		chain = append(chain, track.StateAt(v))
 	}
 	return chain
@@ -110,17 +117,41 @@ func describeFirst(first track.State, tickets []*track.Ticket) string {
 	switch {
 	case !first.Alive:
 		return text + " is being dropped"
-	case first.Handles == 0:
+	case first.Handles+first.SealedLinks == 0:
 		return text + " is unreachable, and waits for its turn to be dropped"
 	}
-	text += " is held by " + english.Count(first.Handles, "handle")
-	for _, origin := range track.Origins(tickets) {
+	var reasons []string
+	if first.Handles > 0 {
+		reasons = append(reasons, heldBy(first))
+	}
+	if n := first.SealedLinks; n > 0 {
+		reasons = append(reasons, "owned through "+english.Count(n, "link")+" made after its Seal")
+	}
+	text += " is " + strings.Join(reasons, ", and ")
+	for _, origin := range append(track.Origins(tickets), first.Box.Book().LinkOrigins()...) {
 		text += "\n    " + origin.Summary
 		for _, caller := range origin.Callers {
 			text += "\n      " + caller
 		}
 	}
+	if first.References > 0 {
+		for _, line := range track.Tallies(first.Box) {
+			text += "\n    " + line
+		}
+	}
 	return text
+}
+
+// heldBy says what holds a value that has handles or references.
+func heldBy(s track.State) string {
+	var holders []string
+	if s.References > 0 {
+		holders = append(holders, english.Count(s.References, "reference"))
+	}
+	if n := s.Handles - s.References; n > 0 {
+		holders = append(holders, english.Count(n, "handle"))
+	}
+	return "held by " + strings.Join(holders, " and ")
 }
 
 // describe returns b's type and label on one line.

@@ -94,8 +94,8 @@ func TestBothPackagesHaveOneAPI(t *testing.T) {
 		apis[p.Name] = api(p.Types)
 	}
 	for name, own := range map[string][]string{
-		"cactus": {"ArcNode", "Dropper", "Ordered", "ErrNil", "ErrDropped", "ErrOverRelease", "ErrNotAdopted", "ErrOverflow"},
-		"arc":    {"Cell", "Registry"},
+		"cactus": {"ArcNode", "Dropper", "Ordered", "ErrNil", "ErrDropped", "ErrOverRelease", "ErrNotAdopted", "ErrOverflow", "ErrSealed"},
+		"arc":    {"Cell", "Registry", "Count", "Seal"},
 	} {
 		maps.DeleteFunc(apis[name], func(key, _ string) bool { return slices.Contains(own, strings.Split(key, ".")[0]) })
 	}

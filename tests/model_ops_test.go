@@ -40,7 +40,7 @@ func (m *model) view(of *object, kind int) {
 		return
 	}
 	o := m.newObject(traitsOf(kind))
-	o.isView, o.adopted = true, []*object{of}
+	o.isView, o.isPart, o.sealed, o.adopted = true, true, of.sealed, []*object{of}
 	o.hold(View(of.ref, (&value{model: m, object: o}).asMember()))
 }
 
@@ -55,6 +55,31 @@ func (m *model) refused(f func(), objects ...*object) bool {
 	return true
 }
 
+// refusedAsSealed reports whether owner's links must not change, and if so requires
+// that f panics with ErrSealed.
+func (m *model) refusedAsSealed(f func(), owner *object) bool {
+	if !owner.sealed || owner.stage != alive {
+		return false
+	}
+	err, _ := panicOf(f).(error)
+	m.expect(errors.Is(err, cactus.ErrSealed), "a change to sealed %d gives %v", owner.id, err)
+	return true
+}
+
+func (m *model) seal(o *object) {
+	if do := func() { Seal(o.ref) }; Seal != nil && !m.refused(do, o) {
+		do()
+		for u := range closure([]*object{o}, func(u *object) []*object {
+			if u.sealed {
+				return nil
+			}
+			return u.children()
+		}) {
+			u.sealed = true
+		}
+	}
+}
+
 func (m *model) clone(o *object) {
 	if do := func() { o.hold(o.ref.Clone()) }; !m.refused(do, o) {
 		do()
@@ -67,13 +92,16 @@ func (m *model) release(o *object) {
 }
 
 func (m *model) adopt(owner, child *object) {
-	if do := func() { Adopt(owner.ref, child.ref) }; !m.refused(do, owner, child) {
+	if do := func() { Adopt(owner.ref, child.ref) }; !m.refusedAsSealed(do, owner) && !m.refused(do, owner, child) {
 		owner.adopted = append(owner.adopted, child)
 		do()
 	}
 }
 
 func (m *model) unadopt(owner, child *object) {
+	if m.refusedAsSealed(func() { Unadopt(owner.ref, child.ref) }, owner) {
+		return
+	}
 	i := slices.Index(owner.adopted, child)
 	if i >= 0 {
 		owner.adopted = slices.Delete(owner.adopted, i, i+1)
@@ -86,7 +114,7 @@ func (m *model) unadopt(owner, child *object) {
 }
 
 func (m *model) set(owner *object, slot int, target *object) {
-	if do := func() { (*owner.ref.Get()).fields().links[slot].Set(owner.ref, refOf(target)) }; !m.refused(do, owner, target) {
+	if do := func() { (*owner.ref.Get()).fields().links[slot].Set(owner.ref, refOf(target)) }; !m.refusedAsSealed(do, owner) && !m.refused(do, owner, target) {
 		owner.links[slot] = target
 		m.mayDrop(do)
 	}
@@ -107,8 +135,16 @@ func (m *model) isUnique(o *object) bool {
 	return o.stage == alive && len(o.handles) == 1 && len(m.owners()[o]) == 0
 }
 
+// seesAlone reports whether o is no view, or all that can see what it views.
+func (m *model) seesAlone(o *object) bool {
+	return !o.isPart || !slices.ContainsFunc(o.children(), func(c *object) bool {
+		shared := slices.ContainsFunc(m.owners()[c], func(owner *object) bool { return owner != o })
+		return shared || c.stage != alive || len(c.handles)+len(c.weaks) > 0 || !m.seesAlone(c)
+	})
+}
+
 func (m *model) makeMut(o *object) {
-	unique := m.isUnique(o)
+	unique := m.isUnique(o) && m.seesAlone(o)
 	r := pop(&o.handles)
 	_, exclusive := r.GetMut()
 	m.expect(exclusive == (unique && len(o.weaks) == 0), "GetMut of %d is wrong", o.id)
@@ -127,10 +163,12 @@ func (m *model) makeMut(o *object) {
 		o = m.newObject(old.traits)
 		o.adopted, o.links, (*v).fields().object = slices.Clone(old.adopted), old.links, o
 		if unique {
+			o.isPart, o.sealed = old.isPart, old.sealed
 			old.die()
 		}
 	}
 	o.hold(r)
+	m.endViews()
 }
 
 func (m *model) tryUnwrap(o *object) {
@@ -143,6 +181,18 @@ func (m *model) tryUnwrap(o *object) {
 	} else {
 		o.hold(r)
 	}
+}
+
+func (m *model) intoInner(o *object) {
+	want := m.isUnique(o) && len(o.children()) == 0
+	r := pop(&o.handles)
+	if want {
+		o.die()
+	}
+	m.mayDrop(func() {
+		v, ok := r.IntoInner()
+		m.expect(ok == want && r.IsNil() && (v != nil && v.fields().object == o) == ok, "IntoInner of %d is wrong", o.id)
+	})
 }
 
 // releaseAll ends every handle, after which everything must be dead.

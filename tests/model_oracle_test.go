@@ -38,7 +38,9 @@ type object struct {
 	adopted []*object
 	links   [2]*object
 	traits
-	asked bool // for its DropOrder
+	asked  bool // for its DropOrder
+	isPart bool // of what it owns: a view, and not a copy of one
+	sealed bool
 }
 
 // traits are what a copy from MakeMut inherits.

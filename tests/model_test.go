@@ -144,7 +144,7 @@ func (p *player) step() {
 
 func (p *player) operate() {
 	o, held := p.pickAny(), p.pick(func(o *object) bool { return len(o.handles) > 0 })
-	op := p.choose(25)
+	op := p.choose(27)
 	if o == nil || held == nil && op >= 14 {
 		op = 0
 	}
@@ -189,6 +189,16 @@ func (p *player) operate() {
 		}
 	case 24:
 		p.view(o, p.choose(12))
+	case 25:
+		p.intoInner(held)
+	case 26:
+		if p.choose(2) == 0 { // or else little would stay unsealed
+			p.create(p.choose(12))
+			owner := o
+			o = p.objects[len(p.objects)-1]
+			defer p.adopt(owner, o)
+		}
+		p.seal(o)
 	default: // a handle jumps
 		p.clone(o)
 		p.release(held)

@@ -23,3 +23,7 @@ func NewCyclic[T any](f func(Weak[T]) T) Rc[T]   { return arc.NewCyclic(f) }
 func NewCloser[T any](v T) Rc[T]                 { return arc.NewCloser(v) }
 func View[T any](of Node, v T) Rc[T]             { return arc.View(of, v) }
 func As[T any](n Node) (Ref[T], bool)            { return arc.As[T](n) }
+func CloneAll[T any](hs []Rc[T]) []Rc[T]         { return arc.CloneAll(hs) }
+func CloseAll[T any](hs []Rc[T]) error           { return arc.CloseAll(hs) }
+
+var Seal = arc.Seal

@@ -23,3 +23,7 @@ func NewCyclic[T any](f func(Weak[T]) T) Rc[T]   { return cactus.NewCyclic(f) }
 func NewCloser[T any](v T) Rc[T]                 { return cactus.NewCloser(v) }
 func View[T any](of Node, v T) Rc[T]             { return cactus.View(of, v) }
 func As[T any](n Node) (Ref[T], bool)            { return cactus.As[T](n) }
+func CloneAll[T any](hs []Rc[T]) []Rc[T]         { return cactus.CloneAll(hs) }
+func CloseAll[T any](hs []Rc[T]) error           { return cactus.CloseAll(hs) }
+
+var Seal func(Node) // package cactus has none

@@ -125,12 +125,12 @@ func ExampleStack_Suspend() {
 	}
 
 	stack.Pop()
-	fmt.Println(heap.Live(), "objects:", frames.Resume())
+	fmt.Println(heap.Live(), "objects; dead:", errors.Is(frames.Resume(), vmheap.ErrDead))
 	// Output:
 	// yield 1
 	// yield 2
 	// yield 4
-	// 0 objects: vmheap: use of a dead object
+	// 0 objects; dead: true
 }
 
 func ExampleStack_NewWeakKeyHash() {

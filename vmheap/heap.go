@@ -3,6 +3,8 @@ package vmheap
 import (
 	"errors"
 	"fmt"
+
+	"github.com/cactus-rc/cactus/internal/core"
 )
 
 // A call that fails with one of these has itself changed nothing. Match them with
@@ -93,7 +95,12 @@ func (h *Heap) admitValues(values ...Value) error {
 }
 
 // deadError makes every ErrDead. o is the dead object, or nil for the zero Class.
-func deadError(o *Object) error { return ErrDead }
+func deadError(o *Object) error {
+	if o == nil {
+		return ErrDead
+	}
+	return core.ExplainDeath(&o.epitaph, ErrDead)
+}
 
 func indexError(i, length int) error {
 	return fmt.Errorf("%w: %d, with length %d", ErrIndex, i, length)

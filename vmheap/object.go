@@ -4,12 +4,14 @@ import (
 	"fmt"
 
 	"github.com/cactus-rc/cactus"
+	"github.com/cactus-rc/cactus/internal/core"
 )
 
 // An Object is a value with identity. Whatever its kind, it may have a class,
 // named fields and a finalizer. An *Object is always borrowed, and must not be
 // dereferenced to copy it.
 type Object struct {
+	epitaph // no size, unless built with cactusdebug
 	// Invariant: an object has adopted its class and each object in slots or
 	// data, once for each place, unless that object was already dying. The same
 	// goes for its suspended stacks. Only a weak key adopts in its hash's place.
@@ -206,3 +208,5 @@ func (o *Object) numbered() []Value {
 	}
 	return o.slots[o.shape.width:]
 }
+
+type epitaph = core.Epitaph

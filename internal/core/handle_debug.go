@@ -3,6 +3,7 @@
 package core
 
 import (
+	"fmt"
 	"sync/atomic"
 
 	"github.com/cactus-rc/cactus/internal/misuse"
@@ -14,7 +15,8 @@ import (
 // A record is what the copies of one handle share.
 type record[B any] struct {
 	box    *B
-	ticket track.Ticket
+	ticket *track.Ticket // apart, since the box points at it, and must not keep the probes
+	probes track.Probes
 }
 
 type (
@@ -26,8 +28,6 @@ type (
 func (l *Ledger) Tickets() []*track.Ticket { return l.book.Tickets() }
 func (l *Ledger) Book() *track.Book        { return &l.book }
 
-func bookOf[B any](b *B) *track.Book { return any(b).(interface{ Book() *track.Book }).Book() }
-
 func Target[B any](h Handle[B]) *B {
 	if h[0] == nil {
 		return nil
@@ -35,25 +35,45 @@ func Target[B any](h Handle[B]) *B {
 	return h[0].box
 }
 
-func Strong[B any](b *B, call string) Handle[B] { return issue(b, call, true) }
-func Weak[B any](b *B, call string) Handle[B]   { return issue(b, call, false) }
-func Lent[B any](b *B) Handle[B]                { return Handle[B]{{box: b}} }
+func Lent[B any](b *B) Handle[B] { return Handle[B]{{box: b, ticket: new(track.Ticket)}} }
 
-func issue[B any](b *B, call string, strong bool) Handle[B] {
+func Strong[B any](b *B, call string) Handle[B] {
 	h := Lent(b)
-	bookOf(b).Issue(&h[0].ticket, call, strong)
+	box, _ := h.box()
+	box.Book().Issue(h[0].ticket, call, true)
+	h[0].probes = track.SampleHandle(box)
 	return h
 }
 
-func Use[B any](h Handle[B], call string) *B {
-	if h[0] != nil && bookOf(h[0].box).Ended(&h[0].ticket) {
-		End(h, call)
+func Weak[B any](b *B, call string) Handle[B] {
+	h := Lent(b)
+	box, _ := h.box()
+	box.Book().Issue(h[0].ticket, call, false)
+	return h
+}
+
+func Use[B any](h Handle[B]) *B {
+	if box, ok := h.box(); ok {
+		if call, err := h[0].ticket.Stale(); err != nil {
+			if !box.HasValue() {
+				err = fmt.Errorf("%w: %w", misuse.ErrDropped, err)
+			}
+			panic(Misuse(box, call, err))
+		}
 	}
 	return Target(h)
 }
 
 func End[B any](h Handle[B], call string) {
-	if err := bookOf(h[0].box).End(&h[0].ticket); err != nil {
-		panic(misuse.OfType(call, typeOf(typedBox(h)), err))
+	box, _ := h.box()
+	if err := box.Book().End(h[0].ticket); err != nil {
+		panic(Misuse(box, call, err))
 	}
+	h[0].probes.End()
 }
+
+type Epitaph struct{ book *track.Book }
+
+func (e *Epitaph) engrave(book *track.Book) { e.book = book }
+
+func ExplainDeath(e *Epitaph, err error) error { return e.book.WithDeath(err) }

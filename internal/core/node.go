@@ -5,7 +5,6 @@ import (
 	"sync/atomic"
 
 	"github.com/cactus-rc/cactus/internal/graph"
-	"github.com/cactus-rc/cactus/internal/misuse"
 	"github.com/cactus-rc/cactus/internal/track"
 )
 
@@ -16,6 +15,8 @@ import (
 type Node interface {
 	// box returns a *box[T] of either package, and whether that is not nil.
 	box() (track.Box, bool)
+	// use panics if the node is a handle that is known to have been released.
+	use()
 }
 
 // A Pointer points at a box of type B.
@@ -32,12 +33,34 @@ func (p *AtomicPointer[B]) box() (track.Box, bool) { return erase(p[0].Load()) }
 func (h Handle[B]) box() (track.Box, bool)         { return erase(Target(h)) }
 func (Nowhere) box() (track.Box, bool)             { return nil, false }
 
+func (Pointer[B]) use()        {}
+func (*AtomicPointer[B]) use() {}
+func (h Handle[B]) use()       { Use(h) }
+func (Nowhere) use()           {}
+
+// A Lazy is an AtomicPointer that stays nil until the method Ref, of the struct that
+// embeds it, makes a box and returns it as an R.
+type Lazy[B any, R Node] [1]atomic.Pointer[B]
+
+func (p *Lazy[B, R]) box() (track.Box, bool) { return erase(p[0].Load()) }
+func (*Lazy[B, R]) use()                     {}
+
+func (p *Lazy[B, R]) force(outer Node) Node {
+	if outer, ok := outer.(interface{ Ref() R }); ok {
+		return outer.Ref()
+	}
+	return p
+}
+
 func erase[B any](b *B) (track.Box, bool) { return any(b).(track.Box), b != nil }
 
 // BoxOf returns n's box, or nil if n is nil or points at nothing.
 func BoxOf(n Node) track.Box {
 	if v := reflect.ValueOf(n); n == nil || v.Kind() == reflect.Pointer && v.IsNil() {
 		return nil
+	}
+	if lazy, ok := n.(interface{ force(Node) Node }); ok {
+		n = lazy.force(n)
 	}
 	if b, ok := n.box(); ok {
 		return b
@@ -57,6 +80,9 @@ func As[B any](n Node) *B {
 // typedBox is BoxOf, except that a nil handle gives a nil pointer of its type.
 func typedBox(n Node) (b track.Box) {
 	if n != nil {
+		if track.Debug {
+			n.use()
+		}
 		b, _ = n.box()
 	}
 	return b
@@ -76,28 +102,4 @@ func Read(n Node, f func(track.State, *graph.Vertex)) {
 			}
 		})
 	}
-}
-
-// Refusal returns the error for n, which cannot take its role in a link with
-// other because it is nil or dead, or else has too many links already.
-func Refusal(call, role string, n, other Node) error {
-	return BoxRefusal(call, role, typedBox(n), typedBox(other))
-}
-
-// BoxRefusal is Refusal for boxes. Each may be nil, or a nil pointer.
-func BoxRefusal(call, role string, b, other track.Box) error {
-	cause := misuse.ErrOverflow
-	if b == nil || reflect.ValueOf(b).IsNil() {
-		cause = misuse.ErrNil
-	} else if !b.HasValue() {
-		cause = misuse.ErrDropped
-	}
-	return misuse.Refusal(call, role, typeOf(b), typeOf(other), cause)
-}
-
-func typeOf(b track.Box) reflect.Type {
-	if b == nil {
-		return nil
-	}
-	return b.Type()
 }

@@ -20,6 +20,9 @@ func RcBox(call, role string, n, other Node) rcBox {
 	if n == nil {
 		return nil
 	}
+	if track.Debug {
+		n.use()
+	}
 	b, ok := n.box()
 	rc, isRc := b.(rcBox)
 	if !isRc {
@@ -54,6 +57,14 @@ func Adoptable(call, role string, n, other Node) *graph.Vertex {
 // owned. Vertex panics if n is of package arc.
 func Vertex(call, role string, n, other Node) *graph.Vertex {
 	if b := RcBox(call, role, n, other); b != nil {
+		return b.Vertex()
+	}
+	return nil
+}
+
+// Existing is Vertex for a node that is known to be of package cactus.
+func Existing(n Node) *graph.Vertex {
+	if b, ok := n.box(); ok {
 		return b.Vertex()
 	}
 	return nil

@@ -93,3 +93,13 @@ func runClose[T any](p *T) error {
 	}
 	return nil
 }
+
+// RunFunc calls close, unless it is nil, and names T in its error.
+func RunFunc[T any](close func(*T) error, v *T) error {
+	if close != nil {
+		if err := close(v); err != nil {
+			return &closeError{typ: reflect.TypeFor[T](), cause: err}
+		}
+	}
+	return nil
+}

@@ -16,7 +16,7 @@ func (b *Batch) Unadopt(owner, child *Vertex) {
 // calls to Unadopt.
 func (b *Batch) Collect(call *Call) {
 	b.c.waiting.reverse()
-	if b.c.nextCycle(0) {
+	if b.c.nextCycle(0, call) {
 		b.c.run(call)
 	}
 }

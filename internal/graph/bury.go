@@ -12,11 +12,11 @@ func (c *collection) bury() {
 		v := c.queue.at(i).vertex
 		c.endLinks(v)
 		stillOwned, reusable := v.is(escaped), !v.is(escaped|remembered)
-		v.box.Clear(stillOwned)
-		if v.annex != nil {
-			v.tell(Watcher.Gone)
+		if v.is(linksSealed) {
+			c.endSealedLinks(v)
 		}
-		v.Discard()
+		v.box.Clear(stillOwned)
+		v.discard()
 		if reusable {
 			if reuse == nil {
 				reuse = sparePool.Get().(*spares)

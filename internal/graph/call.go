@@ -9,7 +9,8 @@ import (
 // A Call is what a collection needs to know of the call that has caused it.
 type Call struct {
 	// Lock, if not nil, guards the graph. The caller has it, and has it again
-	// however the collection ends; it is unlocked while user code runs.
+	// however the collection ends; it is unlocked while user code runs, and while
+	// the collection follows a sealed link into another graph.
 	Lock sync.Locker
 	// Errors takes the errors of the destructors.
 	Errors destructor.Errors
@@ -17,3 +18,12 @@ type Call struct {
 
 // Plain is the Call of all that have no lock and gather no errors. It never changes.
 var Plain Call
+
+// switchTo gives up the call's lock for another. It never holds two.
+func (call *Call) switchTo(lock sync.Locker) {
+	if lock != call.Lock {
+		call.Lock.Unlock()
+		call.Lock = lock
+		lock.Lock()
+	}
+}

@@ -7,8 +7,9 @@ import (
 // A collection drops, one cycle at a time, all that one call made unreachable.
 // It lives on the stack of that call; a destructor's own calls start others.
 type collection struct {
-	search                // its queue is the cycle in hand
-	waiting list[*Vertex] // pinned roots, the next to be examined last
+	search             // its queue is the cycle in hand
+	waiting list[turn] // pinned roots, the next to be examined last
+	agenda  *agenda    // nil in most
 
 	// How far the cycle in hand has come, so that a panic can interrupt it anywhere.
 	dropping bool     // user code is running, or ended abnormally
@@ -50,8 +51,14 @@ func (c *collection) drain(call *Call) {
 
 		first := c.waiting.len
 		c.bury()
-		if c.waiting.len == 0 || !c.nextCycle(first) {
+		if c.waiting.len == 0 && c.agenda == nil {
 			return
+		}
+		if !c.nextCycle(first, call) {
+			if c.agenda == nil || len(c.agenda.errors) == 0 {
+				return
+			}
+			c.queue.len, c.dropped = 0, 0 // one more round reports them
 		}
 	}
 }
@@ -59,6 +66,9 @@ func (c *collection) drain(call *Call) {
 // dropCycle runs all the user code of the cycle in hand. Of the graph it reads
 // only the members' boxes, which nothing changes, so it needs no lock.
 func (c *collection) dropCycle(call *Call) {
+	if c.agenda != nil {
+		c.agenda.report(call)
+	}
 	if c.ranks != nil {
 		c.sortCycle()
 	}
@@ -66,7 +76,7 @@ func (c *collection) dropCycle(call *Call) {
 		v := c.queue.at(c.dropped).vertex
 		c.dropped++
 		if err := v.box.RunDrop(); err != nil {
-			call.Errors.Add(err)
+			c.addError(err, call)
 		}
 	}
 }
@@ -90,7 +100,7 @@ func (c *collection) tombstone() {
 			}
 		}
 		if v.annex != nil {
-			v.tell(Watcher.Tombstoned)
+			c.tellWatchers(v)
 		}
 		if n != i {
 			c.queue.at(n).vertex = v

@@ -39,6 +39,7 @@ func (v *Vertex) pairsInline(child *Vertex) bool {
 
 // addLinks enters n links in the tables, whatever their kind.
 func (v *Vertex) addLinks(child *Vertex, n int) {
+	v.linksChanged()
 	added := uint32(n) * oneLink
 	if i := v.find(child); i >= 0 {
 		e := v.entry(i)
@@ -117,6 +118,7 @@ func (v *Vertex) removeLink(child *Vertex) (lost, ok bool) {
 	if e.count() == 0 {
 		return false, false
 	}
+	v.linksChanged()
 	child.adoptions--
 	switch {
 	case e.count() > 1:

@@ -39,7 +39,7 @@ func (v *Vertex) Retire() bool {
 	if v.links != [inlineLen]uint16{} || v.annex != nil || v.is(remembered) {
 		return false
 	}
-	v.Discard()
+	v.discard()
 	s := sparePool.Get().(*spares)
 	s.add(v)
 	sparePool.Put(s)

@@ -29,9 +29,12 @@ type search struct {
 	cutHeld      bool // a held vertex was cut from the orphan's tree
 }
 
-// rescue gives orphan a parent, or returns false with its cycle in s.queue,
+// rescue gives orphan a parent or an anchor, or returns false with its cycle in s.queue,
 // still marked as seen.
 func (s *search) rescue(orphan, safe *Vertex) bool {
+	if orphan.is(sealed) && orphan.anchor() {
+		return true
+	}
 	s.orphan, s.safe, s.cutHeld = orphan, safe, false
 	s.begin()
 	if orphan.adoptions == 0 {
@@ -149,6 +152,9 @@ func (s *search) provesLife(u *Vertex) bool {
 // reach offers the search u, an owner of v, the vertex of visit from. It reports
 // whether that has rescued the orphan.
 func (s *search) reach(u, v *Vertex, from int) bool {
+	if u.state&(sealed|held) == sealed {
+		u.anchor()
+	}
 	plainlyInside := !u.is(held) && (u == v.parent || u.parent == v)
 	if !plainlyInside && s.provesLife(u) {
 		s.hang(from, u)

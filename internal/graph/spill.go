@@ -15,6 +15,7 @@ type spill struct {
 	entries            []entry
 	firstOwner, cursor int32
 	index              map[*Vertex]int32 // built by the first lookup that needs it
+	ownLinks           *[]Link           // what OwnLinks has found, so that a copy need not read every owner
 	random             uint32            // the state of shuffleFirst
 	room               [2 * inlineLen]entry
 }

@@ -56,7 +56,9 @@ type Vertex struct {
 type annex struct {
 	vertex  *Vertex
 	spill   *spill // the link table, if the vertex is spilled
-	watches *Watch
+	watches *Watch // a ring; see watch.go
+	weaks   int32  // the watches that count as weak handles
+	moves   uint32 // the times that the value has moved while it was pinned
 
 	// The link-cut tree over the forest; see forest.go.
 	up, left, right *annex
@@ -73,21 +75,25 @@ func (v *Vertex) needAnnex() *annex {
 type state uint16
 
 const (
-	handled    state = 1 << iota // a handle points at the box
-	pinned                       // it waits for its turn to be dropped
-	dying                        // its cycle's destructors are running
-	dead                         // it has been dropped, and links to nothing
-	escaped                      // it is dead, yet a destructor gave it an owner
-	seen                         // the running search has reached it
-	eager                        // it leaves its parent when it gains a handle; see eager.go
-	useful                       // a search has ended in its tree since it did so
-	walked                       // a walk to the root has passed it; see forest.go
-	spilled                      // its table is in its annex
-	remembered                   // something may point at it after its death; see reuse.go
+	handled     state = 1 << iota // a handle points at the box
+	pinned                        // it waits for its turn to be dropped
+	dying                         // its cycle's destructors are running
+	dead                          // it has been dropped, and links to nothing
+	escaped                       // it is dead, yet a destructor gave it an owner
+	seen                          // the running search has reached it
+	eager                         // it leaves its parent when it gains a handle; see eager.go
+	useful                        // a search has ended in its tree since it did so
+	walked                        // a walk to the root has passed it; see forest.go
+	spilled                       // its table is in its annex
+	remembered                    // something may point at it after its death; see reuse.go
+	view                          // its value is a part of what it owns
+	sealed                        // its links no longer change; see seal.go
+	anchored                      // sealed links to it prove it alive
+	linksSealed                   // it has had sealed links of its own
 
-	held = handled | pinned | dying
+	held = handled | pinned | dying | anchored
 	// lasting are the marks that outlive the tombstone.
-	lasting = spilled | remembered
+	lasting = spilled | remembered | linksSealed
 )
 
 func (v *Vertex) is(s state) bool { return v.state&s != 0 }
@@ -131,16 +137,31 @@ func (v *Vertex) unholdSlow() (orphan bool) {
 	return v.parent == nil && v.staysOrphan(nil)
 }
 
-// MoveTo makes v, which has a handle and no owner, stand for another box.
-func (v *Vertex) MoveTo(b Box) {
+// SetView says that v's value is a part of what v owns.
+func (v *Vertex) SetView() { v.state |= view }
+
+// IsView reports whether SetView has been called.
+func (v *Vertex) IsView() bool { return v.is(view) }
+
+// MoveTo makes v, which has a handle and no owner, stand for another box. It ends
+// the watches of the old one, and leaves the end of their links to entries.
+func (v *Vertex) MoveTo(b Box, entries *Batch) {
+	v.endWatches(entries, true)
 	v.box = b
-	if v.is(pinned) {
-		v.state = v.state&^pinned | remembered // a collection still lists it
+	if v.is(pinned) { // a collection still lists it, and must pass it over
+		v.state = v.state&^pinned | remembered
+		v.needAnnex().moves++
 	}
 }
 
-// Discard ends v, which has no links, without a drop.
-func (v *Vertex) Discard() { *v = Vertex{state: dead} }
+// Unwrap ends v, whose value leaves with no drop. Its only links are those of its
+// watches, whose end it leaves to entries.
+func (v *Vertex) Unwrap(entries *Batch) {
+	v.endWatches(entries, false)
+	v.discard()
+}
+
+func (v *Vertex) discard() { *v = Vertex{state: dead} }
 
 // Children yields each vertex that v adopts, and how many times. The links
 // must not change meanwhile.

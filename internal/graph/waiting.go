@@ -1,46 +1,77 @@
 package graph
 
+// A turn is a pinned vertex in the list of a collection.
+type turn struct {
+	vertex *Vertex // nil once it has been rescued
+	moves  uint32
+}
+
+func (v *Vertex) turn() turn {
+	if v.annex == nil {
+		return turn{vertex: v}
+	}
+	return turn{v, v.annex.moves}
+}
+
+// isDue reports whether t still has its pin. A call that moves or unwraps a waiting
+// value takes the pin, and a later pin is another collection's.
+func (t turn) isDue() bool { return t.vertex != nil && t.vertex.is(pinned) && t.vertex.turn() == t }
+
 // pin cuts v from its parent and, unless it is held, makes it wait.
 func (c *collection) pin(v *Vertex) {
 	v.cut()
 	if !v.is(held) {
 		v.state |= pinned
-		c.waiting.push(v)
+		c.waiting.push(v.turn())
 	}
 }
 
 // nextCycle tombstones the next unreachable cycle, if there is one. The vertices
 // from first on have just begun to wait.
-func (c *collection) nextCycle(first int) bool {
-	c.triage(first)
-	for c.waiting.len > 0 {
+func (c *collection) nextCycle(first int, call *Call) bool {
+	if c.agenda == nil || len(c.agenda.unanchored) == 0 {
+		c.triage(first, c.waiting.len-1) // the last is next anyway
+	} else {
+		c.triage(first, c.waiting.len)
+		c.triageUnanchored(call)
+	}
+	for {
+		if c.agenda != nil {
+			c.runErrands(call)
+		}
+		if c.waiting.len == 0 {
+			return false
+		}
 		c.waiting.len--
-		// A destructor that moves a waiting value out of its box takes the pin.
-		if v := *c.waiting.at(c.waiting.len); v != nil && v.is(pinned) && c.unpin(v) {
+		if t := c.waiting.at(c.waiting.len); t.isDue() && c.unpin(t.vertex) {
 			c.tombstone()
 			return true
 		}
 	}
-	return false
 }
 
 // triage unpins those of the new orphans that have another proof of life. Then
 // only doomed vertices wait while destructors run, and a pin never delays what
-// a destructor's own call makes unreachable. The last orphan is next anyway.
-func (c *collection) triage(first int) {
-	for i := first; i < c.waiting.len-1; i++ {
-		slot := c.waiting.at(i)
-		v := *slot
-		if v.adoptions == 0 {
-			continue
-		}
-		if c.unpin(v) {
-			c.unmark(false)
-			v.state |= pinned
-		} else {
-			*slot = nil
+// a destructor's own call makes unreachable.
+func (c *collection) triage(first, end int) {
+	for i := first; i < end; i++ {
+		if t := c.waiting.at(i); !c.staysPinned(t.vertex) {
+			t.vertex = nil
 		}
 	}
+}
+
+// staysPinned unpins v unless it is unreachable.
+func (c *collection) staysPinned(v *Vertex) bool {
+	if v.adoptions == 0 && !v.is(sealed) {
+		return true
+	}
+	if !c.unpin(v) {
+		return false
+	}
+	c.unmark(false)
+	v.state |= pinned
+	return true
 }
 
 // unpin reports whether v is unreachable without its pin. If so, its cycle is

@@ -3,28 +3,52 @@ package graph
 // A Watcher is told of the end of a box, in the middle of a change to the graph.
 // So it must run no user code, and change no link and no watch.
 type Watcher interface {
-	// Tombstoned says that the box is no longer alive.
-	Tombstoned()
-	// Gone says that its destructor is over, or that none will run.
-	Gone()
+	// Tombstoned says that the box is no longer alive. Unless the result is nil, it
+	// is called on the same terms once the value, and all that dies through it, has
+	// been dropped. Until then no error of the collection is reported.
+	Tombstoned() (gone func())
 }
 
-// A Watch ties a watcher to a box, not to its value: it ends when the value
-// moves out, and a copy of the value has none.
+// A Watch ties a watcher to a vertex. The watches of a vertex form a ring, in
+// which those that own a child come first.
 type Watch struct {
 	watcher       Watcher
 	vertex, child *Vertex
 	prev, next    *Watch
+	follows       bool
 }
 
-// Start tells watcher of the end of v's box.
+// Start tells watcher of the end of v's box, not of its value: the watch ends when
+// the value moves out, and a copy of the value has none. It counts as a weak handle.
 func (w *Watch) Start(v *Vertex, watcher Watcher) {
-	a := v.needAnnex()
-	*w = Watch{watcher: watcher, vertex: v, next: a.watches}
-	if w.next != nil {
-		w.next.prev = w
+	w.Follow(v, watcher)
+	w.follows = false
+	v.annex.weaks++
+}
+
+// Follow tells watcher of the end of v's value, wherever that moves.
+func (w *Watch) Follow(v *Vertex, watcher Watcher) {
+	*w = Watch{watcher: watcher, vertex: v, follows: true}
+	w.enterLast()
+}
+
+func (w *Watch) enterLast() {
+	a := w.vertex.needAnnex()
+	if a.watches == nil {
+		a.watches, w.prev, w.next = w, w, w
+		return
 	}
-	a.watches = w
+	w.prev, w.next = a.watches.prev, a.watches
+	w.prev.next, w.next.prev = w, w
+}
+
+func (w *Watch) leave() {
+	w.prev.next, w.next.prev = w.next, w.prev
+	if a := w.vertex.annex; w.next == w {
+		a.watches = nil
+	} else if a.watches == w {
+		a.watches = w.next
+	}
 }
 
 // Own gives the box a link to child that is part of the watch, in the place of
@@ -36,88 +60,87 @@ func (w *Watch) Own(child *Vertex, b *Batch) {
 		b.Unadopt(w.vertex, w.child)
 	}
 	w.child = child
+	w.leave()
+	w.enterLast()
+	w.vertex.annex.watches = w
 }
 
-// Stop ends w, whose box is alive, and leaves the end of its link to b.
+// Stop ends w, unless its watcher has been told of the end already. It leaves the
+// end of w's link to b.
 func (w *Watch) Stop(b *Batch) {
+	if w.vertex == nil {
+		return
+	}
 	if w.child != nil {
 		b.Unadopt(w.vertex, w.child)
 	}
-	if w.next != nil {
-		w.next.prev = w.prev
+	w.end()
+}
+
+func (w *Watch) end() {
+	if w.child != nil {
+		w.vertex.linksChanged()
 	}
-	if w.prev != nil {
-		w.prev.next = w.next
-	} else {
-		w.vertex.annex.watches = w.next
+	w.leave()
+	if !w.follows {
+		w.vertex.annex.weaks--
 	}
 	*w = Watch{}
 }
 
-func (v *Vertex) firstWatch() *Watch {
+// Weaks returns the number of watches that count as weak handles. v may be nil.
+// They are not in the box's own count, where a Weak released twice could take one.
+func (v *Vertex) Weaks() int {
+	if v == nil || v.annex == nil {
+		return 0
+	}
+	return int(v.annex.weaks)
+}
+
+// tellWatchers ends the watches of the tombstoned v. Their links stay, as links of
+// v's own, so that a key is dropped before its value.
+func (c *collection) tellWatchers(v *Vertex) {
+	for w := v.annex.watches; w != nil; w = v.annex.watches {
+		watcher := w.watcher
+		w.end()
+		if gone := watcher.Tombstoned(); gone != nil {
+			c.await(gone)
+		}
+	}
+}
+
+// endWatches ends the watches of v, whose value leaves its box with no drop.
+func (v *Vertex) endWatches(b *Batch, isMove bool) {
 	if v.annex == nil {
-		return nil
+		return
 	}
-	return v.annex.watches
-}
-
-func (v *Vertex) tell(news func(Watcher)) {
-	for w := v.firstWatch(); w != nil; w = w.next {
-		news(w.watcher)
-	}
-}
-
-// Dismiss ends the watches of v, whose value is leaving its box with no drop.
-// It leaves the end of their links to b.
-func (v *Vertex) Dismiss(b *Batch) {
-	v.tell(Watcher.Tombstoned)
-	v.tell(Watcher.Gone)
-	for w := v.firstWatch(); w != nil; w = v.firstWatch() {
+	for w := v.annex.watches; w != nil && (!isMove || v.annex.weaks > 0); w = v.annex.watches {
+		if isMove && w.follows {
+			v.annex.watches = w.next
+			continue
+		}
+		watcher := w.watcher
 		w.Stop(b)
+		if gone := watcher.Tombstoned(); gone != nil {
+			gone()
+		}
 	}
-}
-
-// A Link is all the links from one value to Child.
-type Link struct {
-	Child *Vertex
-	Count int
 }
 
 // watchLinks counts the links that are part of v's watches, by child.
 func (v *Vertex) watchLinks() (counts map[*Vertex]int) {
-	for w := v.firstWatch(); w != nil; w = w.next {
-		if w.child != nil {
-			if counts == nil {
-				counts = map[*Vertex]int{}
-			}
-			counts[w.child]++
+	if v.annex == nil {
+		return nil
+	}
+	for w := v.annex.watches; w != nil && w.child != nil; {
+		if counts == nil {
+			counts = map[*Vertex]int{}
+		}
+		countSteps(1)
+		counts[w.child]++
+		if w = w.next; w == v.annex.watches {
+			break
 		}
 	}
 	return counts
-}
-
-// AdoptsAny reports whether v has a link that is no part of a watch.
-func (v *Vertex) AdoptsAny() bool {
-	watched := v.watchLinks()
-	for child, n := range v.Children() {
-		if n > watched[child] {
-			return true
-		}
-	}
-	return false
-}
-
-// LinksToCopy returns the links that a copy of v's value needs, and false if
-// they would make a count overflow.
-func (v *Vertex) LinksToCopy() (links []Link, ok bool) {
-	watched := v.watchLinks()
-	for child, n := range v.Children() {
-		if n -= watched[child]; n > 0 {
-			if child.Adoptions() > MaxCount-n {
-				return nil, false
-			}
-			links = append(links, Link{child, n})
-		}
-	}
-	return links, true
 }

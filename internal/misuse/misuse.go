@@ -13,12 +13,15 @@ var (
 	ErrDropped     = errors.New("value has been dropped")
 	ErrOverRelease = errors.New("handle has already been released")
 	ErrNotAdopted  = errors.New("owner does not hold the link's old target")
+	ErrSealed      = errors.New("its links have been sealed")
 	ErrOverflow    = errors.New("too many references")
 )
 
 // The causes that only their text explains.
 var (
 	ErrNoClose = errors.New("type has no method Close() error")
+	ErrCounted = errors.New("a value with a Count cannot be copied or moved")
+	ErrInUse   = errors.New("the count is still in use")
 	ErrCrossed = errors.New("links do not cross between packages cactus and arc")
 )
 
@@ -27,7 +30,7 @@ func Of[T any](call string, cause error) error { return OfType(call, reflect.Typ
 
 // OfType is [Of] for a type that is known only at run time.
 func OfType(call string, typ reflect.Type, cause error) error {
-	return fmt.Errorf("cactus: %s of %v: %w", call, typ, cause)
+	return fmt.Errorf("cactus: %s of %v: %w%s", call, typ, cause, advice(cause))
 }
 
 // Refusal returns the error for a value of type refused, which cannot take its
@@ -39,13 +42,25 @@ func Refusal(call, role string, refused, other reflect.Type, cause error) error 
 	if refused != nil {
 		role += " " + refused.String()
 	}
-	return fmt.Errorf("cactus: %s: %s: %w", call, role, cause)
+	return fmt.Errorf("cactus: %s: %s: %w%s", call, role, cause, advice(cause))
 }
 
-// Get is [Of] for the method Get, which could not inline if it made a call.
-type Get[T any] struct{ IsNil bool }
+// advice points to the build that names the line at fault, which is seldom the
+// line that panics.
+func advice(cause error) string {
+	if !Debug && (errors.Is(cause, ErrDropped) || errors.Is(cause, ErrOverRelease)) {
+		return " (build with -tags cactusdebug to see where)"
+	}
+	return ""
+}
 
-func (e Get[T]) Error() string { return Of[T]("Get", e.Unwrap()).Error() }
+// Get is [Of] for the methods Get and Value, which could not inline if they made a call.
+type Get[T any] struct {
+	Call  string
+	IsNil bool
+}
+
+func (e Get[T]) Error() string { return Of[T](e.Call, e.Unwrap()).Error() }
 
 func (e Get[T]) Unwrap() error {
 	if e.IsNil {

@@ -1,17 +1,23 @@
 package track
 
 import (
+	"errors"
 	"fmt"
+	"strings"
 	"sync"
+	"sync/atomic"
 
 	"github.com/cactus-rc/cactus/internal/misuse"
 )
 
-// A Book issues and ends the tickets of one box, for any goroutine. A ticket
-// that it has not issued stands for the handle that NewCyclic lends.
+// A Book is the history of one box, for any goroutine. A ticket that it has not
+// issued stands for the handle that NewCyclic lends.
 type Book struct {
-	mu   sync.Mutex
-	ring *Ticket // guarded by mu: the strong handles that are left
+	mu    sync.Mutex
+	ring  *Ticket        // guarded by mu: the strong handles that are left
+	links map[*Site]bool // guarded by mu: where each sealed link to the box was made
+	tally tally          // guarded by mu: the calls of the value's Count
+	death atomic.Pointer[Site]
 }
 
 // Issue fills in t, which no other goroutine knows of yet, for a handle that call
@@ -45,8 +51,59 @@ func (b *Book) End(t *Ticket) error {
 	return nil
 }
 
-// Ended reports whether t's handle has been released.
-func (b *Book) Ended(t *Ticket) bool { return t.ended.Load() != nil }
+// Died records that the box is losing its value.
+func (b *Book) Died() { b.death.Store(new(Here())) }
+
+// Explain is WithDeath for ErrDropped, and returns any other cause as it is.
+func (b *Book) Explain(cause error) error {
+	if b == nil || !errors.Is(cause, misuse.ErrDropped) {
+		return cause
+	}
+	return b.WithDeath(cause)
+}
+
+// WithDeath adds to err where the value died, if that is known. b may be nil.
+func (b *Book) WithDeath(err error) error {
+	if b == nil || b.death.Load() == nil {
+		return err
+	}
+	site, separator := *b.death.Load(), ": "
+	if errors.Is(err, misuse.ErrOverRelease) { // which has lines of its own
+		separator = "\n"
+	}
+	lines := append([]string{"it died at " + releasePlace(site)}, calledFrom(site.Callers())...)
+	return fmt.Errorf("%w%s%s", err, separator, strings.Join(lines, "\n  "))
+}
+
+// Linked records that a sealed link to the box is being made. The result records its end.
+func (b *Book) Linked() (ended func()) {
+	site := new(Here())
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if b.links == nil {
+		b.links = map[*Site]bool{}
+	}
+	b.links[site] = true
+	return func() {
+		b.mu.Lock()
+		defer b.mu.Unlock()
+		delete(b.links, site)
+	}
+}
+
+// LinkOrigins sums up where the sealed links to the box were made. b may be nil.
+func (b *Book) LinkOrigins() []Origin {
+	if b == nil {
+		return nil
+	}
+	var tickets []*Ticket
+	b.mu.Lock()
+	for site := range b.links {
+		tickets = append(tickets, &Ticket{Site: *site})
+	}
+	b.mu.Unlock()
+	return originsOf("link", tickets)
+}
 
 // Tickets returns those of the strong handles that are left, oldest first.
 func (b *Book) Tickets() (all []*Ticket) {

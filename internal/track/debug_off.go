@@ -2,8 +2,10 @@
 
 package track
 
+import "github.com/cactus-rc/cactus/internal/misuse"
+
 // Debug reports whether the build has the cactusdebug tag.
-const Debug = false
+const Debug = misuse.Debug
 
 // siteFrames is enough to get past the library to the first line of the user.
 const siteFrames = 16

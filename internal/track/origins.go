@@ -22,7 +22,9 @@ type Origin struct {
 
 // Origins sums up where the handles of the tickets came from, the commonest
 // origin first.
-func Origins(tickets []*Ticket) (origins []Origin) {
+func Origins(tickets []*Ticket) []Origin { return originsOf("handle", tickets) }
+
+func originsOf(noun string, tickets []*Ticket) (origins []Origin) {
 	type key struct {
 		call  string
 		place Place
@@ -41,12 +43,12 @@ func Origins(tickets []*Ticket) (origins []Origin) {
 	})
 	left := len(tickets)
 	for _, k := range keys[:min(len(keys), maxOrigins)] {
-		summary := fmt.Sprintf("%s from %s at %v", english.Count(len(sites[k]), "handle"), k.call, k.place)
+		summary := fmt.Sprintf("%s from %s at %v", english.Count(len(sites[k]), noun), k.call, k.place)
 		origins = append(origins, Origin{summary, Paths(sites[k])})
 		left -= len(sites[k])
 	}
 	if left > 0 {
-		origins = append(origins, Origin{Summary: english.Count(left, "handle") + " from elsewhere"})
+		origins = append(origins, Origin{Summary: english.Count(left, noun) + " from elsewhere"})
 	}
 	return origins
 }

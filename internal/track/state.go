@@ -8,6 +8,9 @@ type State struct {
 	Alive bool
 	// The counts are 0 unless the value is alive.
 	Handles, Adoptions, Weaks int
+	SealedLinks               int  // those of the adoptions whose owners are not known
+	References                int  // those of the handles that are references of its Count
+	Counted                   bool // the value has a Count
 }
 
 // StateAt returns the state of v's value. It is for use inside [Read], where the
@@ -18,16 +21,25 @@ func stateOf(b Box, v *graph.Vertex) State {
 	if b == nil {
 		return State{}
 	}
+	s := State{Box: b}
+	arc, _ := b.(ArcBox)
+	if arc != nil {
+		s.SealedLinks = arc.Seal().Links() // first, since a link can give a weak handle
+	}
 	// A box without links dies under no lock, so Alive must be asked last.
-	s := State{Box: b, Handles: b.Handles(), Weaks: b.Weaks(), Alive: b.Alive()}
-	if !s.Alive {
+	if s.Handles, s.Weaks, s.Alive = b.Handles(), b.Weaks()+v.Weaks(), b.Alive(); !s.Alive {
 		return State{Box: b}
 	}
-	if v != nil {
-		s.Adoptions = v.Adoptions()
-		if v.Handled() {
-			s.Handles = max(s.Handles, 1) // a release that waits for the lock is not over
-		}
+	if v == nil {
+		return s
+	}
+	s.Adoptions = v.Adoptions() + s.SealedLinks
+	if v.Handled() {
+		s.Handles = max(s.Handles, 1) // a release that waits for the lock is not over
+	}
+	if arc != nil {
+		s.References, s.Counted = arc.References()
+		s.Handles += max(s.References-1, 0) // together they have one
 	}
 	return s
 }
@@ -44,4 +56,11 @@ func Read(b Box, f func(State, *graph.Vertex)) {
 			}
 		})
 	}
+}
+
+// SealedChild returns the box of l's target, or nil if that is dead. It takes the
+// lock of the target's graph, so it is for use outside [Read].
+func SealedChild(l graph.SealedLink) Box {
+	b, _ := l.To.Box().(Box)
+	return b
 }

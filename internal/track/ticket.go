@@ -1,9 +1,12 @@
 package track
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 	"sync/atomic"
+
+	"github.com/cactus-rc/cactus/internal/misuse"
 )
 
 // A Ticket is the history of one handle. There are none unless [Debug].
@@ -30,6 +33,19 @@ func (t *Ticket) end() (conflict string) {
 			stack("made", t.Site.String(), t.Site) + stack("released", was, first) + stack("released again", again, here)
 	}
 	return ""
+}
+
+// Stale returns the user's call, and why it must not use t's handle, if that has
+// been released. Otherwise the error is nil.
+func (t *Ticket) Stale() (call string, err error) {
+	first := t.ended.Load()
+	if first == nil {
+		return "", nil
+	}
+	here, was := Here(), releasePlace(*first)
+	call, _ = here.call()
+	return cmp.Or(shortName(call), "use"), fmt.Errorf("%w: the handle from %s at %v was released at %s, and is used through a copy at %v%s",
+		misuse.ErrOverRelease, t.maker(), t.Site, was, here, stack("made", t.Site.String(), t.Site)+stack("released", was, *first))
 }
 
 // maker names the call that the user wrote to get the handle. That is not t.Call

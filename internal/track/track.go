@@ -4,9 +4,6 @@ package track
 
 import (
 	"reflect"
-	"slices"
-	"sync"
-	"sync/atomic"
 
 	"github.com/cactus-rc/cactus/internal/graph"
 )
@@ -26,7 +23,7 @@ type Box interface {
 	HasValue() bool
 	// Handles returns the number of strong handles.
 	Handles() int
-	// Weaks returns the number of Weak handles.
+	// Weaks returns the number of Weak handles, which leaves out the watches.
 	Weaks() int
 	// Vertex returns the link block, or nil if the box has none. It may be read
 	// only inside Locked, of this box or of one that links connect it with.
@@ -36,16 +33,29 @@ type Box interface {
 	// that has just fallen to zero may not have been collected yet. f must run
 	// no user code, and call neither Locked nor Borrow.
 	Locked(f func(*graph.Vertex))
+	// WithVertex is Locked, and first gives a box that is not dead a link block.
+	WithVertex(f func(*graph.Vertex))
 	// Borrow calls f, and keeps the value alive meanwhile, unless it is not
 	// alive. If others let go of an Arc's value during f, Borrow drops it.
 	Borrow(f func()) (alive bool)
 	// Tickets returns the strong handles not yet released, oldest first, if [Debug].
 	Tickets() []*Ticket
+	// Book returns the box's history, which is nil unless [Debug].
+	Book() *Book
 }
 
-// IsArc reports whether b is a box of package arc, which any goroutine may read.
+// An ArcBox is a box of package arc, which any goroutine may read.
+type ArcBox interface {
+	Box
+	graph.SealBox
+	// References returns those of the value's Count, and whether it has one. It is
+	// for use inside Locked, on a box that is alive.
+	References() (n int, counted bool)
+}
+
+// IsArc reports whether b is an [ArcBox].
 func IsArc(b Box) bool {
-	_, ok := b.(interface{ IsArc() })
+	_, ok := b.(ArcBox)
 	return ok
 }
 
@@ -53,75 +63,4 @@ func IsArc(b Box) bool {
 func BoxAt(v *graph.Vertex) Box {
 	b, _ := v.Box().(Box)
 	return b
-}
-
-// A Watcher is told of values by the goroutines that make and drop them. They
-// may have the lock of a graph, so a watcher must not call Locked or Borrow
-// while it holds a lock that its methods take.
-type Watcher interface {
-	// Made reports a new value.
-	Made(Box)
-	// Moved reports that a value has gone from one box to another.
-	Moved(from, to Box)
-	// Gone reports that a box has lost its value: it has been dropped or unwrapped,
-	// or Moved has just reported it. It may have been made before the watch began.
-	Gone(Box)
-}
-
-var (
-	// watchers is nil or points at a slice that is not empty and never changes.
-	watchers atomic.Pointer[[]Watcher]
-	changing sync.Mutex
-)
-
-// On reports whether anything watches.
-func On() bool { return watchers.Load() != nil }
-
-// Watch tells w, which must be comparable, of all values until stop is called.
-// Calls that are under way may still reach w after that.
-func Watch(w Watcher) (stop func()) {
-	change(func(all []Watcher) []Watcher { return append(all, w) })
-	return func() {
-		change(func(all []Watcher) []Watcher {
-			return slices.DeleteFunc(all, func(other Watcher) bool { return other == w })
-		})
-	}
-}
-
-func change(edit func([]Watcher) []Watcher) {
-	changing.Lock()
-	defer changing.Unlock()
-	if all := edit(slices.Clone(current())); len(all) > 0 {
-		watchers.Store(&all)
-	} else {
-		watchers.Store(nil)
-	}
-}
-
-func current() []Watcher {
-	if all := watchers.Load(); all != nil {
-		return *all
-	}
-	return nil
-}
-
-// Made tells the watchers of a new value.
-func Made(b Box) {
-	for _, w := range current() {
-		w.Made(b)
-	}
-}
-
-// Moved tells the watchers that a value has changed boxes.
-func Moved(from, to Box) {
-	for _, w := range current() {
-		w.Moved(from, to)
-	}
-}
-
-// Gone tells the watchers that a value has been dropped or unwrapped.
-func Gone(b Box) {
-	for _, w := range current() {
-		w.Gone(b)
-	}
 }

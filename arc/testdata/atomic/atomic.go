@@ -27,7 +27,27 @@ func step() func() {
 	return yield
 }
 
-type Int64 = atomic.Int64
+type Bool = atomic.Bool
+
+type Int64 struct{ n atomic.Int64 }
+
+func (i *Int64) Load() int64       { defer step()(); return i.n.Load() }
+func (i *Int64) Add(n int64) int64 { defer step()(); return i.n.Add(n) }
+func (i *Int64) And(n int64) int64 { defer step()(); return i.n.And(n) }
+
+func (i *Int64) CompareAndSwap(old, next int64) bool {
+	defer step()()
+	return i.n.CompareAndSwap(old, next)
+}
+
+func LoadInt32(p *int32) int32         { defer step()(); return atomic.LoadInt32(p) }
+func StoreInt32(p *int32, n int32)     { defer step()(); atomic.StoreInt32(p, n) }
+func AddInt32(p *int32, n int32) int32 { defer step()(); return atomic.AddInt32(p, n) }
+
+func CompareAndSwapInt32(p *int32, old, next int32) bool {
+	defer step()()
+	return atomic.CompareAndSwapInt32(p, old, next)
+}
 
 func LoadInt64(p *int64) int64         { defer step()(); return atomic.LoadInt64(p) }
 func AddInt64(p *int64, n int64) int64 { defer step()(); return atomic.AddInt64(p, n) }

@@ -1,0 +1,277 @@
+package arc
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+	"sync/atomic"
+
+	"github.com/cactus-rc/cactus/internal/core"
+	"github.com/cactus-rc/cactus/internal/destructor"
+	"github.com/cactus-rc/cactus/internal/graph"
+	"github.com/cactus-rc/cactus/internal/misuse"
+	"github.com/cactus-rc/cactus/internal/track"
+)
+
+// A Count is a reference count that is a field of the value that it counts. It takes
+// the place of the atomic.Int32 in code that counts by hand, which keeps its *T and
+// its API, and gains leak checks, weak handles and the collection of cycles.
+//
+// [Count.Init] makes the first reference, [Count.Retain] makes another, and
+// [Count.Release] ends one. When nothing keeps the value alive any more, the close
+// function that was given to Init runs. Any goroutine may call any method. A Count
+// must not be copied while its value is alive.
+//
+// A *Count[T] is a [Pointer] to a *T, so it can be the owner or the target of a
+// [Link], and can be given to a [Cell], to [View], to [Seal] and to package inspect.
+// The value may then live by links or handles alone, with no reference of its own.
+// It is never unique: GetMut, TryUnwrap and IntoInner fail, and MakeMut panics.
+//
+// # The value's memory
+//
+// The value is never zeroed. From the start of close, this package writes nothing
+// to the value, and reads it only in calls that you make. So close may put the value
+// in a [sync.Pool], and another goroutine may Init it at once. A [Weak] or [Ref] from
+// the earlier life stays dead. The value's links end with its life, but their fields
+// still point at the old targets: before the next life, set each to nil in close,
+// or clear the whole value.
+//
+// # Limits
+//
+// A *T that is kept after its last release is as unsafe as it is with a hand-written
+// count. Once the value has been used again, Retain and Release through that pointer
+// count on the new life, and nothing panics. An [Arc] would panic.
+//
+// From Init until close, the Count points at its own value, and the Go runtime runs
+// no finalizer of a value that points at itself. So a [runtime.SetFinalizer] on the
+// value runs after close, but never for a value that has leaked, which then also
+// stays in memory. To find leaks, use inspect.ReportLeaks or [runtime.AddCleanup].
+type Count[T any] struct {
+	// The box is made by the first Ref. All the references together are one handle to
+	// it. It stays, dead, until the next Init.
+	lazy[box[*T], Ref[*T]]
+	refs  int32 // atomic; an atomic.Int32 would keep Retain from inlining
+	value *T    // nil from just before close
+	close func(*T) error
+}
+
+type lazy[B any, R core.Node] = core.Lazy[B, R]
+
+// A counter is a *Count of any type, as its box sees it.
+type counter interface {
+	references() int
+	runClose() error
+}
+
+// Init starts a life of *v, with one reference. c must be a field of *v.
+//
+// close is the value's destructor, and may be nil. No Drop or Close method of v is
+// called, but a DropOrder method counts. All that [cactus.Dropper] says of Drop holds
+// for close, and its error goes where [cactus.NewCloser] says.
+//
+// Init panics if v is nil, or if the close of an earlier life has yet to start.
+func (c *Count[T]) Init(v *T, close func(*T) error) {
+	if v == nil || c.value != nil {
+		c.refuseInit(v)
+	}
+	if c.lazy[0].Load() != nil {
+		c.lazy[0].Store(nil)
+	}
+	c.value, c.close = v, close
+	atomic.StoreInt32(&c.refs, 1)
+	if track.Debug {
+		c.needBox().Book().Tally(false)
+	}
+	if watched() {
+		track.MadeCounted(func() track.Box { return c.needBox() })
+	}
+}
+
+func (c *Count[T]) refuseInit(v *T) {
+	if v == nil {
+		panic(misuse.Of[T]("Init", misuse.ErrNil))
+	}
+	panic(misuse.Of[T]("Init", misuse.ErrInUse))
+}
+
+// Retain makes one more reference. Something must keep the value alive during the
+// call: a reference, a handle or a link. Retain panics with [cactus.ErrDropped]
+// before Init, and from the value's tombstone on.
+func (c *Count[T]) Retain() {
+	if n := atomic.AddInt32(&c.refs, 1); uint32(n-2) >= maxCount-1 {
+		slowPath(func() { c.retainSlow(n) })
+	}
+	if track.Debug {
+		c.lazy[0].Load().Book().Tally(false)
+	}
+}
+
+// retainSlow finishes or undoes a Retain that has left n references.
+func (c *Count[T]) retainSlow(n int32) {
+	err := misuse.ErrDropped
+	switch b := c.lazy[0].Load(); {
+	case n > maxCount:
+		err = misuse.ErrOverflow
+	case b == nil:
+	case n == 1:
+		err = b.raise(true)
+	case b.Alive():
+		return // a release too many has taken this reference; see overRelease
+	}
+	if err != nil {
+		atomic.AddInt32(&c.refs, -1)
+		panic(c.misuse("Retain", err))
+	}
+}
+
+// TryRetain makes one more reference if the value is alive, and reports whether it
+// did. Unlike Retain, it may race with the last release. It returns false before
+// Init, and from the value's tombstone on.
+func (c *Count[T]) TryRetain() bool {
+	ok := c.tryRetain("TryRetain")
+	if track.Debug && ok {
+		c.needBox().Book().Tally(false)
+	}
+	return ok
+}
+
+func (c *Count[T]) tryRetain(call string) bool {
+	for n := atomic.LoadInt32(&c.refs); n > 0; n = atomic.LoadInt32(&c.refs) {
+		if n >= maxCount {
+			panic(c.misuse(call, misuse.ErrOverflow))
+		}
+		if !atomic.CompareAndSwapInt32(&c.refs, n, n+1) {
+			continue
+		}
+		if b := c.lazy[0].Load(); b.head().Alive() || b == nil && c.value != nil {
+			return true
+		}
+		atomic.AddInt32(&c.refs, -1) // n was a Retain that is being refused
+		return false
+	}
+	b := c.lazy[0].Load()
+	if b == nil || !b.tryRaise(call) {
+		return false
+	}
+	if atomic.AddInt32(&c.refs, 1) != 1 {
+		b.release() // the references have their handle already
+	}
+	return true
+}
+
+// Release ends one reference. Before it returns, it drops every value that this
+// leaves unreachable; their errors go to [OnCloseError]. Release panics with
+// [cactus.ErrOverRelease] if there is no reference, whatever links and handles the
+// value has.
+func (c *Count[T]) Release() {
+	if track.Debug {
+		if b := c.lazy[0].Load(); b != nil {
+			b.Book().Tally(true)
+		}
+	}
+	if n := atomic.AddInt32(&c.refs, -1); n <= 0 {
+		slowPath(func() { c.releaseSlow("Release", n, &graph.Call{}) })
+	}
+}
+
+// Close is [Count.Release], and returns the errors of all the values that this call
+// drops, joined. The result is nil if the value lives on.
+func (c *Count[T]) Close() error {
+	if track.Debug {
+		if b := c.lazy[0].Load(); b != nil {
+			b.Book().Tally(true)
+		}
+	}
+	if n := atomic.AddInt32(&c.refs, -1); n <= 0 {
+		return c.closeSlow(n)
+	}
+	return nil
+}
+
+func (c *Count[T]) closeSlow(n int32) error {
+	call := graph.Call{Errors: destructor.Errors{Gather: true}}
+	defer call.Errors.Flush()
+	c.releaseSlow("Close", n, &call)
+	return call.Errors.Take()
+}
+
+// releaseSlow finishes or undoes a release that has left n references.
+func (c *Count[T]) releaseSlow(name string, n int32, call *graph.Call) {
+	if n < 0 {
+		c.overRelease(name)
+	} else if b := c.lazy[0].Load(); b != nil {
+		b.releaseIn(call)
+	} else if err := c.runClose(); err != nil {
+		call.Errors.Add(err)
+	}
+}
+
+// overRelease undoes a release too many, and panics. But if a Retain has made up
+// for it meanwhile, that has taken no handle; so the release counts as the end of
+// that reference, as it would have a moment later.
+func (c *Count[T]) overRelease(call string) {
+	for n := atomic.LoadInt32(&c.refs); n < 0; n = atomic.LoadInt32(&c.refs) {
+		if atomic.CompareAndSwapInt32(&c.refs, n, n+1) {
+			panic(c.misuse(call, misuse.ErrOverRelease))
+		}
+	}
+}
+
+// misuse returns the error for a call, with all that the build knows of this life.
+func (c *Count[T]) misuse(call string, cause error) error {
+	if b := c.lazy[0].Load(); track.Debug && b != nil {
+		cause = fmt.Errorf("%w\n%s", b.Book().Explain(cause), strings.Join(track.Tallies(b), "\n"))
+	}
+	return misuse.Of[T](call, cause)
+}
+
+func (c *Count[T]) references() int { return int(min(max(atomic.LoadInt32(&c.refs), 0), maxCount)) }
+
+func (c *Count[T]) runClose() error {
+	v := c.value
+	c.value = nil
+	return destructor.RunFunc(c.close, v)
+}
+
+// StrongCount returns the number of references, plus the value's handles and the
+// links to it. It is 0 before Init, and from the tombstone on.
+func (c *Count[T]) StrongCount() int {
+	if b := c.lazy[0].Load(); b != nil {
+		return b.strongCount()
+	}
+	return c.references()
+}
+
+// Ref returns a borrowed pointer to the value, from which Clone makes a handle and
+// Downgrade a weak one. The first Ref of a life allocates. Before Init and after the
+// value's death, the Ref is dead. Inside close it may be dead already, unless an
+// earlier call has made a Ref, or a link from or to the value.
+func (c *Count[T]) Ref() Ref[*T] { return c.needBox().ref() }
+
+func (c *Count[T]) needBox() *box[*T] {
+	if b := c.lazy[0].Load(); b != nil {
+		return b
+	}
+	// The reference keeps the last release from missing the box.
+	if !c.tryRetain("Ref") {
+		return cmp.Or(c.lazy[0].Load(), &box[*T]{header: header{word: dead}})
+	}
+	b := &box[*T]{header: header{word: oneHandle | closer}, value: c.value}
+	b.WithVertex(func(*graph.Vertex) { b.ownBlock().extra.Store(&extra{counted: true, count: c}) })
+	if !c.lazy[0].CompareAndSwap(nil, b) {
+		b = c.lazy[0].Load()
+	}
+	if n := atomic.AddInt32(&c.refs, -1); n <= 0 {
+		c.releaseSlow("Ref", n, &graph.Call{})
+	}
+	return b
+}
+
+// isCounted reports whether h, which may be nil, is the box of a Count.
+func (h *header) isCounted() bool {
+	x := h.extra()
+	return x != nil && x.counted
+}
+
+func (c *Count[T]) end() end                  { return c.needBox().end() }
+func (c *Count[T]) clone(call string) Arc[*T] { return c.needBox().clone(call) }

@@ -1,0 +1,169 @@
+package arc
+
+import (
+	"github.com/cactus-rc/cactus/internal/core"
+	"github.com/cactus-rc/cactus/internal/graph"
+	"github.com/cactus-rc/cactus/internal/misuse"
+	"github.com/cactus-rc/cactus/internal/track"
+)
+
+// Seal ends all change to the links of n's value, and of all the values that it
+// owns, directly or not. Seal what many owners share: a log, a pool, a configuration.
+//
+// An ordinary link makes its two ends share a lock, and lets the target point back
+// at the owner. A link or a [View] that is made to a value after its Seal does
+// neither, since that value can no longer join a new cycle. So such owners do not
+// wait for each other, and the Go collector can free one that has leaked. In all
+// else it is a link like any other. Links that were made before stay as they are,
+// and cycles among sealed values are collected as ever.
+//
+// Until a sealed value is tombstoned, [Link.Set], [Adopt] and [Unadopt] panic with
+// [cactus.ErrSealed] if it is the owner. Its other fields may still change. A copy
+// that [Arc.MakeMut] makes is not sealed, but a value that needs no copy stays sealed.
+//
+// Sealing a value again does nothing. Seal panics with [cactus.ErrNil] if n is nil,
+// and with [cactus.ErrDropped] if it is dead.
+func Seal(n Node) {
+	for !trySeal(n) {
+	}
+}
+
+// trySeal does nothing, and reports false, if n is a Link that another goroutine
+// sets meanwhile.
+func trySeal(n Node) bool {
+	e := endOf(n)
+	if e.header == nil {
+		panic(refusal("Seal", "value", e, end{}))
+	}
+	if e.isSealed() {
+		return true
+	}
+	defer join(e, e).Unlock()
+	if n.end().header != e.header {
+		return false
+	}
+	if !e.HasValue() {
+		panic(refusal("Seal", "value", e, end{}))
+	}
+	e.Vertex().Seal(func(v *graph.Vertex) { headerAt(v).ownBlock().sealLocked() })
+	return true
+}
+
+// headerAt returns the header of v's box, or nil if v is dead.
+func headerAt(v *graph.Vertex) *header {
+	if b, ok := v.Box().(interface{ head() *header }); ok {
+		return b.head()
+	}
+	return nil
+}
+
+func (bl *block) sealLocked() {
+	s := new(graph.Seal)
+	s.Init(&bl.Vertex, bl.domain)
+	bl.needExtraLocked().seal.Store(s)
+}
+
+// Seal and SealedLinks implement graph.SealBox. h may be nil.
+func (h *header) Seal() *graph.Seal {
+	if x := h.extra(); x != nil {
+		return x.seal.Load()
+	}
+	return nil
+}
+
+func (h *header) SealedLinks() *graph.SealedLinks { return &h.extra().links }
+
+// isSealed reports whether h's links must not change. A stub leads to the seal of
+// the value that it views, which serves as well.
+func (h *header) isSealed() bool {
+	bl := h.block.Load()
+	if bl == nil {
+		return false
+	}
+	x := bl.extra.Load()
+	return x != nil && x.seal.Load() != nil && h.Alive()
+}
+
+// mustNotBeSealed panics if the links of the owner o must not change.
+func (o end) mustNotBeSealed(call string, other end) {
+	if o.isSealed() {
+		panic(core.BoxRefusal(call, "owner", o.box, other.box, misuse.ErrSealed))
+	}
+}
+
+// A looseLink is a sealed link that its target counts and no owner has. One is
+// counted before the owner's lock is taken, and ended after that is free again,
+// since either step may need the lock of the target.
+type looseLink struct {
+	to       *graph.Seal // nil for none
+	overflow bool
+}
+
+// sealedLink counts a link to e's value, if that is sealed.
+func (e end) sealedLink() (l looseLink) {
+	if e.header != nil && e.block.Load() != nil {
+		e.replaceStub()
+		if l.to = e.Seal(); l.to != nil {
+			l.overflow = l.to.Add(1) != nil
+		}
+	}
+	return l
+}
+
+// join is the function join for a link from o to c, for which l has been counted.
+func (l *looseLink) join(o, c end) *domain {
+	if l.to != nil || c.header == nil {
+		return join(o, o)
+	}
+	return join(o, c)
+}
+
+// isLate reports whether c has been sealed since l was to be counted.
+func (l *looseLink) isLate(c end) bool { return l.to == nil && c.Seal() != nil }
+
+// fitsLocked reports whether c can take the link.
+func (l *looseLink) fitsLocked(c end) bool {
+	if l.to != nil {
+		return c.HasValue() && !l.overflow
+	}
+	return c.HasValue() && c.Vertex().Adoptions() < maxCount
+}
+
+// giveLocked makes the link from o to c, of whichever kind.
+func (l *looseLink) giveLocked(o, c end) {
+	if l.to == nil {
+		o.Vertex().Adopt(c.Vertex(), 1)
+		return
+	}
+	o.ownBlock().adoptSealedLocked(l.to, 1, c.box)
+	l.to = nil
+}
+
+// takeLocked takes one of owner's sealed links to child, and reports whether there was one.
+func (l *looseLink) takeLocked(owner *graph.Vertex, child *header) bool {
+	s := child.Seal()
+	if !owner.OwnsSealed(s) {
+		return false
+	}
+	owner.UnadoptSealed(s)
+	l.to = s
+	return true
+}
+
+// unlock unlocks d, and then ends the link, which may drop its target.
+func (l *looseLink) unlock(d *domain) {
+	d.Unlock()
+	if l.to != nil {
+		l.to.End(1, &graph.Call{})
+	}
+}
+
+// adoptSealedLocked gives bl n links that s, the seal of child, has counted. child
+// may be nil if it is dead.
+func (bl *block) adoptSealedLocked(s *graph.Seal, n int, child track.Box) {
+	links := &bl.needExtraLocked().links
+	bl.AdoptSealed(links, s, n)
+	for i := 0; track.Debug && child != nil && i < n; i++ {
+		links.OnEnd(s, child.Book().Linked())
+	}
+}

@@ -1,0 +1,77 @@
+package inspect
+
+import (
+	"fmt"
+	"log"
+	"reflect"
+	"runtime"
+	"strings"
+	"sync"
+
+	"github.com/cactus-rc/cactus/internal/track"
+)
+
+// A Leak is a value that the Go collector has freed although it was never dropped.
+// With the build tag cactusdebug, it is a handle that was never released.
+type Leak struct {
+	// Type is the type of the value. For an arc.Count[T] it is T.
+	Type reflect.Type
+	// Stack is where the value was made or, for a handle, where that was made. It
+	// starts at the caller of the library, and is for [runtime.CallersFrames].
+	Stack []uintptr
+}
+
+// String returns the type, and below it the stack as a panic would print it.
+func (l Leak) String() string {
+	var text strings.Builder
+	fmt.Fprintf(&text, "cactus: leak: a handle or reference to a %v was never released; made at:", l.Type)
+	frames := runtime.CallersFrames(l.Stack)
+	for more := len(l.Stack) > 0; more; {
+		var f runtime.Frame
+		if f, more = frames.Next(); !strings.HasPrefix(f.Function, "runtime.") {
+			fmt.Fprintf(&text, "\n%s\n\t%s:%d", f.Function, f.File, f.Line)
+		}
+	}
+	return text.String()
+}
+
+// ReportLeaks finds leaks in a running program. It watches one new value in oneIn,
+// drawn at random, of package cactus or arc or with an arc.Count. If the Go collector
+// frees a watched value that has not been dropped, nothing could have dropped it any
+// more, and ReportLeaks calls report, once. It never reports a value that is in use
+// or has been dropped or unwrapped, keeps no value alive, and runs no Drop.
+//
+// report runs on another goroutine, some time after a garbage collection, and may
+// run on several at once. A nil report writes each distinct stack once with
+// [log.Print]. Calls of report that have begun may outlast stop; no others follow it.
+//
+// ReportLeaks cannot see a leaked value that something still points at: a map, a
+// blocked goroutine, a Weak or Ref, a Registry, or a live value that it links to,
+// unless that was sealed first (see arc.Seal). A leak check of package cactustest
+// points at every value that it watches.
+//
+// With the build tag cactusdebug, ReportLeaks watches one new handle in oneIn, and
+// reports each that is freed without having been released. So it also finds a
+// forgotten Clone of a value that lives on. A value with a Count is watched as ever.
+//
+// ReportLeaks panics if oneIn is less than 1.
+func ReportLeaks(oneIn int, report func(Leak)) (stop func()) {
+	if oneIn < 1 {
+		panic(fmt.Errorf("cactus: ReportLeaks: oneIn is %d, and must be at least 1", oneIn))
+	}
+	if report == nil {
+		report = logOnce()
+	}
+	return track.Sample(oneIn, func(typ reflect.Type, stack []uintptr) { report(Leak{typ, stack}) })
+}
+
+// logOnce returns a report that logs each distinct leak once.
+func logOnce() func(Leak) {
+	var logged sync.Map
+	return func(l Leak) {
+		text := l.String()
+		if _, again := logged.LoadOrStore(text, nil); !again {
+			log.Print(text)
+		}
+	}
+}
