@@ -56,7 +56,11 @@ func (f *files) create(content io.Reader) (arc.Arc[segment], error) {
 		return arc.Arc[segment]{}, errors.Join(err, os.Remove(file.Name()))
 	}
 	f.count(Stats{Made: 1, Mapped: 1})
-	return arc.NewCloser(segment{data: data, path: file.Name(), files: f}), nil
+	seg := arc.NewCloser(segment{data: data, path: file.Name(), files: f})
+	// Many versions own a segment. Unsealed, it would make them all share one lock,
+	// and would hide a leaked snapshot from inspect.ReportLeaks.
+	arc.Seal(seg)
+	return seg, nil
 }
 
 // Stats counts segments.
