@@ -105,7 +105,10 @@ func TestSyncMapRecipeNeverMissesAReplacedKey(t *testing.T) {
 		assert.Equal(t, "a", kept.Get().name)
 		assert.True(t, deleted.IsNil() || deleted.Get().name == "a")
 	})
-	s.delete("kept")
+	s.store("kept", arc.Arc[document]{})
+	gone := s.load("kept")
+	defer gone.Release()
+	assert.True(t, gone.IsNil())
 }
 
 func TestCacheRecipeOpensEachNameOnceAtATime(t *testing.T) {

@@ -175,8 +175,12 @@ type shelf struct {
 	cells sync.Map // from string to *arc.Cell[document]
 }
 
-// store borrows doc.
+// store borrows doc. Storing a nil handle deletes the name.
 func (s *shelf) store(name string, doc arc.Arc[document]) {
+	if doc.IsNil() {
+		s.delete(name) // load relies on no empty Cell staying in the map
+		return
+	}
 	cell := new(arc.Cell[document])
 	cell.Store(doc)
 	if old, ok := s.cells.Swap(name, cell); ok {
