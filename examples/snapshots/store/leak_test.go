@@ -25,7 +25,7 @@ func TestALeakedSnapshotIsReportedWhileItsSegmentIsInUse(t *testing.T) {
 	s := New(t.TempDir())
 	require.NoError(t, s.Append([]byte("a")))
 	forget := func(any, error) {}
-	forget(s.Snapshot())
+	forget(s.Snapshot()) //cactus:ignore the leak under test
 	require.NoError(t, s.Append([]byte("b")))
 
 	runtime.GC()
