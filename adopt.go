@@ -5,10 +5,12 @@ import (
 	"github.com/cactus-rc/cactus/internal/graph"
 )
 
-// Adopt gives owner one more strong reference to child. It lasts until
-// [Unadopt] or the owner's death. A value may adopt itself, and the same child
-// any number of times. Adopt is for building containers of [Ref]s: for a field,
-// [Link.Set] does it for you, and package container has a slice and a map.
+// Adopt makes owner keep child alive, as a link does, until [Unadopt] or until owner is
+// dropped. Such a reference is called an adoption. A value may adopt itself, and may
+// adopt the same child any number of times.
+//
+// Use Adopt to build a container of your own that stores [Ref]s. For a field, use
+// [Link.Set]; for a slice or a map, use package container.
 //
 // Adopt panics with [ErrNil] if either is nil, and with [ErrDropped] if either
 // is dead.
@@ -17,9 +19,9 @@ func Adopt(owner, child Node) {
 	o.Adopt(core.Adoptable("Adopt", "child", child, owner), 1)
 }
 
-// Unadopt ends one of owner's references to child. Before it returns, it drops
+// Unadopt ends one of owner's adoptions of child. Before it returns, it drops
 // every value that this leaves unreachable. It returns false, and does nothing,
-// if owner has no such reference or if either is nil. Like Adopt, it panics if
+// if owner has no such adoption or if either is nil. Like Adopt, it panics if
 // either is a handle of package arc.
 func Unadopt(owner, child Node) bool {
 	o, c := core.Vertex("Unadopt", "owner", owner, child), core.Vertex("Unadopt", "child", child, owner)

@@ -6,33 +6,33 @@ import (
 	"github.com/cactus-rc/cactus/internal/track"
 )
 
-// A Dropper is a value with a destructor. Drop is looked for on *T, and then on
-// T, so that both Rc[conn] and Rc[*conn] work. It is not called on a nil pointer.
+// A Dropper is a value with a destructor, the method Drop. The method is looked for on
+// *T and then on T, so both Rc[conn] and Rc[*conn] work. It is not called on a nil pointer.
 //
-// Drop runs once, inside the call that made the value unreachable, and after
-// the Drops of its owners outside its own cycle. It needs no code for the
+// Drop runs once, inside the call that made the value unreachable. The value's owners
+// are dropped first, unless they are in one cycle with it. Drop needs no code for the
 // value's links, but must release each Rc and Weak that the value keeps.
 //
-// While it runs, the value's whole cycle is tombstoned: Alive is false and
-// Upgrade fails, but Get still reads every member. What the cycle owns outside
-// itself is fully alive. Drop may call anything in this package, but cannot
-// save a member: a handle or link that it makes to one is dead afterwards.
+// Before the first Drop of a cycle runs, all its members are tombstoned: Alive is
+// false and Upgrade fails, but Get still works. Values that the cycle owns outside
+// itself are fully alive. Drop may call anything in this package, but cannot save a
+// member. A handle or link that Drop makes to a member is dead afterwards.
 //
-// A Drop that panics or calls [runtime.Goexit] stops no other Drop. The first
-// panic then reaches the caller, and later ones are discarded.
+// If a Drop panics or calls [runtime.Goexit], every other Drop still runs. The first
+// panic then reaches the caller, and later panics are discarded.
 //
-// Values that die through links are dropped in a loop. The stack grows only
-// where one Drop itself causes the next, or each of them calls Goexit.
+// A chain of links is dropped in a loop, however long it is. The stack grows only if
+// each Drop causes the next, by a Release for example, or if each calls Goexit.
 type Dropper interface{ Drop() }
 
-// An Ordered value has a place in its cycle. Inside one cycle, values are dropped
-// lowest DropOrder first, and one without the method counts as 0. Ties fall the
-// same way on every run. An owner outside the cycle still goes first, whatever
-// its order.
+// An Ordered value chooses its turn when its cycle is dropped. The members of a cycle
+// are dropped lowest DropOrder first, and a member without the method counts as 0. Equal
+// members go in the same order on every run. An owner outside the cycle still goes first.
 //
-// DropOrder is looked for like Drop, however the box was made. It is asked once,
-// after the tombstone and before the cycle's first Drop, and not of a value that
-// dies alone. A panic in it counts as one in a Drop, and its order as 0.
+// DropOrder is looked for like Drop, whichever constructor made the value. It is called
+// once, after the cycle is tombstoned and before its first Drop. It is not called on a
+// value that dies alone. A panic in it is treated like a panic in a Drop, and the
+// value's order is then 0.
 type Ordered interface{ DropOrder() int }
 
 // Package graph drops a linked box through the five methods below.

@@ -6,21 +6,22 @@ import (
 	"github.com/cactus-rc/cactus/internal/misuse"
 )
 
-// A Link is a field through which one value owns another. It is written only
-// with [Link.Set], and ends by itself when its owner is dropped. Links may form
-// cycles. The zero Link is nil.
+// A Link is a field through which one value, the owner, keeps another alive. Change
+// it only with [Link.Set]. A link ends when its owner is dropped, so the owner's Drop
+// needs no code for it. Cycles of links are collected. The zero Link is nil.
 //
-// A Link copied with = owns nothing: it is a borrowed pointer, like a [Ref].
+// A copy of a Link, made with =, keeps nothing alive, like a [Ref].
 type Link[T any] struct{ linked[box[T]] }
 
-// Set points l at target, on behalf of owner, the value that l is part of. It
-// adopts target, stores it, and unadopts the old target; so before it returns,
-// it drops every value that this leaves unreachable, and their Drops see the
-// new target. A nil target clears l.
+// Set points l at target, or clears l if target is nil. owner must be the value that
+// l is a field of. Set borrows both, so the caller still releases its own handles.
+//
+// Before it returns, Set drops every value that the change leaves unreachable. Their
+// Drop methods already see the new target in l.
 //
 // Set panics with [ErrNil] if owner is nil, with [ErrDropped] if owner or target
-// is dead, and with [ErrNotAdopted] if owner does not hold the old target. The
-// old target may be dead, and even a dead owner may clear a dead link.
+// is dead, and with [ErrNotAdopted] if owner does not own the old target. The old
+// target may be dead, and then even a dead owner may clear l.
 func (l *Link[T]) Set(owner Node, target Pointer[T]) {
 	var next *box[T]
 	switch target := target.(type) {

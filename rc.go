@@ -10,18 +10,18 @@ import (
 // An Rc is a strong handle: it keeps a value alive until it is released.
 // The zero Rc is nil.
 //
-// Copying an Rc with = makes no new handle: it lends the same one, and only one
-// of the copies may be released. [Rc.Clone] makes a new handle, and [Rc.Take]
+// Copying an Rc with = makes no new handle. The copies are all the same handle, and
+// only one of them may be released. [Rc.Clone] makes a new handle, and [Rc.Take]
 // moves one. To ask whether two handles share a value, compare their [Ref]s.
 //
-// An Rc kept in a field of another value is still a handle: that value must
-// release it in its Drop, and a cycle of them leaks. Use a [Link] there.
+// A value that keeps an Rc in a field must release it in its Drop, so values that
+// keep each other's handles leak. Where a cycle can form, use a [Link].
 type Rc[T any] struct{ handle[box[T]] }
 
 // New puts v in a box and returns the only handle to it. If v is a [Dropper],
-// its Drop runs when it becomes unreachable.
+// its Drop method runs when the value becomes unreachable.
 //
-// The links in v must be nil: a link is set once its owner has a box.
+// The links in v must be nil. Set them afterwards, with the handle as their owner.
 func New[T any](v T) Rc[T] {
 	return (&box[T]{header: header{handles: 1}, value: v}).born("New")
 }
@@ -47,8 +47,8 @@ func NewCyclic[T any](build func(self Weak[T]) T) Rc[T] {
 	return b.born("NewCyclic")
 }
 
-// Get returns a pointer to the value, which is good until the value is dropped.
-// It panics with [ErrNil] if r is nil, and with [ErrDropped] if r is dead.
+// Get returns a pointer to the value, which may be used until the value is dropped.
+// It panics with [ErrNil] if r is nil, and with [ErrDropped] if the value is dead.
 func (r Rc[T]) Get() *T { return core.Use(r.handle).get("Get") }
 
 // Value returns *r.Get(), a copy of the value. It suits a T that is a pointer, a
@@ -128,11 +128,11 @@ func (r Rc[T]) Downgrade() Weak[T] { return core.Use(r.handle).downgrade("Downgr
 // IsNil reports whether r is the zero Rc, as it is after Release or Take.
 func (r Rc[T]) IsNil() bool { return r.handle[0] == nil }
 
-// Alive reports whether r points at a value that has not been tombstoned.
+// Alive reports whether r points at a value that is neither dead nor being dropped.
 func (r Rc[T]) Alive() bool { return core.Target(r.handle).head().Alive() }
 
-// StrongCount returns the number of handles to the value plus its adoptions.
-// It is 0 for nil, and from the tombstone on.
+// StrongCount returns the number of handles to the value plus the links to it.
+// It is 0 if r is nil, or if the value is dead or being dropped.
 func (r Rc[T]) StrongCount() int { return core.Use(r.handle).head().strongCount() }
 
 // WeakCount returns the number of weak handles to the value.

@@ -2,11 +2,11 @@ package cactus
 
 import "github.com/cactus-rc/cactus/internal/core"
 
-// A Ref is a borrowed pointer: it is good while something else keeps its value
-// alive, is dead afterwards, and is never released. The zero Ref is nil.
+// A Ref is a borrowed pointer to a value. It keeps nothing alive, and is never
+// released. Once the value has been dropped, Get and Clone panic. The zero Ref is nil.
 //
-// Two Refs are equal if they point at the same box, alive or dead, so == and
-// map keys give identity.
+// Two Refs are equal if they point at the same box, even after its value has been
+// dropped. So a Ref can serve as a map key, or to compare two handles.
 type Ref[T any] struct{ borrowed[box[T]] }
 
 // A Node is an [Rc], [Link] or [Ref], of any type.

@@ -6,10 +6,10 @@ import (
 )
 
 // A Weak is a handle that does not keep its value alive. It can be upgraded to
-// an [Rc] until the value is tombstoned. The zero Weak is nil.
+// an [Rc] until the value starts to be dropped. The zero Weak is nil.
 //
 // Like an Rc, a Weak is released once, and copying it with = makes no new one.
-// One that is forgotten delays no Drop: it only stays in WeakCount.
+// A Weak that is never released delays no Drop, but WeakCount goes on counting it.
 type Weak[T any] struct{ weak handle[box[T]] }
 
 // Upgrade returns a new strong handle if the value is alive.

@@ -1,21 +1,25 @@
-// Package arc is package cactus for any number of goroutines, cycles included.
+// Package arc provides reference counting for values that goroutines share. A value's
+// destructor runs exactly once, when its last user lets go, even if it is in a cycle.
 //
-// An [Arc] takes the place of an Rc, and [Link], [Ref] and [Weak] are as they are
-// there. A [Cell] is one handle that goroutines read and replace, and a
-// [Registry] shares one open value for each key. The errors, [cactus.Dropper]
-// and [cactus.Ordered] are those of package cactus. Links do not cross between
-// the two packages.
+// An [Arc] is a handle like the Rc of package cactus, whose documentation defines the
+// words used here. [Link], [Ref] and [Weak] work as they do there. This package adds:
+//
+//   - [Count], a count inside the value, for code that counts by hand today;
+//   - [Cell], a variable that holds a handle, which goroutines read and replace;
+//   - [Registry], which shares one open value for each key;
+//   - [Seal], which lets many values link to one without sharing a lock.
+//
+// The errors, [cactus.Dropper] and [cactus.Ordered] are those of package cactus.
+// An Arc cannot link to an Rc, or the other way round.
 //
 // # Guarantees
 //
-// The contract of package cactus holds, read as follows.
-//
 // Each value is dropped once, inside one of the calls that made it unreachable,
-// on that call's goroutine. Once overlapping calls have all returned, exactly
-// the unreachable values are gone. There is no background goroutine.
+// on that call's goroutine. Once concurrent calls have all returned, every
+// unreachable value has been dropped, and no other. There is no background goroutine.
 //
-// No user code runs under a lock of this package. A Drop that blocks delays only
-// what its own call is dropping, and what that owns. No call but [Registry.Get]
+// No user code runs under a lock of this package. A Drop that blocks delays only the
+// other values that the same call is dropping, and what those own. Only [Registry.Get]
 // waits for another goroutine's Drop.
 //
 // In the terms of the Go memory model, every release of a value "synchronizes
@@ -23,16 +27,17 @@
 // call that stores a value in a Link or a Cell synchronizes before any call that
 // finds it there.
 //
-// Any calls may race, on one Link, Cell or Weak too, except those that empty or
-// replace a handle variable: Release, Close, Take, MakeMut and TryUnwrap. So each
-// goroutine needs its own handle, from Clone. The other fields of a value are
-// the user's to guard. A mutex inside the value is fine, so long as its holder
-// also holds a handle.
+// Goroutines may call any methods at once, even on the same Link, Cell or Weak. The
+// exceptions are the methods that change a handle variable: Release, Close, Take,
+// MakeMut, TryUnwrap and IntoInner. So each goroutine needs its own handle, from Clone.
+//
+// The package does not guard the other fields of a value. A mutex inside the value
+// is fine, so long as whoever holds the mutex also holds a handle.
 //
 // # Cost
 //
-// Clone and Release are one atomic add each. A value that never takes part in a
-// link never meets a lock. Values that links have ever connected share one, which
-// is taken to change a link, and when a value gains its first handle or loses
-// its last. docs/goroutines.md says how to keep graphs apart.
+// Clone and Release are one atomic add each. A value that takes part in no link
+// never takes a lock. Values that links have ever connected share one lock, unless
+// the target was sealed first. That lock is taken to change a link, and when one of
+// the values gains its first handle or loses its last.
 package arc

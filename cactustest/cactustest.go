@@ -21,20 +21,21 @@ import (
 // own. Values made before the call or inside [Exempt] are not checked, and
 // neither are weak handles.
 //
-// A test that runs alone answers for the values that any goroutine makes. One
-// that runs beside parallel tests answers only for its own goroutine and those
-// that descend from it, and logs a line if it may have missed something. For an
-// Rc its report gives types and lines but not owners, since another test may be
-// using the same graph. Values of package arc may be in use during any check.
+// A test that runs alone is blamed for the values that any goroutine makes. A test
+// that runs beside parallel tests is blamed only for those of its own goroutine, and
+// of goroutines started from there; it logs a line if it may have missed a value. Its
+// report then gives the type and line of a leaked Rc, but not what keeps it alive,
+// since reading that could race with another test. Values of package arc may be in
+// use during any check.
 //
 // In a fuzz test, call it in the function that is passed to [testing.F.Fuzz], so
 // that a leak fails the input that caused it. A check of the whole fuzz test
 // covers all inputs too, but only once the fuzzing has stopped.
 //
-// CheckLeaks follows goroutines by a pprof label, which replaces their labels
-// for the length of the test. A goroutine that sets its own is no longer known
-// as the test's; if that leaves the goroutine of a parallel test in doubt, the
-// test fails with a message that says so.
+// CheckLeaks recognizes the test's goroutines by a pprof label, which replaces their
+// labels while the test runs. A goroutine that sets its own labels is no longer
+// recognized. If a parallel test does so on its own goroutine, and the result is then
+// in doubt, the test fails with a message that says so.
 func CheckLeaks(t testing.TB) {
 	t.Helper()
 	workers, err := openRelay(t)
