@@ -22,3 +22,12 @@ func TestUnchecked(t *testing.T) {
 		t.Error("no cursor")
 	}
 }
+
+func TestTable(t *testing.T) {
+	cactustest.CheckLeaks(t)
+	items := openTable()
+	defer items.DecrRef()
+	for row := range 1000 {
+		items.get(row)
+	}
+}

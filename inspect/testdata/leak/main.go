@@ -1,18 +1,24 @@
-// Command leak has the leak that docs/debugging.md tracks down.
+// Command leak has the mistakes that docs/debugging.md tracks down.
 package main
 
 import (
+	"errors"
 	"fmt"
 	"log"
 	"os"
+	"runtime"
+	"time"
 
 	"github.com/cactus-rc/cactus/inspect"
 )
 
 func main() {
-	commands := map[string]func() error{"why": why, "dot": dot, "profile": profile, "twice": twice}
+	commands := map[string]func() error{
+		"why": why, "dot": dot, "profile": profile, "watch": watch,
+		"twice": twice, "stale": stale, "dead": dead, "pointer": pointer,
+	}
 	if len(os.Args) != 2 || commands[os.Args[1]] == nil {
-		log.Fatal("usage: leak why|dot|profile|twice")
+		log.Fatal("usage: leak why|dot|profile|watch|twice|stale|dead|pointer")
 	}
 	if err := commands[os.Args[1]](); err != nil {
 		log.Fatal(err)
@@ -37,4 +43,23 @@ func profile() error {
 		serve()
 	}
 	return live.WriteTo(os.Stdout, 0)
+}
+
+func watch() error {
+	leaks := make(chan inspect.Leak, 4)
+	stop := inspect.ReportLeaks(1, func(l inspect.Leak) { leaks <- l })
+	defer stop()
+	serve()
+	for timeout := time.After(time.Minute); ; runtime.GC() {
+		select {
+		case l := <-leaks:
+			if l.Type.Name() == "conn" {
+				fmt.Println(l)
+				return nil
+			}
+		case <-timeout:
+			return errors.New("no leak was reported")
+		default:
+		}
+	}
 }
