@@ -6,6 +6,9 @@ import "github.com/cactus-rc/cactus/internal/core"
 // see it: a slice of its buffer, or a pointer to it as an interface. The view
 // adopts of, which therefore lives at least as long, and no Drop of v runs.
 //
+// A view of a view keeps the first one alive. So a parser that moves along a buffer
+// should assign to *Get() of one view, and not make a new view at each step.
+//
 // View borrows of. It panics with [ErrNil] if that is nil, and with [ErrDropped]
 // if it is dead.
 func View[T any](of Node, v T) Rc[T] {

@@ -20,8 +20,10 @@ type extra struct {
 	stub  atomic.Pointer[block]      // what the sealed value's views have for a block
 	links graph.SealedLinks          // guarded by the lock
 
-	counted bool    // never changes
-	count   counter // nil unless counted, and once the value is dead
+	hadStub bool         // never changes; the value is a view, and has no destructor
+	counted bool         // never changes
+	count   counter      // nil unless counted, and once the value is dead
+	handles atomic.Int64 // those that the Count has taken, and not yet begun to release
 }
 
 // needExtraLocked returns bl's extra, which it makes if there is none.

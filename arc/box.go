@@ -145,6 +145,9 @@ func (b *box[T]) born(call string) Arc[T] {
 
 // successor returns a box with one handle and b's destructor.
 func (b *box[T]) successor(v T) *box[T] {
+	if x := b.extra(); x != nil && x.hadStub {
+		return &box[T]{header: header{word: oneHandle}, drop: func(T) {}, value: v}
+	}
 	return &box[T]{header: header{word: int64(oneHandle | b.load()&closer)}, drop: b.drop, value: v}
 }
 

@@ -123,3 +123,14 @@ func TestLinksDoNotCrossPackages(t *testing.T) {
 	}
 	require.Equal(t, [2]int{1, 1}, [2]int{shared.StrongCount(), local.StrongCount()})
 }
+
+func TestUnadoptAcrossPackagesPanicsAsAdoptDoes(t *testing.T) {
+	a, b, local := New(1), New(2), cactus.New(3)
+	defer local.Release()
+	Adopt(a, b)
+	for _, pair := range [][2]cactus.Node{{a, b}, {local, b}, {a, local}} {
+		require.ErrorContains(t, errorOfPanic(func() { cactus.Unadopt(pair[0], pair[1]) }), "links do not cross")
+	}
+	require.Equal(t, 2, b.StrongCount())
+	require.NoError(t, CloseAll([]Arc[int]{a, b}))
+}

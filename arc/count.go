@@ -3,6 +3,8 @@ package arc
 import (
 	"cmp"
 	"fmt"
+	"math"
+	"runtime"
 	"strings"
 	"sync/atomic"
 
@@ -25,7 +27,8 @@ import (
 // A *Count[T] is a [Pointer] to a *T, so it can be the owner or the target of a
 // [Link], and can be given to a [Cell], to [View], to [Seal] and to package inspect.
 // The value may then live by links or handles alone, with no reference of its own.
-// It is never unique: GetMut, TryUnwrap and IntoInner fail, and MakeMut panics.
+// A life that needs none of that allocates nothing, unless a leak check is watching.
+// The value is never unique: GetMut, TryUnwrap and IntoInner fail, and MakeMut panics.
 //
 // # The value's memory
 //
@@ -34,7 +37,7 @@ import (
 // in a [sync.Pool], and another goroutine may Init it at once. A [Weak] or [Ref] from
 // the earlier life stays dead. The value's links end with its life, but their fields
 // still point at the old targets: before the next life, set each to nil in close,
-// or clear the whole value.
+// or clear the whole value. Otherwise its next Set panics with [cactus.ErrNotAdopted].
 //
 // # Limits
 //
@@ -114,7 +117,9 @@ func (c *Count[T]) retainSlow(n int32) {
 		err = misuse.ErrOverflow
 	case b == nil:
 	case n == 1:
-		err = b.raise(true)
+		if err = b.raise(true); err == nil {
+			b.extra().handles.Add(1)
+		}
 	case b.Alive():
 		return // a release too many has taken this reference; see overRelease
 	}
@@ -128,16 +133,17 @@ func (c *Count[T]) retainSlow(n int32) {
 // did. Unlike Retain, it may race with the last release. It returns false before
 // Init, and from the value's tombstone on.
 func (c *Count[T]) TryRetain() bool {
-	ok := c.tryRetain("TryRetain")
+	ok := c.tryRetain(maxCount)
 	if track.Debug && ok {
 		c.needBox().Book().Tally(false)
 	}
 	return ok
 }
 
-func (c *Count[T]) tryRetain(call string) bool {
+func (c *Count[T]) tryRetain(limit int32) bool {
+	const call = "TryRetain"
 	for n := atomic.LoadInt32(&c.refs); n > 0; n = atomic.LoadInt32(&c.refs) {
-		if n >= maxCount {
+		if n >= limit {
 			panic(c.misuse(call, misuse.ErrOverflow))
 		}
 		if !atomic.CompareAndSwapInt32(&c.refs, n, n+1) {
@@ -153,7 +159,9 @@ func (c *Count[T]) tryRetain(call string) bool {
 	if b == nil || !b.tryRaise(call) {
 		return false
 	}
-	if atomic.AddInt32(&c.refs, 1) != 1 {
+	if atomic.AddInt32(&c.refs, 1) == 1 {
+		b.extra().handles.Add(1)
+	} else {
 		b.release() // the references have their handle already
 	}
 	return true
@@ -197,13 +205,31 @@ func (c *Count[T]) closeSlow(n int32) error {
 
 // releaseSlow finishes or undoes a release that has left n references.
 func (c *Count[T]) releaseSlow(name string, n int32, call *graph.Call) {
-	if n < 0 {
+	switch b := c.lazy[0].Load(); {
+	case n < 0:
 		c.overRelease(name)
-	} else if b := c.lazy[0].Load(); b != nil {
+	case b == nil && c.value != nil:
+		if err := c.runClose(); err != nil {
+			call.Errors.Add(err)
+		}
+	case b != nil && b.claimCountsHandle():
 		b.releaseIn(call)
-	} else if err := c.runClose(); err != nil {
-		call.Errors.Add(err)
+	default: // it has taken the reference of a Retain that is being refused
+		atomic.AddInt32(&c.refs, 1)
+		panic(c.misuse(name, misuse.ErrOverRelease))
 	}
+}
+
+// claimCountsHandle returns true once the Count has a handle that this call may
+// release. Only a release too many has to wait: it has taken the reference of a
+// Retain that is under way, and must not take some other handle in its place.
+func (h *header) claimCountsHandle() bool {
+	for x := h.extra(); x != nil && h.Alive(); runtime.Gosched() {
+		if n := x.handles.Load(); n > 0 && x.handles.CompareAndSwap(n, n-1) {
+			return true
+		}
+	}
+	return false
 }
 
 // overRelease undoes a release too many, and panics. But if a Retain has made up
@@ -243,7 +269,8 @@ func (c *Count[T]) StrongCount() int {
 }
 
 // Ref returns a borrowed pointer to the value, from which Clone makes a handle and
-// Downgrade a weak one. The first Ref of a life allocates. Before Init and after the
+// Downgrade a weak one. The first Ref of a life allocates, as does its first link.
+// Before Init and after the
 // value's death, the Ref is dead. Inside close it may be dead already, unless an
 // earlier call has made a Ref, or a link from or to the value.
 func (c *Count[T]) Ref() Ref[*T] { return c.needBox().ref() }
@@ -253,11 +280,13 @@ func (c *Count[T]) needBox() *box[*T] {
 		return b
 	}
 	// The reference keeps the last release from missing the box.
-	if !c.tryRetain("Ref") {
+	if !c.tryRetain(math.MaxInt32) {
 		return cmp.Or(c.lazy[0].Load(), &box[*T]{header: header{word: dead}})
 	}
 	b := &box[*T]{header: header{word: oneHandle | closer}, value: c.value}
-	b.WithVertex(func(*graph.Vertex) { b.ownBlock().extra.Store(&extra{counted: true, count: c}) })
+	x := &extra{counted: true, count: c}
+	x.handles.Add(1)
+	b.WithVertex(func(*graph.Vertex) { b.ownBlock().extra.Store(x) })
 	if !c.lazy[0].CompareAndSwap(nil, b) {
 		b = c.lazy[0].Load()
 	}

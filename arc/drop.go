@@ -11,8 +11,12 @@ import (
 func (b *box[T]) release() { b.releaseIn(&graph.Call{}) }
 
 func (b *box[T]) releaseIn(call *graph.Call) {
-	if w := b.add(-oneHandle); w.handles() == 0 {
+	switch w := b.add(-oneHandle); {
+	case w.handles() > 0:
+	case w >= 0:
 		b.lostLastHandle(w, call)
+	default:
+		b.add(oneHandle) // a release too many has taken this handle
 	}
 }
 
@@ -20,7 +24,12 @@ func (b *box[T]) releaseIn(call *graph.Call) {
 func (b *box[T]) lostLastHandle(w word, call *graph.Call) {
 	switch w.stage() {
 	case plain:
-		if bl := b.block.Load(); bl == nil || !b.dropView(bl, call) {
+		if bl := b.block.Load(); bl == nil {
+			b.dropPlain(call)
+		} else if bl.domain == nil {
+			b.dropView(bl, call)
+		} else {
+			b.locked(func(*graph.Vertex) {}) // lets the call that is giving it a block finish
 			b.dropPlain(call)
 		}
 	case linked:
@@ -51,20 +60,30 @@ func (bl *block) unholdLocked(call *graph.Call) {
 // dropPlain drops a box that has no links, though it may get some meanwhile.
 func (b *box[T]) dropPlain(call *graph.Call) {
 	defer func() {
-		b.mark(dead)
-		if b.block.Load() != nil {
-			if bl := b.lock(); bl != nil {
-				defer bl.domain.Unlock()
-				call.Lock = bl.domain
-				bl.Bury(recover(), call)
-				return
-			}
+		if b.mark(dead); b.block.Load() == nil {
+			b.empty()
+		} else {
+			b.buryPlain(recover(), call)
 		}
-		b.empty()
 	}()
 	if err := b.RunDrop(); err != nil {
 		call.Errors.Add(err)
 	}
+}
+
+// buryPlain ends the drop of a plain box that has got a block meanwhile, unless that
+// has been taken back. It then raises the destructor's panic, if there was one.
+func (b *box[T]) buryPlain(panicked any, call *graph.Call) {
+	bl := b.lock()
+	if bl == nil {
+		if b.empty(); panicked != nil {
+			panic(panicked)
+		}
+		return
+	}
+	defer bl.domain.Unlock()
+	call.Lock = bl.domain
+	bl.Bury(panicked, call)
 }
 
 // empty zeroes the value of a box that has been marked as dead.
@@ -86,8 +105,12 @@ func (b *box[T]) DropOrder() int { return destructor.Order(&b.value) }
 
 func (b *box[T]) RunDrop() error {
 	isCloser := b.load()&closer != 0
-	if isCloser && b.isCounted() {
-		return b.extra().count.runClose()
+	if isCloser {
+		if x := b.extra(); x != nil && x.counted {
+			return x.count.runClose()
+		} else if x != nil && x.hadStub {
+			return nil
+		}
 	}
 	return destructor.Run(&b.value, b.drop, isCloser)
 }

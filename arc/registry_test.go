@@ -251,7 +251,7 @@ func TestKeysThatNoMapCanHold(t *testing.T) {
 	h, err := r.Get(t.Context(), math.NaN(), opener(a))
 	require.NoError(t, errors.Join(err, h.Close(), a.Close()))
 	require.Zero(t, r.Len())
-	require.Empty(t, r.entries)
+	require.Empty(t, r.keys().entries)
 }
 
 func TestLookupAgainstEviction(t *testing.T) {

@@ -46,6 +46,9 @@ func trySeal(n Node) bool {
 		panic(refusal("Seal", "value", e, end{}))
 	}
 	e.Vertex().Seal(func(v *graph.Vertex) { headerAt(v).ownBlock().sealLocked() })
+	if x := e.extra(); x.stub.Load() == nil {
+		x.setStub(new(block)) // so that even the first View is one allocation
+	}
 	return true
 }
 

@@ -5,6 +5,7 @@ package arc
 
 import (
 	"fmt"
+	"runtime"
 	"sync/atomic"
 	"testing"
 
@@ -300,4 +301,53 @@ func TestFirstLinkLooksAgainAtItsValue(t *testing.T) {
 	require.Same(t, owner.Ref().borrowed[0].block.Load().domain.root(), joins.Ref().borrowed[0].block.Load().domain.root())
 	require.True(t, Unadopt(owner, joins))
 	require.EqualValues(t, 1, drops.Load())
+}
+
+// The word here is as a release too many leaves it, until that is undone.
+func TestNoHandleIsCountedWhileAReleaseIsBeingRefused(t *testing.T) {
+	var drops atomic.Int32
+	owner, child := unheldChild(t, &drops)
+	b := child.borrowed[0]
+	var clone Arc[item]
+	var cloned atomic.Bool
+	b.add(-oneHandle)
+	together(func() {
+		clone = owner.Get().next.Clone()
+		cloned.Store(true)
+	}, func() {
+		for range 1000 {
+			runtime.Gosched()
+		}
+		assert.False(t, cloned.Load())
+		b.add(oneHandle)
+	})
+	owner.Get().next.Set(owner, nil)
+	require.Equal(t, 1, clone.StrongCount())
+	clone.Release()
+	require.EqualValues(t, 1, drops.Load())
+}
+
+func TestValueThatMovedWhileItWaitedIsLeftToItsNewOwner(t *testing.T) {
+	// blocked starts to drop an owner of two. The first blocks, and the second waits.
+	blocked := func(second Arc[prober], result *error) (finish func() any) {
+		g := newGate()
+		owner, first := New(0), NewWithDrop(0, func(int) { g.pass() })
+		Adopt(owner, first)
+		Adopt(owner, second)
+		first.Release()
+		second.Release()
+		return g.holdUp(func() { *result = owner.Close() })
+	}
+	sibling := NewCloser(prober{func() {}})
+	w := sibling.Downgrade()
+	defer w.Release()
+	var early, late error
+	finishEarly := blocked(sibling, &early)
+	moved, _ := w.Upgrade()
+	moved.MakeMut(nil)
+	finishLate := blocked(moved, &late)
+	finishEarly()
+	finishLate()
+	require.NoError(t, early)
+	require.ErrorIs(t, late, assert.AnError)
 }

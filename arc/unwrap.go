@@ -52,7 +52,7 @@ func (r *Arc[T]) IntoInner() (value T, ok bool) {
 	case w >= 0 && w.stage() == linked:
 		return b.unwrapOrUnhold(&call)
 	case w >= 0 && w.stage() == plain && b.block.Load() == nil:
-		value, b.drop = b.value, ignore[T]
+		value, b.drop = b.value, func(T) {}
 		b.dropPlain(&call)
 		return value, true
 	default:

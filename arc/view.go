@@ -12,18 +12,20 @@ import (
 // A view of a sealed value (see [Seal]) is itself sealed. Making and releasing it
 // takes one allocation and no lock.
 //
+// A view of a view keeps the first one alive. So a parser that moves along a buffer
+// should assign to *Get() of one view, and not make a new view at each step.
+//
 // View borrows of. It panics with [cactus.ErrNil] if that is nil, and with
 // [cactus.ErrDropped] if it is dead.
 func View[T any](of Node, v T) Arc[T] {
-	b := &box[T]{header: header{word: oneHandle}, drop: ignore[T], value: v}
+	b := &box[T]{header: header{word: oneHandle | closer}, value: v}
 	if track.Debug || !b.viewSealed(of) { // a stub has no place for a link's history
+		b.word, b.drop = oneHandle, func(T) {}
 		for !tryAdopt(b.ref(), of, true) {
 		}
 	}
 	return b.born("View")
 }
-
-func ignore[T any](T) {}
 
 // setViewLocked follows a view's one link. A sealed link makes the view sealed.
 func (bl *block) setViewLocked() {
@@ -35,6 +37,9 @@ func (bl *block) setViewLocked() {
 // A view of a sealed value starts as a plain box with one sealed link. In the place
 // of a block it has a stub, which it shares with the other views of that value, and
 // which only leads to the seal. It gets a block once anything else needs one.
+//
+// Even an empty drop function would be an allocation. So the box is marked as a closer,
+// which makes RunDrop look at the block.
 
 // viewSealed gives the new h its stub, and reports whether it could.
 func (h *header) viewSealed(of Node) bool {
@@ -50,12 +55,16 @@ func (h *header) viewSealed(of Node) bool {
 	}
 	stub := x.stub.Load()
 	if stub == nil {
-		stub = new(block)
-		stub.extra.Store(x)
-		x.stub.Store(stub)
+		stub = x.setStub(new(block))
 	}
 	h.block.Store(stub)
 	return true
+}
+
+func (x *extra) setStub(stub *block) *block {
+	stub.extra.Store(x)
+	x.stub.Store(stub)
+	return stub
 }
 
 func (stub *block) viewedSeal() *graph.Seal { return stub.extra.Load().seal.Load() }
@@ -69,19 +78,17 @@ func (e end) replaceStub() {
 
 func (bl *block) replaceStubLocked(stub *block) {
 	bl.adoptSealedLocked(stub.viewedSeal(), 1, nil)
+	bl.extra.Load().hadStub = true
 	bl.setViewLocked()
 }
 
-// dropView drops the plain b if bl is a stub and is still b's, and reports whether it did.
-func (b *box[T]) dropView(bl *block, call *graph.Call) bool {
-	if bl.domain != nil {
-		return false
-	}
+// dropView drops the plain b, which had this stub when it lost its last handle.
+func (b *box[T]) dropView(stub *block, call *graph.Call) {
 	b.mark(dead)
-	if !b.block.CompareAndSwap(bl, nil) {
-		return false
+	if !b.block.CompareAndSwap(stub, nil) {
+		b.buryPlain(nil, call)
+		return
 	}
 	b.empty()
-	bl.viewedSeal().End(1, call)
-	return true
+	stub.viewedSeal().End(1, call)
 }

@@ -11,10 +11,11 @@ import (
 	"github.com/cactus-rc/cactus/arc"
 )
 
-// together times a loop of b.N operations on each of one and two goroutines. The
-// time is that of one operation, as its goroutine sees it. n is the goroutines.
-func together(b *testing.B, peer string, loop func(n int)) {
-	for goroutines := 1; goroutines <= 2; goroutines++ {
+// together times a loop of b.N operations on each of one and two goroutines, and of
+// any more that are asked for. The time is that of one operation, as its goroutine
+// sees it. n is the goroutines.
+func together(b *testing.B, peer string, loop func(n int), more ...int) {
+	for _, goroutines := range append([]int{1, 2}, more...) {
 		direct(b, goroutines, peer, 1, func(b *testing.B) {
 			var all sync.WaitGroup
 			for range goroutines {
@@ -89,14 +90,16 @@ func BenchmarkArcCloneRelease(b *testing.B) {
 // escape keeps a value on the heap, with no write that goroutines would share.
 var escape = func(*buffer) {}
 
+func arcLives(n int) {
+	for i := range n {
+		r := arc.New(buffer{id: i})
+		escape(r.Get())
+		r.Release()
+	}
+}
+
 func BenchmarkArcNewRelease(b *testing.B) {
-	together(b, "cactus", func(n int) {
-		for i := range n {
-			r := arc.New(buffer{id: i})
-			escape(r.Get())
-			r.Release()
-		}
-	})
+	together(b, "cactus", arcLives)
 	together(b, "counted", func(n int) {
 		for i := range n {
 			r := newAtomicBuffer(buffer{id: i})

@@ -2,7 +2,6 @@ package cactustest
 
 import (
 	"math"
-	"reflect"
 	"runtime"
 	"strings"
 	"sync"
@@ -31,9 +30,6 @@ type registry struct {
 
 // A weakMark stands for a mark, and lets the Go collector free it.
 type weakMark = weak.Pointer[byte]
-
-// labelsOf returns the object whose identity m is.
-func labelsOf(m lineage.Mark) *byte { return (*byte)(reflect.ValueOf(m).Field(0).UnsafePointer()) }
 
 // A site is shared by all the values that are made there.
 type site = unique.Handle[track.Site]
@@ -95,13 +91,13 @@ func (r *registry) begin(t test, s schedule) *check {
 	c.crowded = r.open > c.depth
 	c.resumption = r.await(s.barrier())
 	c.mark = lineage.Begin("cactustest", "checked")
-	r.byMark[weak.Make(labelsOf(c.mark))] = c
+	r.byMark[weak.Make(c.mark.Object())] = c
 	return c
 }
 
 // current returns the innermost open check of the calling goroutine, or nil.
 func (r *registry) current() *check {
-	c := r.byMark[weak.Make(labelsOf(lineage.Current()))]
+	c := r.byMark[weak.Make(lineage.Current().Object())]
 	for c != nil && c.ended {
 		c = c.parent
 	}
@@ -194,7 +190,7 @@ func (r *registry) end(c *check) {
 // bequeath leaves the goroutines that outlive c to the check around it, and
 // forgets their mark once none of them has it. r.mu is held.
 func (r *registry) bequeath(c *check) {
-	labels := labelsOf(c.mark)
+	labels := c.mark.Object()
 	mark := weak.Make(labels)
 	if c.parent == nil {
 		delete(r.byMark, mark)

@@ -7,6 +7,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/cactus-rc/cactus"
+	"github.com/cactus-rc/cactus/container"
 	"github.com/cactus-rc/cactus/internal/graph"
 )
 
@@ -49,5 +50,33 @@ func TestRemovalIsLinear(t *testing.T) {
 			require.Less(t, steps, 40*n, "%s, %s", shape, removal)
 			p.Release()
 		}
+	}
+}
+
+func TestCopyOnWriteDoesNotReadWhatPointsAtTheValue(t *testing.T) {
+	const n = 2000
+	var byValue container.WeakValueMap[int, node]
+	var byKey container.WeakKeyMap[node, node]
+	for name, point := range map[string]func(i int, other, shared ref){
+		"as a weak value":  func(i int, _, shared ref) { byValue.Set(i, shared) },
+		"as a key's value": func(_ int, other, shared ref) { byKey.Set(other, shared) },
+		"as a key":         func(_ int, other, shared ref) { new(container.WeakKeyMap[node, node]).Set(shared, other) },
+		"as a child":       func(_ int, other, shared ref) { cactus.Adopt(other, shared) },
+	} {
+		shared, others := cactus.New(node{}), make([]cactus.Rc[node], n)
+		for i := range others {
+			others[i] = cactus.New(node{})
+			point(i, others[i].Ref(), shared.Ref())
+		}
+		shared.Get().next.Set(shared, others[n-1])
+		steps := graph.CountSteps(func() {
+			for range n {
+				copied := shared.Clone()
+				copied.MakeMut(cloneNode)
+				copied.Release()
+			}
+		})
+		require.Less(t, steps, 40*n, name)
+		require.NoError(t, cactus.CloseAll(append(others, shared)))
 	}
 }

@@ -159,3 +159,34 @@ func TestWeakMapMisuse(t *testing.T) {
 	}
 	require.Equal(t, []int{1, 1}, w.lens())
 }
+
+func TestUnwrappedKeyIsDroppedIfAnEntrysDropPanics(t *testing.T) {
+	for _, unwrap := range []func(*cactus.Rc[node]) (node, bool){(*cactus.Rc[node]).TryUnwrap, (*cactus.Rc[node]).IntoInner} {
+		log := newLog(t)
+		var m container.WeakKeyMap[node, node]
+		key, value := log.node("key"), log.node("value")
+		key.Get().onDrop = func() { panic("key") }
+		value.Get().onDrop = func() { panic("value") }
+		m.Set(key, value)
+		value.Release()
+		require.Equal(t, "value", panicOf(func() { unwrap(&key) }))
+		require.Equal(t, []string{"value", "key"}, log.take())
+		require.True(t, key.IsNil())
+	}
+}
+
+func TestStaleWeakTakesNoCountOfAMap(t *testing.T) {
+	log := newLog(t)
+	var byKey container.WeakKeyMap[node, node]
+	var byValue container.WeakValueMap[int, node]
+	a := log.node("a")
+	byKey.Set(a, a)
+	byValue.Set(0, a)
+	w := a.Downgrade()
+	stale := w
+	w.Release()
+	require.ErrorIs(t, misuseOf(t, "Weak.Release", stale.Release), cactus.ErrOverRelease)
+	require.Equal(t, 2, a.WeakCount())
+	a.Release()
+	require.Equal(t, []string{"a"}, log.take())
+}

@@ -59,5 +59,5 @@ func ExampleLeak_String() {
 
 	// Output:
 	// store photo.jpg
-	// cactus: leak: a handle or reference to a inspect_test.upload was never released; made at:
+	// cactus: leak: a handle or reference to a value of type inspect_test.upload was never released; made at:
 }

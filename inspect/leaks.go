@@ -24,7 +24,7 @@ type Leak struct {
 // String returns the type, and below it the stack as a panic would print it.
 func (l Leak) String() string {
 	var text strings.Builder
-	fmt.Fprintf(&text, "cactus: leak: a handle or reference to a %v was never released; made at:", l.Type)
+	fmt.Fprintf(&text, "cactus: leak: a handle or reference to a value of type %v was never released; made at:", l.Type)
 	frames := runtime.CallersFrames(l.Stack)
 	for more := len(l.Stack) > 0; more; {
 		var f runtime.Frame

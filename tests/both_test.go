@@ -15,6 +15,7 @@ import (
 	"golang.org/x/tools/go/packages"
 
 	_ "github.com/cactus-rc/cactus/arc" // so that a change to it outdates a cached result
+	"github.com/cactus-rc/cactus/internal/core"
 	"github.com/cactus-rc/cactus/internal/track"
 )
 
@@ -45,7 +46,7 @@ func TestSameOnArc(t *testing.T) {
 	onlyOnce(t)
 	require.Equal(t, track.Debug, strings.Contains(buildSetting("-tags"), "cactusdebug"), "the build settings are unknown")
 	out, err := exec.Command("go", "test", "-count=1", "-tags=arc,"+buildSetting("-tags"),
-		fmt.Sprint("-race=", underRace), fmt.Sprint("-short=", testing.Short()), ".").CombinedOutput()
+		fmt.Sprint("-race=", underRace), fmt.Sprint("-asan=", core.Asan), fmt.Sprint("-short=", testing.Short()), ".").CombinedOutput()
 	require.NoError(t, err, "%s", out)
 }
 

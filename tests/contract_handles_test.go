@@ -10,6 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/cactus-rc/cactus"
+	"github.com/cactus-rc/cactus/internal/track"
 )
 
 func TestUseOfNilPanics(t *testing.T) {
@@ -68,13 +69,15 @@ func TestOverReleaseNeverTakesAnAdoptionsCount(t *testing.T) {
 	var log dropLog
 	owner, child := log.node("owner"), log.node("child")
 	Adopt(owner, child)
-	stale := child
+	stale, ref := child, child.Ref()
 	child.Release()
 	requireMisuse(t, cactus.ErrOverRelease, "Release", stale.Release)
 	requireMisuse(t, cactus.ErrOverRelease, "MakeMut", func() { stale.MakeMut(copyOf[node]) })
-	_, unwrapped := stale.TryUnwrap()
-	require.False(t, unwrapped)
-	require.Equal(t, 1, stale.StrongCount())
+	if !track.Debug { // where any use of stale panics
+		_, unwrapped := stale.TryUnwrap()
+		require.False(t, unwrapped)
+	}
+	require.Equal(t, 1, ref.StrongCount())
 	owner.Release()
 	requireMisuse(t, cactus.ErrOverRelease, "Release", stale.Release)
 	require.Equal(t, dropLog{"owner", "child"}, log)

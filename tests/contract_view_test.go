@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"runtime"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -171,4 +172,32 @@ func TestDropOrderThatPanicsOrExitsStopsNoDrop(t *testing.T) {
 		require.False(t, returned)
 		require.Equal(t, dropLog{"low", "failing", "high"}, log)
 	}
+}
+
+func TestCopyOnWriteThroughAViewLeavesTheBufferAlone(t *testing.T) {
+	copies := 0
+	clone := func(p *[]byte) []byte { copies++; return slices.Clone(*p) }
+	buffer := New([]byte("abcd"))
+	defer buffer.Release()
+	half := View(buffer, buffer.Value()[2:])
+	quarter := View(half, half.Value()[1:])
+	half.Release()
+	defer quarter.Release()
+	_, unique := quarter.GetMut()
+	require.False(t, unique)
+	(*quarter.MakeMut(clone))[0] = 'X'
+	(*quarter.MakeMut(clone))[0] = 'Y'
+	require.Equal(t, []any{"abcd", "Y", 1}, []any{string(buffer.Value()), string(quarter.Value()), copies})
+}
+
+func TestViewIsUniqueOnceNothingElseSeesTheBuffer(t *testing.T) {
+	buffer := New([]byte("abcd"))
+	view, w := View(buffer, buffer.Value()[2:]), buffer.Downgrade()
+	defer view.Release()
+	for _, letGo := range []func(){buffer.Release, w.Release} {
+		_, unique := view.GetMut()
+		require.False(t, unique)
+		letGo()
+	}
+	require.Same(t, view.Get(), view.MakeMut(nil))
 }

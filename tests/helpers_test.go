@@ -5,6 +5,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/cactus-rc/cactus/internal/core"
 	"github.com/cactus-rc/cactus/internal/track"
 )
 
@@ -82,7 +83,7 @@ func counts(r interface {
 }
 
 func skipIfDebug(t *testing.T) {
-	if track.Debug {
-		t.Skip("cactusdebug allocates for every handle")
+	if track.Debug || core.Asan {
+		t.Skip("cactusdebug and -asan allocate more")
 	}
 }

@@ -273,7 +273,7 @@ func (m *model) compare() {
 		vertices = append(vertices, box.Vertex())
 		p := box.Value().(*member)
 		if o.stage == dead {
-			m.expect(*p == nil, "%d is dead, but not zeroed", o.id)
+			m.expect(core.Peek(p) == nil, "%d is dead, but not zeroed", o.id)
 			continue
 		}
 		v := (*p).fields()

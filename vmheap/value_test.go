@@ -8,6 +8,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/cactus-rc/cactus/internal/core"
 	"github.com/cactus-rc/cactus/internal/track"
 )
 
@@ -83,8 +84,8 @@ func TestValueKinds(t *testing.T) {
 
 func TestCosts(t *testing.T) {
 	assert.LessOrEqual(t, unsafe.Sizeof(Value{}), uintptr(16))
-	if track.Debug {
-		t.Skip("every handle allocates")
+	if track.Debug || core.Asan {
+		t.Skip("these builds allocate more")
 	}
 	s := newStack(t)
 	text := s.heap.Name(s.heap.Intern("text"))

@@ -9,17 +9,20 @@ import (
 )
 
 var peerNames = map[string]string{
-	"cactus":  "cactus",
-	"bare":    "bare pointers",
-	"counted": "hand-written count",
-	"cleanup": "AddCleanup",
-	"whole":   "whole-graph walk",
-	"list":    "container/list",
-	"upgrade": "Upgrade",
-	"lua":     "gopher-lua",
-	"capnp":   "capnp's rc",
-	"rc":      "`Rc`",
-	"adopt":   "`Adopt` and plain Go",
+	"cactus":    "cactus",
+	"bare":      "bare pointers",
+	"counted":   "hand-written count",
+	"cleanup":   "AddCleanup",
+	"whole":     "whole-graph walk",
+	"list":      "container/list",
+	"upgrade":   "Upgrade",
+	"lua":       "gopher-lua",
+	"capnp":     "capnp's rc",
+	"rc":        "`Rc`",
+	"apart":     "requests that share nothing",
+	"unsealed":  "a link with no `Seal`",
+	"unwatched": "no `ReportLeaks`",
+	"adopt":     "`Adopt` and plain Go",
 }
 
 // headline returns the comparisons that most users want.
@@ -30,16 +33,20 @@ func (r *results) headline() string {
 		row
 		peer string
 	}{
+		{"`Count`: `Retain` and `Release`", row{"ArcCountRetain", 1}, "counted"},
+		{"`Count`: take a value from a pool, `Init`, `Retain`, release twice and put it back", row{"ArcCountPooled", 1}, "counted"},
+		{"`Arc`: `Clone`, `Get` and `Release`", row{"ArcCloneRelease", 1}, "counted"},
+		{"`Arc`: the same, while two goroutines use one value", row{"ArcCloneRelease", 2}, "counted"},
+		{"`Arc`: `New` and `Release`", row{"ArcNewRelease", 1}, "counted"},
 		{"`Rc`: `Clone`, `Get` and `Release`", row{"CloneRelease", 1}, "counted"},
 		{"`Rc`: `New` and `Release`", row{"NewRelease", 1}, "counted"},
-		{"`Arc`: `Clone`, `Get` and `Release`, on two goroutines", row{"ArcCloneRelease", 2}, "counted"},
-		{"`Arc`: `New` and `Release`", row{"ArcNewRelease", 1}, "counted"},
 		{"`Cell.Load` and `Release`, on two goroutines", row{"ArcCellLoad", 2}, "counted"},
-		{"Life of a node in a ring of 100", row{"RingLife", 100}, "cleanup"},
-		{"The same", row{"RingLife", 100}, "bare"},
-		{"Life of a node in a ring of a million", row{"RingLife", 1e6}, "cleanup"},
-		{"Push and pop in a doubly linked queue", row{"Queue", 1e4}, "list"},
-		{"Step of the only handle along a ring of 10,000", row{"Shape/step/ring", 1e4}, "whole"},
+		{"`Seal`: make and drop requests that all link to one sealed value, on two goroutines", row{"ArcSealedRequests", 2}, "apart"},
+		{"`Seal`: make and release a `View` of a sealed buffer", row{"ArcSealedView", 1}, "counted"},
+		{"`New` and `Release` while `ReportLeaks` watches one value in 1,000", row{"ArcWatchedNewRelease", 1}, "unwatched"},
+		{"Build and drop a ring of 100,000 `Rc` values, for each value", row{"RingLife", 1e5}, "cleanup"},
+		{"The same ring", row{"RingLife", 1e5}, "bare"},
+		{"Push and pop in a doubly linked queue of `Rc` values", row{"Queue", 1e4}, "list"},
 	} {
 		if ratio := r.ratio(h.row, h.peer); !math.IsNaN(ratio) {
 			rows = append(rows, []string{h.work, peerNames[h.peer], duration(r.time(h.row, "cactus")), number(ratio)})
@@ -65,7 +72,11 @@ func (r *results) tables() string {
 	shape, life, script := is("Shape/"), is("Shape/life/"), is("Script/")
 	other := func(name string) bool { return !shared(name) && !container(name) && !shape(name) && !script(name) }
 	r.writeTimes(&b, "Rc", "Nodes", other, "bare", "counted", "cleanup", "list", "upgrade")
-	r.writeTimes(&b, "Arc", "Goroutines", shared, "counted", "capnp", "rc")
+	requests, watched := is("ArcSealedRequests"), is("ArcWatched")
+	r.writeTimes(&b, "Arc and Count", "Goroutines", func(name string) bool { return shared(name) && !requests(name) && !watched(name) },
+		"counted", "capnp", "rc")
+	r.writeTimes(&b, "Requests that link to one sealed value", "Goroutines", requests, "apart", "unsealed")
+	r.writeTimes(&b, "ReportLeaks", "Goroutines", watched, "unwatched")
 	r.writeTimes(&b, "Containers and views, for each element", "Elements", container, "adopt", "counted")
 	r.writeTimes(&b, "Building and dropping, for each node", "Nodes", life, "bare", "counted", "cleanup", "whole")
 	r.writeTimes(&b, "Changing a graph, for each operation", "Nodes", func(name string) bool { return shape(name) && !life(name) },

@@ -13,7 +13,8 @@ import (
 	"unsafe"
 )
 
-const asan = true
+// Asan reports whether the build has AddressSanitizer, and so poisons dead values.
+const Asan = true
 
 // granule is the number of bytes that AddressSanitizer marks together.
 const granule = 8
@@ -27,3 +28,10 @@ func poison[T any](value *T) {
 }
 
 func poisonBytes(at, size uintptr) { C.poison(C.uintptr_t(at), C.size_t(size)) }
+
+// Peek returns *p, which may be part of a value that has died, and so be zero. The
+// first directive leaves the read unchecked, and the second keeps it from inlining.
+//
+//go:norace
+//go:noinline
+func Peek[T any](p *T) T { return *p }

@@ -9,7 +9,7 @@ func Empty[T any](b track.Box, value *T) {
 	if track.Debug {
 		b.Book().Died()
 	}
-	if track.Debug || asan {
+	if track.Debug || Asan {
 		if e, ok := any(value).(interface{ engrave(*track.Book) }); ok {
 			e.engrave(b.Book())
 		} else {

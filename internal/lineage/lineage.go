@@ -23,6 +23,9 @@ func Begin(key, value string) Mark {
 	return Current()
 }
 
+// Object returns the memory whose identity m is, for a weak pointer or a cleanup.
+func (m Mark) Object() *byte { return (*byte)(m.labels) }
+
 // Restore gives the calling goroutine the mark m.
 func (m Mark) Restore() { setLabels(m.labels) }
 
