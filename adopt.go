@@ -35,8 +35,16 @@ func Unadopt(owner, child Node) bool {
 	return ok
 }
 
-// NeedVertex returns b's link block, which it allocates at b's first adoption.
+// NeedVertex is linked, or nil if b is nil or has no value.
 func (b *box[T]) NeedVertex() *graph.Vertex {
+	if b == nil || b.isEmpty() {
+		return nil
+	}
+	return b.linked()
+}
+
+// linked returns b's link block, which it allocates at b's first adoption.
+func (b *box[T]) linked() *graph.Vertex {
 	if b.vertex == nil {
 		b.link()
 	}

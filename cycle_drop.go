@@ -50,7 +50,7 @@ func (b *box[T]) Clear(stillOwned bool) {
 	if !stillOwned {
 		b.vertex = nil
 	}
-	if watched() {
+	if listed() {
 		track.Gone(b)
 	}
 }

@@ -40,11 +40,11 @@ func (l *Link[T]) Set(owner Node, target Pointer[T]) {
 	}
 	var o *graph.Vertex
 	switch {
-	case next == nil && !l.linked[0].head().HasValue() && (peer != nil && l.IsNil() || l.needsNoOwner(owner)):
+	case peer != nil && !peer.isEmpty() && (next != nil || !l.IsNil()):
+		o = peer.linked()
+	case next == nil && !l.linked[0].head().HasValue() && (peer != nil || l.needsNoOwner(owner)):
 		l.linked[0] = nil
 		return
-	case peer != nil && !peer.isEmpty():
-		o = peer.NeedVertex()
 	default:
 		o = core.NeedVertex("Set", "owner", owner, *l)
 	}
@@ -56,7 +56,7 @@ func (l *Link[T]) Set(owner Node, target Pointer[T]) {
 	switch {
 	case old == nil || old.isForgotten():
 		if next != nil {
-			o.Adopt(next.NeedVertex(), 1)
+			o.Adopt(next.linked(), 1)
 		}
 	case old.vertex == nil:
 		holdsOld = false
@@ -65,7 +65,7 @@ func (l *Link[T]) Set(owner Node, target Pointer[T]) {
 	case next == nil:
 		orphan, holdsOld = o.Unadopt(old.vertex)
 	default:
-		orphan, holdsOld = o.Replace(old.vertex, next.NeedVertex())
+		orphan, holdsOld = o.Replace(old.vertex, next.linked())
 	}
 	if !holdsOld {
 		panic(misuse.Of[T]("Set", ErrNotAdopted))
@@ -79,6 +79,9 @@ func (l *Link[T]) Set(owner Node, target Pointer[T]) {
 // needsNoOwner reports whether l, which is nil or dead, can be cleared with no
 // change to a graph: it is nil already, or its owner is dead too.
 func (l *Link[T]) needsNoOwner(owner Node) bool {
+	if l.IsNil() && core.Existing(owner) != nil {
+		return true
+	}
 	b := core.RcBox("Set", "owner", owner, *l)
 	return b != nil && (l.IsNil() || !b.HasValue())
 }

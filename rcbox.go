@@ -35,12 +35,11 @@ const (
 	maxCount = graph.MaxCount
 )
 
-func (h *header) Alive() bool           { return h != nil && h.handles >= 0 }
-func (h *header) HasValue() bool        { return h != nil && !h.isEmpty() }
-func (h *header) Handles() int          { return int(h.handles &^ flag) }
-func (h *header) Weaks() int            { return int(h.weaks & maxCount) }
-func (h *header) Vertex() *graph.Vertex { return h.vertex }
-func (h *header) isEmpty() bool         { return h.weaks < 0 }
+func (h *header) Alive() bool    { return h != nil && h.handles >= 0 }
+func (h *header) HasValue() bool { return h != nil && !h.isEmpty() }
+func (h *header) Handles() int   { return int(h.handles &^ flag) }
+func (h *header) Weaks() int     { return int(h.weaks & maxCount) }
+func (h *header) isEmpty() bool  { return h.weaks < 0 }
 
 // isForgotten reports whether the box is dead, and nothing holds a link to it.
 func (h *header) isForgotten() bool { return h.vertex == nil && h.isEmpty() }
@@ -72,9 +71,16 @@ func (h *header) weakCount() int {
 func (b *box[T]) Type() reflect.Type { return reflect.TypeFor[T]() }
 func (b *box[T]) Value() any         { return &b.value }
 
+func (b *box[T]) Vertex() *graph.Vertex {
+	if b == nil {
+		return nil
+	}
+	return b.vertex
+}
+
 // A graph of Rcs has no lock, and no other goroutine that could drop a value.
 func (b *box[T]) Locked(f func(*graph.Vertex))     { f(b.vertex) }
-func (b *box[T]) WithVertex(f func(*graph.Vertex)) { f(b.NeedVertex()) }
+func (b *box[T]) WithVertex(f func(*graph.Vertex)) { f(b.linked()) }
 
 func (b *box[T]) Borrow(f func()) (alive bool) {
 	if alive = b.Alive(); alive {
@@ -155,12 +161,16 @@ func (b *box[T]) release(call *graph.Call) {
 
 // empty makes b dead. Its counts stay, for the handles that are still about.
 func (b *box[T]) empty() {
-	b.drop = nil
+	var zero T
+	b.value, b.drop = zero, nil
 	b.handles |= flag
 	b.weaks |= flag
-	core.Empty(b, &b.value)
+	if core.Checked {
+		core.Emptied(b, &b.value)
+	}
 }
 
-// watched is track.On for generic code, which is compiled in the user's package
+// watched and listed are track.On and track.Listed for generic code, which is compiled in the user's package
 // and there inlines only what this package's other functions use.
 func watched() bool { return track.On() }
+func listed() bool  { return track.Listed() }

@@ -64,7 +64,7 @@ func (r *Rc[T]) unshare(clone func(*T) T) *T {
 
 	b := old.successor(value)
 	for _, l := range links {
-		b.NeedVertex().Adopt(l.Child, l.Count)
+		b.linked().Adopt(l.Child, l.Count)
 	}
 	r.surrender("MakeMut")
 	*r = b.born("MakeMut")
@@ -93,7 +93,7 @@ func (r *Rc[T]) move() *T {
 	}
 	old.handles, old.vertex = 0, nil
 	old.empty()
-	if watched() {
+	if listed() {
 		track.Moved(old, b)
 	}
 	r.handle = core.Strong(b, "MakeMut")

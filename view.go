@@ -14,7 +14,7 @@ import "github.com/cactus-rc/cactus/internal/core"
 func View[T any](of Node, v T) Rc[T] {
 	viewed := core.Adoptable("View", "viewed", of, Ref[T]{})
 	b := &box[T]{header: header{handles: 1}, drop: func(T) {}, value: v}
-	b.NeedVertex().SetView()
+	b.linked().SetView()
 	b.vertex.Adopt(viewed, 1)
 	return b.born("View")
 }

@@ -39,11 +39,11 @@ func tryAdopt(owner, child Node, asView bool) bool {
 		return false
 	case !o.HasValue():
 		panic(refusal(call, "owner", o, c))
-	case !link.fitsLocked(c):
+	}
+	if o.mustNotBeSealed(call, c); !link.giveLocked(o, c) {
 		panic(refusal(call, role, c, o))
 	}
-	o.mustNotBeSealed(call, c)
-	if link.giveLocked(o, c); asView {
+	if asView {
 		o.ownBlock().setViewLocked()
 	}
 	return true

@@ -44,6 +44,15 @@ func (h *header) ownBlock() *block {
 	return nil
 }
 
+// mayBeSealed is a quick first look: it is false unless h has an extra or a stub.
+func (h *header) mayBeSealed() bool {
+	if h == nil {
+		return false
+	}
+	bl := h.block.Load()
+	return bl != nil && bl.extra.Load() != nil
+}
+
 // extra returns nil if h, which may be nil, has none.
 func (h *header) extra() *extra {
 	if h != nil {
@@ -82,22 +91,30 @@ func (d *domain) vertexLocked(h *header) *graph.Vertex {
 func join(a, b end) *domain {
 	for {
 		var d *domain
-		var fresh *block // for a
+		var forA, forB *block
 		switch x, y := a.ownBlock(), b.ownBlock(); {
 		case x != nil && y != nil:
-			d = merge(x.domain, y.domain)
+			if d = merge(x.domain, y.domain); a.block.Load() == x && b.block.Load() == y {
+				return d
+			}
 		case x != nil:
 			d = x.domain.lockRoot()
 		case y != nil:
 			d = y.domain.lockRoot()
-		default:
+		case a.header == b.header:
 			first := new(struct {
 				block block
 				home  domain
 			})
-			d, fresh = first.home.lockRoot(), &first.block
+			d, forA = first.home.lockRoot(), &first.block
+		default:
+			first := new(struct {
+				blocks [2]block
+				home   domain
+			})
+			d, forA, forB = first.home.lockRoot(), &first.blocks[0], &first.blocks[1]
 		}
-		if d.admitLocked(a, fresh) && d.admitLocked(b, nil) {
+		if d.admitLocked(a, forA) && d.admitLocked(b, forB) {
 			return d
 		}
 		d.mu.Unlock()

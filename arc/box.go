@@ -186,6 +186,7 @@ func (b *box[T]) downgrade(call string) Weak[T] {
 	return Weak[T]{core.Weak(b, call)}
 }
 
-// watched is track.On for generic code, which is compiled in the user's package
+// watched and listed are track.On and track.Listed for generic code, which is compiled in the user's package
 // and there inlines only what this package's other functions use.
 func watched() bool { return track.On() }
+func listed() bool  { return track.Listed() }

@@ -23,7 +23,7 @@ func (c *Cell[T]) swap(h Arc[T]) Arc[T] { return Arc[T]{handle[box[T]]{c.place[0
 // can it meet a lock.
 func (c *Cell[T]) Load() Arc[T] {
 	for {
-		h := c.peek()
+		h := handle[box[T]]{c.place[0].Load()}
 		b := core.Target(h)
 		if b == nil {
 			return Arc[T]{}
@@ -32,7 +32,7 @@ func (c *Cell[T]) Load() Arc[T] {
 		if w := b.load(); w&dying != 0 || w < oneHandle || w >= maxCount*oneHandle || !b.swap(w, w+oneHandle) {
 			err = b.raise(false)
 		}
-		if stillThere := c.peek() == h; stillThere && err == nil || b.confirm("Cell.Load", err, stillThere) {
+		if stillThere := c.place[0].Load() == h[0]; stillThere && err == nil || b.confirm("Cell.Load", err, stillThere) {
 			return Arc[T]{core.Strong(b, "Cell.Load")}
 		}
 	}

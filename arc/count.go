@@ -74,27 +74,29 @@ type counter interface {
 //
 // Init panics if v is nil, or if the close of an earlier life has yet to start.
 func (c *Count[T]) Init(v *T, close func(*T) error) {
-	if v == nil || c.value != nil {
-		c.refuseInit(v)
+	if v == nil || c.value != nil || c.lazy[0].Load() != nil || track.Debug || watched() {
+		c.initSlow(v, close)
+		if track.Debug {
+			c.needBox().Book().Tally(false)
+		}
+		return
 	}
-	if c.lazy[0].Load() != nil {
+	c.value, c.close = v, close
+	atomic.StoreInt32(&c.refs, 1)
+}
+
+func (c *Count[T]) initSlow(v *T, close func(*T) error) {
+	switch {
+	case v == nil:
+		panic(misuse.Of[T]("Init", misuse.ErrNil))
+	case c.value != nil:
+		panic(misuse.Of[T]("Init", misuse.ErrInUse))
+	case c.lazy[0].Load() != nil:
 		c.lazy[0].Store(nil)
 	}
 	c.value, c.close = v, close
 	atomic.StoreInt32(&c.refs, 1)
-	if track.Debug {
-		c.needBox().Book().Tally(false)
-	}
-	if watched() {
-		track.MadeCounted(func() track.Box { return c.needBox() })
-	}
-}
-
-func (c *Count[T]) refuseInit(v *T) {
-	if v == nil {
-		panic(misuse.Of[T]("Init", misuse.ErrNil))
-	}
-	panic(misuse.Of[T]("Init", misuse.ErrInUse))
+	track.MadeCounted(func() track.Box { return c.needBox() })
 }
 
 // Retain makes one more reference. Something must keep the value alive during the
@@ -178,7 +180,20 @@ func (c *Count[T]) Release() {
 		}
 	}
 	if n := atomic.AddInt32(&c.refs, -1); n <= 0 {
-		slowPath(func() { c.releaseSlow("Release", n, &graph.Call{}) })
+		slowPath(func() { c.releaseLast(n) })
+	}
+}
+
+// releaseLast is releaseSlow, with a short way for a value that has no box.
+func (c *Count[T]) releaseLast(n int32) {
+	if n != 0 || c.lazy[0].Load() != nil || c.value == nil || c.close == nil {
+		c.releaseSlow("Release", n, &graph.Call{})
+		return
+	}
+	v := c.value
+	c.value = nil
+	if err := c.close(v); err != nil {
+		graph.Plain.Errors.Add(destructor.Named[T](err))
 	}
 }
 
@@ -256,7 +271,10 @@ func (c *Count[T]) references() int { return int(min(max(atomic.LoadInt32(&c.ref
 func (c *Count[T]) runClose() error {
 	v := c.value
 	c.value = nil
-	return destructor.RunFunc(c.close, v)
+	if c.close == nil {
+		return nil
+	}
+	return destructor.Named[T](c.close(v))
 }
 
 // StrongCount returns the number of references, plus the value's handles and the

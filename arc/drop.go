@@ -45,13 +45,7 @@ func (h *header) unhold(call *graph.Call) {
 		return
 	}
 	defer bl.domain.Unlock()
-	if h.load().unhandled() {
-		bl.unholdLocked(call)
-	}
-}
-
-func (bl *block) unholdLocked(call *graph.Call) {
-	if bl.Unhold() {
+	if h.load().unhandled() && bl.Unhold() {
 		call.Lock = bl.domain
 		bl.Collect(nil, call)
 	}
@@ -88,9 +82,12 @@ func (b *box[T]) buryPlain(panicked any, call *graph.Call) {
 
 // empty zeroes the value of a box that has been marked as dead.
 func (b *box[T]) empty() {
-	b.drop = nil
-	core.Empty(b, &b.value)
-	if watched() {
+	var zero T
+	b.value, b.drop = zero, nil
+	if core.Checked {
+		core.Emptied(b, &b.value)
+	}
+	if listed() {
 		track.Gone(b)
 	}
 }
@@ -118,7 +115,7 @@ func (b *box[T]) RunDrop() error {
 func (b *box[T]) Clear(stillOwned bool) {
 	b.mark(dead)
 	b.empty()
-	if x := b.extra(); x != nil {
+	if x := b.block.Load().extra.Load(); x != nil {
 		x.count = nil
 		stillOwned = stillOwned || x.seal.Load().Links() > 0
 	}

@@ -42,6 +42,22 @@ func (l *Link[T]) trySet(o end, target Pointer[T]) bool {
 		next = target.Ref().borrowed[0]
 	}
 	c := next.end()
+	if o.mayBeSealed() || c.mayBeSealed() || next == nil {
+		return l.trySetAny(o, target, next)
+	}
+	d := join(o, c)
+	if source, ok := target.(*Link[T]); ok && source.pointer[0].Load() != next || o.mayBeSealed() || c.mayBeSealed() {
+		d.Unlock()
+		return false
+	}
+	defer d.Unlock()
+	l.setLocked(d, o, next, &looseLink{})
+	return true
+}
+
+// trySetAny is trySet for all kinds of owner and target. next is what target has given.
+func (l *Link[T]) trySetAny(o end, target Pointer[T], next *box[T]) bool {
+	c := next.end()
 	o.mustNotBeSealed("Set", c)
 	if next == nil && o.HasValue() && l.IsNil() {
 		return true // which must not give the owner a lock
@@ -60,6 +76,10 @@ func (l *Link[T]) trySet(o end, target Pointer[T]) bool {
 // setLocked leaves in link any sealed link that is to end.
 func (l *Link[T]) setLocked(d *domain, o end, next *box[T], link *looseLink) {
 	old, c := l.pointer[0].Load(), next.end()
+	if old == nil && next != nil && o.HasValue() && link.giveLocked(o, c) {
+		l.pointer[0].Store(next)
+		return
+	}
 	if !o.HasValue() {
 		if next != nil || old.head().HasValue() {
 			panic(refusal("Set", "owner", o, c))
@@ -73,7 +93,7 @@ func (l *Link[T]) setLocked(d *domain, o end, next *box[T], link *looseLink) {
 		panic(refusal("Set", "target", c, o))
 	}
 
-	owner := o.Vertex()
+	owner := &o.block.Load().Vertex
 	var former *graph.Vertex
 	var ended looseLink
 	orphan, holdsOld, isMade := false, true, next == nil
@@ -84,13 +104,13 @@ func (l *Link[T]) setLocked(d *domain, o end, next *box[T], link *looseLink) {
 	case old == nil || old.isForgotten():
 	case next == old:
 		holdsOld, isMade = owner.OwnsSealed(old.Seal()) || former != nil && owner.Owns(former), true
-	case ended.takeLocked(owner, &old.header):
+	case old.mayBeSealed() && ended.takeLocked(owner, &old.header):
 	case former == nil:
 		holdsOld = false
 	case next == nil || link.to != nil:
 		orphan, holdsOld = owner.Unadopt(former)
 	default:
-		orphan, holdsOld = owner.Replace(former, next.Vertex())
+		orphan, holdsOld = owner.Replace(former, &next.block.Load().Vertex)
 		isMade = true
 	}
 	if !holdsOld {

@@ -126,20 +126,21 @@ func (l *looseLink) isLate(c end) bool { return l.to == nil && c.Seal() != nil }
 
 // fitsLocked reports whether c can take the link.
 func (l *looseLink) fitsLocked(c end) bool {
-	if l.to != nil {
-		return c.HasValue() && !l.overflow
-	}
-	return c.HasValue() && c.Vertex().Adoptions() < maxCount
+	return c.load().stage() != dead && !l.overflow && (l.to != nil || c.block.Load().Adoptions() < maxCount)
 }
 
-// giveLocked makes the link from o to c, of whichever kind.
-func (l *looseLink) giveLocked(o, c end) {
-	if l.to == nil {
-		o.Vertex().Adopt(c.Vertex(), 1)
-		return
+// giveLocked makes the link from o to c, of whichever kind, if it fits.
+func (l *looseLink) giveLocked(o, c end) (fits bool) {
+	if !l.fitsLocked(c) {
+		return false
 	}
-	o.ownBlock().adoptSealedLocked(l.to, 1, c.box)
-	l.to = nil
+	if l.to == nil {
+		o.block.Load().Adopt(&c.block.Load().Vertex, 1)
+	} else {
+		o.ownBlock().adoptSealedLocked(l.to, 1, c.box)
+		l.to = nil
+	}
+	return true
 }
 
 // takeLocked takes one of owner's sealed links to child, and reports whether there was one.

@@ -176,7 +176,7 @@ func (b *box[T]) copyUnsealedLinks(to *box[T]) (sealed []graph.SealedLink) {
 func (r *Arc[T]) move(bl *block) {
 	old := core.Target(r.handle)
 	b := old.successor(old.value)
-	if watched() {
+	if listed() {
 		track.Moved(old, b)
 	}
 	old.empty()

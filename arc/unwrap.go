@@ -73,8 +73,9 @@ func (b *box[T]) unwrapOrUnhold(call *graph.Call) (value T, ok bool) {
 	case bl.Handled() && b.hasOnlyHandlesLocked(bl) && !bl.AdoptsAny():
 		b.mark(dead)
 		return b.unwrapLocked(bl), true
-	default:
-		bl.unholdLocked(call)
+	case bl.Unhold():
+		call.Lock = bl.domain
+		bl.Collect(nil, call)
 	}
 	return value, false
 }

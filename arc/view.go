@@ -44,13 +44,16 @@ func (bl *block) setViewLocked() {
 // viewSealed gives the new h its stub, and reports whether it could.
 func (h *header) viewSealed(of Node) bool {
 	viewed := endOf(of)
-	link := viewed.sealedLink()
-	if link.to == nil {
+	if !viewed.mayBeSealed() {
 		return false
 	}
+	viewed.replaceStub()
 	x := viewed.extra()
-	if x == nil || link.overflow || !viewed.HasValue() || of.end().header != viewed.header {
-		link.to.End(1, &graph.Call{})
+	if x == nil || x.seal.Load() == nil {
+		return false
+	}
+	if s := x.seal.Load(); s.Add(1) != nil || !viewed.HasValue() || of.end().header != viewed.header {
+		s.End(1, &graph.Call{})
 		return false
 	}
 	stub := x.stub.Load()

@@ -8,6 +8,7 @@ import (
 
 	"github.com/cactus-rc/cactus"
 	"github.com/cactus-rc/cactus/arc"
+	"github.com/cactus-rc/cactus/internal/core"
 )
 
 // changes are all the calls that take an owner. Each changes a node from filled.
@@ -136,6 +137,9 @@ func TestEmptyContainerTakesAnyOwner(t *testing.T) {
 }
 
 func TestDeadOwnerMayRemoveNothing(t *testing.T) {
+	if core.Asan {
+		t.Skip("it reads a dead value, which -asan catches")
+	}
 	log := newLog(t)
 	p, _ := log.parent("a")
 	n, dead := p.Get(), p.Ref()

@@ -2,18 +2,17 @@ package core
 
 import "github.com/cactus-rc/cactus/internal/track"
 
-// Empty zeroes the value of b, which has been marked as dead.
-func Empty[T any](b track.Box, value *T) {
-	var zero T
-	*value = zero
+// Checked reports whether the build needs [Emptied].
+const Checked = track.Debug || Asan
+
+// Emptied follows the zeroing of the value of b, so that a later use can be blamed.
+func Emptied[T any](b track.Box, value *T) {
 	if track.Debug {
 		b.Book().Died()
 	}
-	if track.Debug || Asan {
-		if e, ok := any(value).(interface{ engrave(*track.Book) }); ok {
-			e.engrave(b.Book())
-		} else {
-			poison(value)
-		}
+	if e, ok := any(value).(interface{ engrave(*track.Book) }); ok {
+		e.engrave(b.Book())
+	} else {
+		poison(value)
 	}
 }

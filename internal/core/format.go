@@ -8,7 +8,7 @@ import (
 
 // Format prints n, which points at a T, as kind[T](value).
 func Format[T any](f fmt.State, verb rune, kind string, n Node) {
-	b, ok := n.box()
+	b, ok := peek(n)
 	var p *T
 	if ok && b.HasValue() {
 		p = b.Value().(*T)

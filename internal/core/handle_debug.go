@@ -39,7 +39,7 @@ func Lent[B any](b *B) Handle[B] { return Handle[B]{{box: b, ticket: new(track.T
 
 func Strong[B any](b *B, call string) Handle[B] {
 	h := Lent(b)
-	box, _ := h.box()
+	box, _ := peek(h)
 	box.Book().Issue(h[0].ticket, call, true)
 	h[0].probes = track.SampleHandle(box)
 	return h
@@ -47,13 +47,13 @@ func Strong[B any](b *B, call string) Handle[B] {
 
 func Weak[B any](b *B, call string) Handle[B] {
 	h := Lent(b)
-	box, _ := h.box()
+	box, _ := peek(h)
 	box.Book().Issue(h[0].ticket, call, false)
 	return h
 }
 
 func Use[B any](h Handle[B]) *B {
-	if box, ok := h.box(); ok {
+	if box, ok := peek(h); ok {
 		if call, err := h[0].ticket.Stale(); err != nil {
 			if !box.HasValue() {
 				err = fmt.Errorf("%w: %w", misuse.ErrDropped, err)
@@ -65,7 +65,7 @@ func Use[B any](h Handle[B]) *B {
 }
 
 func End[B any](h Handle[B], call string) {
-	box, _ := h.box()
+	box, _ := peek(h)
 	if err := box.Book().End(h[0].ticket); err != nil {
 		panic(Misuse(box, call, err))
 	}

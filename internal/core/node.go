@@ -13,8 +13,8 @@ import (
 // Those are arrays of one pointer, since a field of theirs would be promoted, and
 // so would be exported.
 type Node interface {
-	// box returns a *box[T] of either package, and whether that is not nil.
-	box() (track.Box, bool)
+	// pointer returns a *box[T] of either package, and whether that is not nil.
+	pointer() (any, bool)
 	// use panics if the node is a handle that is known to have been released.
 	use()
 }
@@ -28,10 +28,10 @@ type AtomicPointer[B any] [1]atomic.Pointer[B]
 // Nowhere is a Node that is always nil.
 type Nowhere struct{}
 
-func (p Pointer[B]) box() (track.Box, bool)        { return erase(p[0]) }
-func (p *AtomicPointer[B]) box() (track.Box, bool) { return erase(p[0].Load()) }
-func (h Handle[B]) box() (track.Box, bool)         { return erase(Target(h)) }
-func (Nowhere) box() (track.Box, bool)             { return nil, false }
+func (p Pointer[B]) pointer() (any, bool)        { return erase(p[0]) }
+func (p *AtomicPointer[B]) pointer() (any, bool) { return erase(p[0].Load()) }
+func (h Handle[B]) pointer() (any, bool)         { return erase(Target(h)) }
+func (Nowhere) pointer() (any, bool)             { return nil, false }
 
 func (Pointer[B]) use()        {}
 func (*AtomicPointer[B]) use() {}
@@ -42,8 +42,8 @@ func (Nowhere) use()           {}
 // embeds it, makes a box and returns it as an R.
 type Lazy[B any, R Node] [1]atomic.Pointer[B]
 
-func (p *Lazy[B, R]) box() (track.Box, bool) { return erase(p[0].Load()) }
-func (*Lazy[B, R]) use()                     {}
+func (p *Lazy[B, R]) pointer() (any, bool) { return erase(p[0].Load()) }
+func (*Lazy[B, R]) use()                   {}
 
 func (p *Lazy[B, R]) force(outer Node) Node {
 	if outer, ok := outer.(interface{ Ref() R }); ok {
@@ -52,7 +52,25 @@ func (p *Lazy[B, R]) force(outer Node) Node {
 	return p
 }
 
-func erase[B any](b *B) (track.Box, bool) { return any(b).(track.Box), b != nil }
+func erase[B any](b *B) (any, bool) { return b, b != nil }
+
+// peek is n.pointer as a box. Unlike [used], it accepts a released handle.
+func peek(n Node) (track.Box, bool) {
+	p, ok := n.pointer()
+	b, _ := p.(track.Box)
+	return b, ok
+}
+
+// used returns n's pointer, for a call that uses n, or nil if n is.
+func used(n Node) (p any) {
+	if n != nil {
+		if track.Debug {
+			n.use()
+		}
+		p, _ = n.pointer()
+	}
+	return p
+}
 
 // BoxOf returns n's box, or nil if n is nil or points at nothing.
 func BoxOf(n Node) track.Box {
@@ -62,29 +80,24 @@ func BoxOf(n Node) track.Box {
 	if lazy, ok := n.(interface{ force(Node) Node }); ok {
 		n = lazy.force(n)
 	}
-	if b, ok := n.box(); ok {
+	if b, ok := peek(n); ok {
 		return b
 	}
 	return nil
 }
 
 // Is reports whether n points at b, which is not nil.
-func Is(n Node, b graph.Box) bool { return typedBox(n) == b }
+func Is(n Node, b graph.Box) bool { return used(n) == any(b) }
 
 // As returns n's box if that has the type B, and otherwise nil.
 func As[B any](n Node) *B {
-	b, _ := any(typedBox(n)).(*B)
+	b, _ := used(n).(*B)
 	return b
 }
 
 // typedBox is BoxOf, except that a nil handle gives a nil pointer of its type.
-func typedBox(n Node) (b track.Box) {
-	if n != nil {
-		if track.Debug {
-			n.use()
-		}
-		b, _ = n.box()
-	}
+func typedBox(n Node) track.Box {
+	b, _ := used(n).(track.Box)
 	return b
 }
 

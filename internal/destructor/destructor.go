@@ -94,12 +94,10 @@ func runClose[T any](p *T) error {
 	return nil
 }
 
-// RunFunc calls close, unless it is nil, and names T in its error.
-func RunFunc[T any](close func(*T) error, v *T) error {
-	if close != nil {
-		if err := close(v); err != nil {
-			return &closeError{typ: reflect.TypeFor[T](), cause: err}
-		}
+// Named names T in err, which is nil or has come from the close function of a T.
+func Named[T any](err error) error {
+	if err == nil {
+		return nil
 	}
-	return nil
+	return &closeError{typ: reflect.TypeFor[T](), cause: err}
 }

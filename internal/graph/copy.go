@@ -27,7 +27,7 @@ func (v *Vertex) OwnLinks() (links []Link) {
 
 // linksChanged says that v is about to gain or lose a link.
 func (v *Vertex) linksChanged() {
-	if v.is(spilled) {
+	if v.is(spilled) && v.annex.spill.ownLinks != nil {
 		v.annex.spill.ownLinks = nil
 	}
 }

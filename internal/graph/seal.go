@@ -30,7 +30,7 @@ type Seal struct {
 	state  atomic.Int64 // oneSealedLink for each link, and the two marks
 	vertex *Vertex
 	lock   sync.Locker // of the vertex's graph
-	before int         // the vertex's adoptions when it was sealed; they can only fall
+	limit  int64       // a state below this is no overflow, since the other adoptions can only fall
 }
 
 const (
@@ -56,7 +56,7 @@ func (v *Vertex) Seal(attach func(*Vertex)) {
 
 // Init makes s the seal of v. The caller holds lock, which guards v's graph.
 func (s *Seal) Init(v *Vertex, lock sync.Locker) {
-	s.vertex, s.lock, s.before = v, lock, v.Adoptions()
+	s.vertex, s.lock, s.limit = v, lock, int64(MaxCount-v.Adoptions()+1)*oneSealedLink
 	v.state |= sealed
 }
 
@@ -94,10 +94,13 @@ func (s *Seal) Box() Box {
 // Even if Add returns ErrOverflow, the links are counted, and must be ended.
 func (s *Seal) Add(n int) error {
 	state := s.state.Add(int64(n) * oneSealedLink)
-	links := state / oneSealedLink
-	if state&doubted == 0 && links <= int64(MaxCount-s.before) {
+	if state&doubted == 0 && state < s.limit {
 		return nil
 	}
+	return s.addSlow(state / oneSealedLink)
+}
+
+func (s *Seal) addSlow(links int64) error {
 	s.lock.Lock()
 	defer s.lock.Unlock()
 	s.state.And(^doubted)
@@ -109,9 +112,12 @@ func (s *Seal) Add(n int) error {
 
 // End ends n links, and drops what that leaves unreachable.
 func (s *Seal) End(n int, call *Call) {
-	if !s.subtract(n) {
-		return
+	if s.subtract(n) {
+		s.endSlow(call)
 	}
+}
+
+func (s *Seal) endSlow(call *Call) {
 	s.lock.Lock()
 	defer s.lock.Unlock()
 	if s.unanchor() && s.vertex.staysOrphan(nil) {

@@ -2,6 +2,7 @@ package track
 
 import (
 	"math"
+	"math/bits"
 	"math/rand/v2"
 	"reflect"
 	"runtime"
@@ -16,11 +17,13 @@ type Sampler struct {
 	odds    uint64 // the greatest random number that draws
 	report  func(typ reflect.Type, stack []uintptr)
 	stopped atomic.Bool
+	salt    atomic.Uint64
 }
 
 // Sample starts a Sampler. It calls report on a goroutine of the runtime's.
 func Sample(oneIn int, report func(typ reflect.Type, stack []uintptr)) (stop func()) {
 	s := &Sampler{odds: math.MaxUint64 / uint64(oneIn), report: report}
+	s.salt.Store(rand.Uint64())
 	leave := enter(s, func(a *audience) *[]*Sampler { return &a.samplers })
 	return func() {
 		s.stopped.Store(true)
@@ -29,6 +32,16 @@ func Sample(oneIn int, report func(typ reflect.Type, stack []uintptr)) (stop fun
 }
 
 func (s *Sampler) draws() bool { return rand.Uint64() <= s.odds }
+
+// drawsBox is draws for a new box, whose address is a cheaper source of chance. A
+// new salt after each draw keeps the same addresses from being drawn for ever.
+func (s *Sampler) drawsBox(at uintptr) bool {
+	high, low := bits.Mul64(uint64(at)^s.salt.Load(), golden)
+	return (high^low)*golden <= s.odds
+}
+
+// golden is 2⁶⁴ divided by the golden ratio, which spreads nearby numbers well.
+const golden = 0x9e3779b97f4a7c15
 
 // A sample is what is needed to report a leak. It must not lead to what leaks.
 type sample struct {

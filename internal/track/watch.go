@@ -1,9 +1,11 @@
 package track
 
 import (
+	"math/rand/v2"
 	"slices"
 	"sync"
 	"sync/atomic"
+	"unsafe"
 )
 
 // A Watcher is told of values by the goroutines that make and drop them. They
@@ -33,6 +35,12 @@ var (
 
 // On reports whether anything watches.
 func On() bool { return watching.Load() != nil }
+
+// Listed reports whether anything needs [Gone] and [Moved].
+func Listed() bool {
+	a := watching.Load()
+	return a != nil && len(a.watchers) > 0
+}
 
 func current() *audience {
 	if a := watching.Load(); a != nil {
@@ -67,14 +75,27 @@ func enter[M comparable](member M, list func(*audience) *[]M) (leave func()) {
 	return func() { change(false) }
 }
 
-// Made tells the watchers and the samplers of a new value.
-func Made(b Box) {
+// Made tells the watchers and the samplers of a new value. The box is a *B, whose
+// address reflect would give at a tenth of the cost of the whole New.
+func Made[B any](b *B) {
+	if at := uintptr(unsafe.Pointer(b)); mayWant(at) {
+		current().made(any(b).(Box), at)
+	}
+}
+
+// mayWant is false for the usual box while one sampler is all that watches.
+func mayWant(at uintptr) bool {
 	a := current()
+	return len(a.samplers) != 1 || len(a.watchers) > 0 || a.samplers[0].drawsBox(at)
+}
+
+func (a *audience) made(b Box, at uintptr) {
 	for _, w := range a.watchers {
 		w.Made(b)
 	}
 	for _, s := range a.samplers {
-		if !Debug && s.draws() { // or else it samples handles
+		if !Debug && s.drawsBox(at) { // or else it samples handles
+			s.salt.Store(rand.Uint64())
 			s.follow(b)
 		}
 	}
