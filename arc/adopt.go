@@ -51,8 +51,8 @@ func tryAdopt(owner, child Node, asView bool) bool {
 
 // Unadopt ends one of owner's references to child. Before it returns, it drops
 // every value that this leaves unreachable. It returns false, and does nothing,
-// if owner has no such reference or if either is nil. It panics with
-// [cactus.ErrSealed] if owner is sealed.
+// if owner has no such reference or if either is nil. But if owner is sealed, it
+// always panics, with [cactus.ErrSealed].
 func Unadopt(owner, child Node) bool {
 	o, c := endOf(owner), endOf(child)
 	if o.header == nil {

@@ -36,14 +36,17 @@ import (
 // to the value, and reads it only in calls that you make. So close may put the value
 // in a [sync.Pool], and another goroutine may Init it at once. A [Weak] or [Ref] from
 // the earlier life stays dead. The value's links end with its life, but their fields
-// still point at the old targets: before the next life, set each to nil in close,
-// or clear the whole value. Otherwise its next Set panics with [cactus.ErrNotAdopted].
+// still point at the old targets, and a Set in the next life may then panic with
+// [cactus.ErrNotAdopted]. So clear the whole value before Init, or assign the zero Link
+// to each field. Do not call Set in close for that: Set would drop the target from
+// inside close, so that a long chain would overflow the stack.
 //
 // # Limits
 //
 // A *T that is kept after its last release is as unsafe as it is with a hand-written
 // count. Once the value has been used again, Retain and Release through that pointer
-// count on the new life, and nothing panics. An [Arc] would panic.
+// count on the new life, and nothing panics. An [Arc] would panic. And of two
+// goroutines that Retain a dead value at the same instant, only one is sure to panic.
 //
 // From Init until close, the Count points at its own value, and the Go runtime runs
 // no finalizer of a value that points at itself. So a [runtime.SetFinalizer] on the

@@ -41,8 +41,8 @@ func (r *Registry[K, V]) keys() *keyTable[K, V] {
 // for itself if it came from open, or from a Drop in that span: the Drop of the value,
 // of another member of its cycle, or of what it owned. A function given to
 // [OnCloseError] may Get the key, since the errors of those Drops are reported once
-// it is free. The exception is an error from a Release inside such a Drop, so return
-// the result of Close there.
+// it is free. The exception is an error from a Release, Set or Unadopt inside such a
+// Drop. So return the result of Close there, and let the links end by themselves.
 func (r *Registry[K, V]) Get(ctx context.Context, key K, open func() (Arc[V], error)) (Arc[V], error) {
 	switch {
 	case ctx == nil:

@@ -4,6 +4,7 @@ package arc
 
 import (
 	"context"
+	"fmt"
 	"io"
 	"runtime"
 	"sync/atomic"
@@ -227,4 +228,12 @@ func TestValueOutlivesTheValueThatHasItsRegistry(t *testing.T) {
 	require.Equal(t, 1, moved.Len())
 	h.Release()
 	require.Zero(t, moved.Len())
+}
+
+func TestSynctestSeesAnOpenThatWaitsForItself(t *testing.T) {
+	defer func() { require.Contains(t, fmt.Sprint(recover()), "deadlock") }()
+	synctest.Test(t, func(t *testing.T) {
+		var s shelf
+		_, _ = s.Get(t.Context(), "a", func() (Arc[item], error) { return s.get(t, "a"), nil })
+	})
 }

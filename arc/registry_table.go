@@ -26,6 +26,7 @@ type keyTable[K comparable, V any] struct {
 type entry[K comparable, V any] struct {
 	table   *keyTable[K, V]
 	key     K
+	bubble  string      // of the goroutine that opens it
 	watch   graph.Watch // guarded by the lock of the box's graph
 	removed atomic.Bool // changes under mu
 
@@ -54,9 +55,9 @@ func (t *keyTable[K, V]) enter(key K) (*entry[K, V], *box[V], *waiter) {
 	if e := t.entries[key]; e != nil && e.ended {
 		return e, e.box, nil
 	} else if e != nil {
-		return e, nil, e.enlistLocked()
+		return e, nil, e.enlistLocked(e.bubble)
 	}
-	e := &entry[K, V]{table: t, key: key}
+	e := &entry[K, V]{table: t, key: key, bubble: likelyBubble()}
 	if key == e.key { // a NaN could never be found, or deleted
 		t.entries[key] = e
 		t.peak = max(t.peak, len(t.entries))
@@ -71,14 +72,14 @@ func (e *entry[K, V]) enlist() *waiter {
 	if e.removed.Load() {
 		return nil
 	}
-	return e.enlistLocked()
+	return e.enlistLocked("")
 }
 
-func (e *entry[K, V]) enlistLocked() *waiter {
+func (e *entry[K, V]) enlistLocked(from string) *waiter {
 	if e.waiters == nil {
 		e.waiters = map[*waiter]bool{}
 	}
-	w := newWaiter()
+	w := newWaiter(from)
 	e.waiters[w] = true
 	return w
 }

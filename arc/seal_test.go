@@ -182,7 +182,9 @@ func TestSealedLinksCountTowardsTheLimit(t *testing.T) {
 	requireRefused(t, cactus.ErrOverflow, "View", func() { View(child, 0) })
 	requireRefused(t, cactus.ErrOverflow, "MakeMut", func() { shared.MakeMut(func(*int) int { panic("too late") }) })
 	require.Equal(t, 1+maxCount, child.StrongCount())
-	require.True(t, Unadopt(owner, child) && Unadopt(owner, child))
+	for range 2 {
+		require.True(t, Unadopt(owner, child))
+	}
 	Adopt(owner, child)
 	Adopt(owner, child) // in the place of the link from before the Seal
 }
@@ -330,4 +332,21 @@ func TestNoDestructorOfASealedViewRuns(t *testing.T) {
 		require.NoError(t, view.Close())
 		require.Equal(t, 1, viewed.StrongCount())
 	}
+}
+
+func TestSealedViewIsNotUniqueWhileItsCloneIsReleased(t *testing.T) {
+	race(t, 8000, func() (left, right, check func()) {
+		var drops atomic.Int32
+		viewed := newSealed(&drops)
+		view := View(viewed, 0)
+		clone := view.Clone()
+		return clone.Release, func() {
+				_, mutable := view.GetMut()
+				assert.False(t, mutable)
+			}, func() {
+				view.Release()
+				viewed.Release()
+				assert.EqualValues(t, 1, drops.Load())
+			}
+	})
 }

@@ -28,9 +28,10 @@ func (b *box[T]) unique() (weaks int, ok bool) {
 	if b == nil {
 		return 0, false
 	}
-	if b.load().sole() {
-		b.end().replaceStub()
+	if !b.load().sole() {
+		return 0, false
 	}
+	b.end().replaceStub() // or else a view would pass for a plain value
 	if w := b.load(); w.stage() != linked || !w.sole() {
 		return w.weaks(), w.sole()
 	}

@@ -10,7 +10,8 @@ import (
 // adopts of, which therefore lives at least as long, and no Drop of v runs.
 //
 // A view of a sealed value (see [Seal]) is itself sealed. Making and releasing it
-// takes one allocation and no lock.
+// takes one allocation and no lock. The first link to such a view, or View of it,
+// costs that view four more allocations.
 //
 // A view of a view keeps the first one alive. So a parser that moves along a buffer
 // should assign to *Get() of one view, and not make a new view at each step.
@@ -47,8 +48,11 @@ func (h *header) viewSealed(of Node) bool {
 	if !viewed.mayBeSealed() {
 		return false
 	}
-	viewed.replaceStub()
 	x := viewed.extra()
+	if x == nil {
+		viewed.replaceStub()
+		x = viewed.extra()
+	}
 	if x == nil || x.seal.Load() == nil {
 		return false
 	}

@@ -12,14 +12,29 @@ import (
 //
 // A channel that is made inside a testing/synctest bubble must not be closed from
 // outside it, on pain of the whole process. So each waiter makes its own channel.
-// Inside a bubble it also polls, for news that comes from outside.
+// Inside a bubble it also polls, unless the news is sure to come from that bubble:
+// polling keeps synctest from reporting a deadlock.
 type waiter struct {
 	woken  chan struct{}
 	bubble string
+	polls  bool
 	told   atomic.Bool
 }
 
-func newWaiter() *waiter { return &waiter{woken: make(chan struct{}), bubble: bubble()} }
+// newWaiter is given the bubble that the news will come from, or "" if that is not known.
+func newWaiter(from string) *waiter {
+	own := bubble()
+	return &waiter{woken: make(chan struct{}), bubble: own, polls: own != "" && own != from}
+}
+
+// likelyBubble is bubble at next to no cost, and may miss one. It goes by the clock,
+// which in a bubble has no monotonic reading.
+func likelyBubble() string {
+	if now := time.Now(); now != now.Round(0) { //nolint:staticcheck // Equal ignores that reading
+		return ""
+	}
+	return bubble()
+}
 
 // bubble names the synctest bubble of the calling goroutine, or returns "".
 func bubble() string {
@@ -42,7 +57,7 @@ func (w *waiter) wake() {
 func (w *waiter) wait(ctx context.Context) {
 	for pause := time.Millisecond; !w.told.Load(); pause = min(2*pause, time.Second) {
 		var poll <-chan time.Time
-		if w.bubble != "" {
+		if w.polls {
 			poll = time.After(pause)
 		}
 		select {

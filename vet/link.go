@@ -81,10 +81,18 @@ func (c *linkChecker) checkAssignment(cursor inspector.Cursor, s *ast.AssignStmt
 	syntax.Assignments(s, func(target, value ast.Expr) {
 		// The elements of a slice or a map may move about within one owner.
 		element, isElement := target.(*ast.IndexExpr)
-		if _, isVariable := target.(*ast.Ident); api.IsLink(c.info.TypeOf(target)) && !isVariable && (!isElement || isField(element.X) && isField(value)) {
+		if _, isVariable := target.(*ast.Ident); api.IsLink(c.info.TypeOf(target)) && !isVariable && !c.recycles(target, value) &&
+			(!isElement || isField(element.X) && isField(value)) {
 			c.report(target, "Link %s is written with =, which changes no adoption; use Set", types.ExprString(target))
 		}
 	})
+}
+
+// recycles reports whether value zeroes a link of a counted value, for its next life.
+func (c *linkChecker) recycles(link, value ast.Expr) bool {
+	s, _ := api.Deref(c.info.TypeOf(c.holder(link))).Underlying().(*types.Struct)
+	isCount := func(f *types.Var) bool { return api.TypeName(f.Type()) == "Count" }
+	return s != nil && syntax.IsZero(value) && slices.ContainsFunc(slices.Collect(s.Fields()), isCount)
 }
 
 func isField(e ast.Expr) bool {

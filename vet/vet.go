@@ -10,16 +10,12 @@
 //   - a Link or a container that is written with =, or given the wrong owner;
 //   - a destructor that is missing, never runs, or runs twice.
 //
-// A handle is an Rc, an Arc, a Weak, or a struct with a method that releases one.
+// A handle is an Rc, an Arc, a Weak, or a struct with a method that releases one. A
+// handle parameter is borrowed: the callee need not release it, and the caller still
+// must. A caller gives a handle away by passing r.Take(), or a fresh result such as r.Clone().
 //
-// A handle parameter is borrowed: the callee need not release it, and the caller
-// still must. A caller gives a handle away by passing r.Take() or a fresh result
-// such as r.Clone().
-//
-// The comment //cactus:ignore, which a reason may follow, silences its line, or
-// the next line if it stands alone.
-//
-// The command github.com/cactus-rc/cactus/cactus runs the Analyzer.
+// The comment //cactus:ignore, which a reason may follow, silences its line, or the next
+// line if it stands alone. The command github.com/cactus-rc/cactus/cactus runs the Analyzer.
 package vet
 
 import (
@@ -61,11 +57,7 @@ func run(pass *analysis.Pass) (any, error) {
 		return nil, nil
 	}
 	root := pass.ResultOf[inspect.Analyzer].(*inspector.Inspector).Root()
-	findings := slices.Concat(
-		flows.Findings,
-		checkLinks(pass, root, flows),
-		checkDrops(pass, root, flows),
-	)
+	findings := slices.Concat(flows.Findings, checkLinks(pass, root, flows), checkDrops(pass, root, flows))
 	slices.SortStableFunc(findings, func(a, b analysis.Diagnostic) int {
 		x, y := pass.Fset.Position(a.Pos), pass.Fset.Position(b.Pos)
 		return cmp.Or(cmp.Compare(x.Filename, y.Filename), cmp.Compare(x.Offset, y.Offset), cmp.Compare(a.Message, b.Message))

@@ -30,6 +30,7 @@ func newSegment(file arc.Arc[*os.File]) *segment {
 func (s *segment) remove() error {
 	defer segments.Put(s)
 	s.stats.Store(nil)
+	s.next = arc.Link[*segment]{}
 	file := s.file
 	return file.Close()
 }

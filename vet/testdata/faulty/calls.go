@@ -55,6 +55,6 @@ type counted struct {
 }
 
 func countedValuesHaveLinks(c *counted) {
-	c.next = arc.Link[*counted]{} // want `written with =`
+	c.next = c.next.Value().next // want `written with =`
 	c.refs.Ref().Clone()          // want `the handle from Clone is discarded`
 }
