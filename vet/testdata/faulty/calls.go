@@ -56,5 +56,5 @@ type counted struct {
 
 func countedValuesHaveLinks(c *counted) {
 	c.next = c.next.Value().next // want `written with =`
-	c.refs.Ref().Clone()          // want `the handle from Clone is discarded`
+	c.refs.Ref().Clone()         // want `the handle from Clone is discarded`
 }
