@@ -65,6 +65,9 @@ func TestFastPathsInline(t *testing.T) {
 	handles := map[string]string{"cactus": "Rc"}
 	if bits.UintSize == 64 { // elsewhere a 64-bit atomic is a call
 		handles["arc"] = "Arc"
+		for _, method := range []string{"Retain", "Release"} {
+			require.Regexp(t, `inline\.go:.*inlining call to arc\.\(\*Count\[go\.shape.*\]\)\.`+method+`\n`, string(out))
+		}
 	}
 	for pkg, handle := range handles {
 		for _, method := range []string{"Clone", "Get", "Release"} {

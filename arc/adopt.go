@@ -40,10 +40,10 @@ func tryAdopt(owner, child Node, asView bool) bool {
 	case !o.HasValue():
 		panic(refusal(call, "owner", o, c))
 	}
-	if o.mustNotBeSealed(call, c); !link.giveLocked(o, c) {
+	if o.mustNotBeSealed(call, c); !link.fitsLocked(c) {
 		panic(refusal(call, role, c, o))
 	}
-	if asView {
+	if link.giveLocked(o, c); asView {
 		o.ownBlock().setViewLocked()
 	}
 	return true

@@ -1,10 +1,7 @@
 package arc
 
 import (
-	"cmp"
 	"fmt"
-	"math"
-	"runtime"
 	"strings"
 	"sync/atomic"
 
@@ -62,12 +59,6 @@ type Count[T any] struct {
 }
 
 type lazy[B any, R core.Node] = core.Lazy[B, R]
-
-// A counter is a *Count of any type, as its box sees it.
-type counter interface {
-	references() int
-	runClose() error
-}
 
 // Init starts a life of *v, with one reference. c must be a field of *v.
 //
@@ -238,18 +229,6 @@ func (c *Count[T]) releaseSlow(name string, n int32, call *graph.Call) {
 	}
 }
 
-// claimCountsHandle returns true once the Count has a handle that this call may
-// release. Only a release too many has to wait: it has taken the reference of a
-// Retain that is under way, and must not take some other handle in its place.
-func (h *header) claimCountsHandle() bool {
-	for x := h.extra(); x != nil && h.Alive(); runtime.Gosched() {
-		if n := x.handles.Load(); n > 0 && x.handles.CompareAndSwap(n, n-1) {
-			return true
-		}
-	}
-	return false
-}
-
 // overRelease undoes a release too many, and panics. But if a Retain has made up
 // for it meanwhile, that has taken no handle; so the release counts as the end of
 // that reference, as it would have a moment later.
@@ -291,37 +270,7 @@ func (c *Count[T]) StrongCount() int {
 
 // Ref returns a borrowed pointer to the value, from which Clone makes a handle and
 // Downgrade a weak one. The first Ref of a life allocates, as does its first link.
-// Before Init and after the
-// value's death, the Ref is dead. Inside close it may be dead already, unless an
-// earlier call has made a Ref, or a link from or to the value.
+//
+// Before Init and after the value's death, the Ref is dead. Inside close it may be
+// dead already, unless an earlier call has made a Ref, or a link from or to the value.
 func (c *Count[T]) Ref() Ref[*T] { return c.needBox().ref() }
-
-func (c *Count[T]) needBox() *box[*T] {
-	if b := c.lazy[0].Load(); b != nil {
-		return b
-	}
-	// The reference keeps the last release from missing the box.
-	if !c.tryRetain(math.MaxInt32) {
-		return cmp.Or(c.lazy[0].Load(), &box[*T]{header: header{word: dead}})
-	}
-	b := &box[*T]{header: header{word: oneHandle | closer}, value: c.value}
-	x := &extra{counted: true, count: c}
-	x.handles.Add(1)
-	b.WithVertex(func(*graph.Vertex) { b.ownBlock().extra.Store(x) })
-	if !c.lazy[0].CompareAndSwap(nil, b) {
-		b = c.lazy[0].Load()
-	}
-	if n := atomic.AddInt32(&c.refs, -1); n <= 0 {
-		c.releaseSlow("Ref", n, &graph.Call{})
-	}
-	return b
-}
-
-// isCounted reports whether h, which may be nil, is the box of a Count.
-func (h *header) isCounted() bool {
-	x := h.extra()
-	return x != nil && x.counted
-}
-
-func (c *Count[T]) end() end                  { return c.needBox().end() }
-func (c *Count[T]) clone(call string) Arc[*T] { return c.needBox().clone(call) }

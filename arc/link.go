@@ -76,7 +76,8 @@ func (l *Link[T]) trySetAny(o end, target Pointer[T], next *box[T]) bool {
 // setLocked leaves in link any sealed link that is to end.
 func (l *Link[T]) setLocked(d *domain, o end, next *box[T], link *looseLink) {
 	old, c := l.pointer[0].Load(), next.end()
-	if old == nil && next != nil && o.HasValue() && link.giveLocked(o, c) {
+	if old == nil && next != nil && o.HasValue() && link.fitsLocked(c) {
+		link.giveLocked(o, c)
 		l.pointer[0].Store(next)
 		return
 	}

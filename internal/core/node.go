@@ -8,7 +8,7 @@ import (
 	"github.com/cactus-rc/cactus/internal/track"
 )
 
-// A Node is a handle, link or ref of either package. It gets the method by
+// A Node is a handle, link or ref of either package. It gets the methods by
 // embedding a [Handle], [Pointer] or [AtomicPointer], under an unexported alias.
 // Those are arrays of one pointer, since a field of theirs would be promoted, and
 // so would be exported.

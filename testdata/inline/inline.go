@@ -19,3 +19,12 @@ func IncrementShared(r arc.Arc[int]) {
 	*c.Get()++
 	c.Release()
 }
+
+// A Table counts by hand.
+type Table struct{ refs arc.Count[Table] }
+
+// Touch uses the calls of a Count that must inline.
+func Touch(t *Table) {
+	t.refs.Retain()
+	t.refs.Release()
+}

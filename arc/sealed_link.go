@@ -1,0 +1,80 @@
+package arc
+
+import (
+	"github.com/cactus-rc/cactus/internal/graph"
+	"github.com/cactus-rc/cactus/internal/track"
+)
+
+// A looseLink is a sealed link that its target counts and no owner has. One is
+// counted before the owner's lock is taken, and ended after that is free again,
+// since either step may need the lock of the target.
+type looseLink struct {
+	to       *graph.Seal // nil for none
+	overflow bool
+}
+
+// sealedLink counts a link to e's value, if that is sealed.
+func (e end) sealedLink() (l looseLink) {
+	if e.header != nil && e.block.Load() != nil {
+		e.replaceStub()
+		if l.to = e.Seal(); l.to != nil {
+			l.overflow = l.to.Add(1) != nil
+		}
+	}
+	return l
+}
+
+// join is the function join for a link from o to c, for which l has been counted.
+func (l *looseLink) join(o, c end) *domain {
+	if l.to != nil || c.header == nil {
+		return join(o, o)
+	}
+	return join(o, c)
+}
+
+// isLate reports whether c has been sealed since l was to be counted.
+func (l *looseLink) isLate(c end) bool { return l.to == nil && c.Seal() != nil }
+
+// fitsLocked reports whether c can take the link.
+func (l *looseLink) fitsLocked(c end) bool {
+	return c.load().stage() != dead && !l.overflow && (l.to != nil || c.block.Load().Adoptions() < maxCount)
+}
+
+// giveLocked makes the link from o to c, of whichever kind, which fitsLocked has allowed.
+func (l *looseLink) giveLocked(o, c end) {
+	if l.to == nil {
+		o.block.Load().Adopt(&c.block.Load().Vertex, 1)
+		return
+	}
+	o.ownBlock().adoptSealedLocked(l.to, 1, c.box)
+	l.to = nil
+}
+
+// takeLocked takes one of owner's sealed links to child, and reports whether there was one.
+func (l *looseLink) takeLocked(owner *graph.Vertex, child *header) bool {
+	s := child.Seal()
+	if !owner.OwnsSealed(s) {
+		return false
+	}
+	owner.UnadoptSealed(s)
+	l.to = s
+	return true
+}
+
+// unlock unlocks d, and then ends the link, which may drop its target.
+func (l *looseLink) unlock(d *domain) {
+	d.Unlock()
+	if l.to != nil {
+		l.to.End(1, &graph.Call{})
+	}
+}
+
+// adoptSealedLocked gives bl n links that s, the seal of child, has counted. child
+// may be nil if it is dead.
+func (bl *block) adoptSealedLocked(s *graph.Seal, n int, child track.Box) {
+	links := &bl.needExtraLocked().links
+	bl.AdoptSealed(links, s, n)
+	for i := 0; track.Debug && child != nil && i < n; i++ {
+		links.OnEnd(s, child.Book().Linked())
+	}
+}
