@@ -15,6 +15,14 @@ import (
 // Adopt panics with [ErrNil] if either is nil, and with [ErrDropped] if either
 // is dead.
 func Adopt(owner, child Node) {
+	if o, ok := owner.(anyRef); ok {
+		if c, ok := child.(anyRef); ok {
+			if o, c := o.needVertex(), c.needVertex(); o != nil && c != nil && c.Adoptions() < maxCount {
+				o.Adopt(c, 1)
+				return
+			}
+		}
+	}
 	o := core.NeedVertex("Adopt", "owner", owner, child)
 	o.Adopt(core.Adoptable("Adopt", "child", child, owner), 1)
 }
@@ -33,6 +41,17 @@ func Unadopt(owner, child Node) bool {
 		c.Collect(o, &graph.Plain)
 	}
 	return ok
+}
+
+// An anyRef is a Ref of any type. Interpreters call Adopt with two of them all the
+// time, and this way to their vertices is shorter than that of package core.
+type anyRef interface{ needVertex() *graph.Vertex }
+
+func (r Ref[T]) needVertex() *graph.Vertex {
+	if b := r.borrowed[0]; b != nil && b.vertex != nil && !b.isEmpty() {
+		return b.vertex
+	}
+	return r.borrowed[0].NeedVertex()
 }
 
 // NeedVertex is linked, or nil if b is nil or has no value.

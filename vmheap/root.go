@@ -5,8 +5,10 @@ import "github.com/cactus-rc/cactus"
 // A Root owns one value on behalf of the host. The zero Root holds nil. Set it to
 // nil when done with it, and do not copy one that is in use.
 type Root struct {
-	value  Value
-	handle cactus.Rc[Object] // nil unless value is an object
+	value Value
+	// handle is nil unless value is an object. Its Release makes it nil before any
+	// finalizer runs, so a finalizer may reuse the root's place.
+	handle cactus.Rc[Object]
 }
 
 // Get returns the root's value, borrowed.
@@ -33,13 +35,6 @@ func (r *Root) hold() {
 	if o, ok := r.value.AsObject(); ok {
 		r.handle = o.self.Clone() // nil if o is dead
 	}
-}
-
-// release moves the handle out first, since a finalizer may reuse r's place.
-func (r *Root) release() {
-	handle := r.handle // with Take, release would not inline
-	r.handle = cactus.Rc[Object]{}
-	handle.Release()
 }
 
 // slowPath calls f. The inliner charges less for that than for a direct call, so

@@ -44,7 +44,7 @@ func (s *Stack) Pop() {
 	top := &s.roots[len(s.roots)-1]
 	s.roots = s.roots[:len(s.roots)-1]
 	if top.value.maybeObject() {
-		slowPath(func() { top.release() })
+		slowPath(func() { top.handle.Release() })
 	}
 }
 
