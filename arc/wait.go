@@ -30,7 +30,7 @@ func newWaiter(from string) *waiter {
 // likelyBubble is bubble at next to no cost, and may miss one. It goes by the clock,
 // which in a bubble has no monotonic reading.
 func likelyBubble() string {
-	if now := time.Now(); now != now.Round(0) { //nolint:staticcheck // Equal ignores that reading
+	if now := time.Now(); now != now.Round(0) {
 		return ""
 	}
 	return bubble()
