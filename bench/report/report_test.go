@@ -25,7 +25,7 @@ BenchmarkArcCycle/n=2/peer=rc 1 200 ns/unit
 	tables := r.tables()
 	require.Contains(t, tables, "| Queue | 1e4 | 240 ns |")
 	require.Regexp(t, `\| ArcCycle \| 2 \| 300 ns .* 1\.5 \|\n`, tables)
-	require.Regexp(t, `(?s)### Arc\n.*SnapshotRead`, tables)
+	require.Regexp(t, `(?s)### Arc and Count\n.*SnapshotRead`, tables)
 	require.NotContains(t, tables, "gopher-lua")
 }
 
