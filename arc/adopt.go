@@ -70,7 +70,7 @@ func Unadopt(owner, child Node) bool {
 	if c.header == nil {
 		return false
 	}
-	if link.takeLocked(&bl.Vertex, c.header) {
+	if link.takeLocked(bl, c) {
 		return true
 	}
 	v := d.vertexLocked(c.header)

@@ -4,6 +4,7 @@ import (
 	"sync/atomic"
 
 	"github.com/cactus-rc/cactus/internal/graph"
+	"github.com/cactus-rc/cactus/internal/track"
 )
 
 // A block is the link block of one box. It is never reused, since a goroutine
@@ -18,7 +19,7 @@ type block struct {
 type extra struct {
 	seal  atomic.Pointer[graph.Seal] // set once, under the lock
 	stub  atomic.Pointer[block]      // what the sealed value's views have for a block
-	links graph.SealedLinks          // guarded by the lock
+	sites track.LinkSites            // guarded by the lock; nil unless built with cactusdebug
 
 	hadStub bool         // never changes; the value is a view, and has no destructor
 	counted bool         // never changes

@@ -116,7 +116,9 @@ func (b *box[T]) Clear(stillOwned bool) {
 	b.mark(dead)
 	b.empty()
 	if x := b.block.Load().extra.Load(); x != nil {
-		x.count = nil
+		if x.count = nil; track.Debug {
+			x.sites.EndAll()
+		}
 		stillOwned = stillOwned || x.seal.Load().Links() > 0
 	}
 	if !stillOwned {

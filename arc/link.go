@@ -50,8 +50,9 @@ func (l *Link[T]) trySet(o end, target Pointer[T]) bool {
 		d.Unlock()
 		return false
 	}
-	defer d.Unlock()
-	l.setLocked(d, o, next, &looseLink{})
+	var link looseLink
+	defer link.unlock(d)
+	l.setLocked(d, o, next, &link)
 	return true
 }
 
@@ -94,7 +95,7 @@ func (l *Link[T]) setLocked(d *domain, o end, next *box[T], link *looseLink) {
 		panic(refusal("Set", "target", c, o))
 	}
 
-	owner := &o.block.Load().Vertex
+	owner := o.block.Load()
 	var former *graph.Vertex
 	var ended looseLink
 	orphan, holdsOld, isMade := false, true, next == nil
@@ -105,7 +106,7 @@ func (l *Link[T]) setLocked(d *domain, o end, next *box[T], link *looseLink) {
 	case old == nil || old.isForgotten():
 	case next == old:
 		holdsOld, isMade = owner.OwnsSealed(old.Seal()) || former != nil && owner.Owns(former), true
-	case old.mayBeSealed() && ended.takeLocked(owner, &old.header):
+	case old.mayBeSealed() && ended.takeLocked(owner, old.end()):
 	case former == nil:
 		holdsOld = false
 	case next == nil || link.to != nil:
@@ -125,7 +126,7 @@ func (l *Link[T]) setLocked(d *domain, o end, next *box[T], link *looseLink) {
 	}
 	l.pointer[0].Store(next)
 	if orphan {
-		former.Collect(owner, &graph.Call{Lock: d})
+		former.Collect(&owner.Vertex, &graph.Call{Lock: d})
 	}
 }
 

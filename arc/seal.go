@@ -65,15 +65,13 @@ func (bl *block) sealLocked() {
 	bl.needExtraLocked().seal.Store(s)
 }
 
-// Seal and SealedLinks implement graph.SealBox. h may be nil.
+// Seal implements graph.SealBox. h may be nil.
 func (h *header) Seal() *graph.Seal {
 	if x := h.extra(); x != nil {
 		return x.seal.Load()
 	}
 	return nil
 }
-
-func (h *header) SealedLinks() *graph.SealedLinks { return &h.extra().links }
 
 // isSealed reports whether h's links must not change. A stub leads to the seal of
 // the value that it views, which serves as well.

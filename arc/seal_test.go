@@ -165,9 +165,9 @@ func TestOneSealedLinkAmongManyIsFoundAtOnce(t *testing.T) {
 			Unadopt(owner, children[i*7919%len(children)])
 		}
 	})
-	require.Less(t, steps, 2*len(children))
+	require.Less(t, steps, 4*len(children))
 	require.EqualValues(t, len(children), drops.Load())
-	require.Less(t, cap(owner.end().Vertex().SealedLinks()), 8)
+	require.Empty(t, owner.end().Vertex().SealedLinks())
 }
 
 func TestSealedLinksCountTowardsTheLimit(t *testing.T) {

@@ -51,12 +51,14 @@ func (l *looseLink) giveLocked(o, c end) {
 }
 
 // takeLocked takes one of owner's sealed links to child, and reports whether there was one.
-func (l *looseLink) takeLocked(owner *graph.Vertex, child *header) bool {
+func (l *looseLink) takeLocked(owner *block, child end) bool {
 	s := child.Seal()
 	if !owner.OwnsSealed(s) {
 		return false
 	}
-	owner.UnadoptSealed(s)
+	if owner.UnadoptSealed(s); track.Debug {
+		owner.needExtraLocked().sites.End(child.box.Book())
+	}
 	l.to = s
 	return true
 }
@@ -72,9 +74,8 @@ func (l *looseLink) unlock(d *domain) {
 // adoptSealedLocked gives bl n links that s, the seal of child, has counted. child
 // may be nil if it is dead.
 func (bl *block) adoptSealedLocked(s *graph.Seal, n int, child track.Box) {
-	links := &bl.needExtraLocked().links
-	bl.AdoptSealed(links, s, n)
+	bl.AdoptSealed(s, n)
 	for i := 0; track.Debug && child != nil && i < n; i++ {
-		links.OnEnd(s, child.Book().Linked())
+		bl.needExtraLocked().sites.Add(child.Book())
 	}
 }

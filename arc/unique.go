@@ -1,8 +1,6 @@
 package arc
 
 import (
-	"slices"
-
 	"github.com/cactus-rc/cactus/internal/core"
 	"github.com/cactus-rc/cactus/internal/graph"
 	"github.com/cactus-rc/cactus/internal/misuse"
@@ -160,7 +158,7 @@ func (b *box[T]) copyUnsealedLinks(to *box[T]) (sealed []graph.SealedLink) {
 	if !bl.CanCopyLinks() {
 		panic(misuse.Of[T]("MakeMut", misuse.ErrOverflow))
 	}
-	sealed = slices.Clone(bl.SealedLinks())
+	sealed = bl.SealedLinks()
 	for _, l := range bl.OwnLinks() {
 		if s := headerAt(l.Child).Seal(); s != nil {
 			sealed = append(sealed, graph.SealedLink{To: s, Count: l.Count})

@@ -85,7 +85,7 @@ func (e end) replaceStub() {
 
 func (bl *block) replaceStubLocked(stub *block) {
 	bl.adoptSealedLocked(stub.viewedSeal(), 1, nil)
-	bl.extra.Load().hadStub = true
+	bl.needExtraLocked().hadStub = true
 	bl.setViewLocked()
 }
 

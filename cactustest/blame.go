@@ -75,7 +75,7 @@ func examine(leaks []leak) suspects {
 			if v == nil {
 				return
 			}
-			sealed = slices.Clone(v.SealedLinks())
+			sealed = v.SealedLinks()
 			for child := range v.Children() {
 				s.children = append(s.children, track.BoxAt(child))
 			}

@@ -63,7 +63,7 @@ func (c copies) add(s track.State, v *graph.Vertex) *value {
 		for child, count := range todo[0].Children() {
 			owner.links = append(owner.links, link{visit(track.StateAt(child), child), count})
 		}
-		owner.sealed = slices.Clone(todo[0].SealedLinks())
+		owner.sealed = todo[0].SealedLinks()
 	}
 	return root
 }

@@ -1,8 +1,6 @@
 package core
 
 import (
-	"slices"
-
 	"github.com/cactus-rc/cactus/internal/graph"
 	"github.com/cactus-rc/cactus/internal/track"
 )
@@ -32,7 +30,7 @@ func SeesAlone(b track.Box) bool {
 				for _, l := range v.OwnLinks() {
 					meet(track.BoxAt(l.Child), l.Count)
 				}
-				sealed = slices.Clone(v.SealedLinks())
+				sealed = v.SealedLinks()
 			}
 		})
 		for _, l := range sealed {

@@ -31,6 +31,10 @@ func Check(start []*Vertex, hasHandle func(Box) bool) error {
 	for i, v := range all {
 		var err error
 		switch {
+		case v.is(standsIn):
+			if *v != (Vertex{state: dead | standsIn, box: v.box}) {
+				err = errors.New("stand-in has changed")
+			}
 		case v.is(dead):
 			if *v != (Vertex{state: v.state, adoptions: v.adoptions}) {
 				err = errors.New("dead, yet points at something")

@@ -16,12 +16,10 @@ import (
 //   - A search that finds none leaves a doubt. Whoever makes the next link takes
 //     the lock too, and so keeps its own proof of life until that search is over.
 
-// A SealBox is a Box that can be sealed, and can have sealed links.
+// A SealBox is a Box that can be sealed.
 type SealBox interface {
 	// Seal returns the box's seal, or nil if it has none.
 	Seal() *Seal
-	// SealedLinks returns the table of the box's own sealed links.
-	SealedLinks() *SealedLinks
 }
 
 // A Seal counts the sealed links to one vertex. Unless they say otherwise, its
@@ -31,6 +29,10 @@ type Seal struct {
 	vertex *Vertex
 	lock   sync.Locker // of the vertex's graph
 	limit  int64       // a state below this is no overflow, since the other adoptions can only fall
+	_      [24]byte    // keeps state out of the cache lines below, which every owner reads
+
+	standIn Vertex // see sealed_links.go
+	box     standInBox
 }
 
 const (
@@ -57,6 +59,8 @@ func (v *Vertex) Seal(attach func(*Vertex)) {
 // Init makes s the seal of v. The caller holds lock, which guards v's graph.
 func (s *Seal) Init(v *Vertex, lock sync.Locker) {
 	s.vertex, s.lock, s.limit = v, lock, int64(MaxCount-v.Adoptions()+1)*oneSealedLink
+	s.box.seal = s
+	s.standIn.box, s.standIn.state = &s.box, dead|standsIn
 	v.state |= sealed
 }
 

@@ -90,6 +90,7 @@ const (
 	sealed                        // its links no longer change; see seal.go
 	anchored                      // sealed links to it prove it alive
 	linksSealed                   // it has had sealed links of its own
+	standsIn                      // it is no box's vertex; see sealed_links.go
 
 	held = handled | pinned | dying | anchored
 	// lasting are the marks that outlive the tombstone.
@@ -163,12 +164,12 @@ func (v *Vertex) Unwrap(entries *Batch) {
 
 func (v *Vertex) discard() { *v = Vertex{state: dead} }
 
-// Children yields each vertex that v adopts, and how many times. The links
-// must not change meanwhile.
+// Children yields each vertex that v adopts, and how many times, but for its
+// sealed links. The links must not change meanwhile.
 func (v *Vertex) Children() iter.Seq2[*Vertex, int] {
 	return func(yield func(*Vertex, int) bool) {
 		for i := range v.tableLen() {
-			if e := v.entry(i); e.count() > 0 && !yield(e.peer, e.count()) {
+			if e := v.entry(i); e.count() > 0 && !e.peer.is(standsIn) && !yield(e.peer, e.count()) {
 				return
 			}
 		}

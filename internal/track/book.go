@@ -75,36 +75,6 @@ func (b *Book) WithDeath(err error) error {
 	return fmt.Errorf("%w%s%s", err, separator, strings.Join(lines, "\n  "))
 }
 
-// Linked records that a sealed link to the box is being made. The result records its end.
-func (b *Book) Linked() (ended func()) {
-	site := new(Here())
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	if b.links == nil {
-		b.links = map[*Site]bool{}
-	}
-	b.links[site] = true
-	return func() {
-		b.mu.Lock()
-		defer b.mu.Unlock()
-		delete(b.links, site)
-	}
-}
-
-// LinkOrigins sums up where the sealed links to the box were made. b may be nil.
-func (b *Book) LinkOrigins() []Origin {
-	if b == nil {
-		return nil
-	}
-	var tickets []*Ticket
-	b.mu.Lock()
-	for site := range b.links {
-		tickets = append(tickets, &Ticket{Site: *site})
-	}
-	b.mu.Unlock()
-	return originsOf("link", tickets)
-}
-
 // Tickets returns those of the strong handles that are left, oldest first.
 func (b *Book) Tickets() (all []*Ticket) {
 	b.mu.Lock()
