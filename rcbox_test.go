@@ -65,7 +65,7 @@ func TestFastPathsInline(t *testing.T) {
 	handles := map[string]string{"cactus": "Rc"}
 	if bits.UintSize == 64 { // elsewhere a 64-bit atomic is a call
 		handles["arc"] = "Arc"
-		for _, method := range []string{"Retain", "Release"} {
+		for _, method := range []string{"Retain", "Release", "Close"} {
 			require.Regexp(t, `inline\.go:.*inlining call to arc\.\(\*Count\[go\.shape.*\]\)\.`+method+`\n`, string(out))
 		}
 	}

@@ -193,16 +193,16 @@ func (c *Count[T]) releaseLast(n int32) {
 
 // Close is [Count.Release], and returns the errors of all the values that this call
 // drops, joined. The result is nil if the value lives on.
-func (c *Count[T]) Close() error {
+func (c *Count[T]) Close() (err error) {
 	if track.Debug {
 		if b := c.lazy[0].Load(); b != nil {
 			b.Book().Tally(true)
 		}
 	}
 	if n := atomic.AddInt32(&c.refs, -1); n <= 0 {
-		return c.closeSlow(n)
+		slowPath(func() { err = c.closeSlow(n) })
 	}
-	return nil
+	return err
 }
 
 func (c *Count[T]) closeSlow(n int32) error {

@@ -24,7 +24,8 @@ func IncrementShared(r arc.Arc[int]) {
 type Table struct{ refs arc.Count[Table] }
 
 // Touch uses the calls of a Count that must inline.
-func Touch(t *Table) {
+func Touch(t *Table) error {
 	t.refs.Retain()
 	t.refs.Release()
+	return t.refs.Close()
 }
