@@ -20,7 +20,7 @@ type ownership[T any] struct {
 
 // knows reports whether owner is the one that the last change named.
 func (o *ownership[T]) knows(owner cactus.Node) bool {
-	return o.owner != nil && o.owner.Box() != nil && core.Is(owner, o.owner.Box())
+	return o.owner != nil && core.Existing(owner) == o.owner && o.owner.Box() != nil
 }
 
 // claim records owner, or panics if that does not hold the elements.

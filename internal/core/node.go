@@ -86,9 +86,6 @@ func BoxOf(n Node) track.Box {
 	return nil
 }
 
-// Is reports whether n points at b, which is not nil.
-func Is(n Node, b graph.Box) bool { return used(n) == any(b) }
-
 // As returns n's box if that has the type B, and otherwise nil.
 func As[B any](n Node) *B {
 	b, _ := used(n).(*B)

@@ -43,11 +43,13 @@ func NeedVertex(call, role string, n, other Node) *graph.Vertex {
 
 // Adoptable is NeedVertex, and also panics if n can have no more owners.
 func Adoptable(call, role string, n, other Node) *graph.Vertex {
-	v := NeedVertex(call, role, n, other)
-	if v.Adoptions() == graph.MaxCount {
-		panic(Refusal(call, role, n, other))
+	if b, ok := used(n).(rcBox); ok {
+		if v := b.NeedVertex(); v != nil && v.Adoptions() < graph.MaxCount {
+			return v
+		}
 	}
-	return v
+	mustBeLocal(call, role, n, other)
+	panic(Refusal(call, role, n, other))
 }
 
 // Vertex returns n's vertex, or nil if it has none. A dead box has one while it is
