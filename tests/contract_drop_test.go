@@ -12,6 +12,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/cactus-rc/cactus"
+	"github.com/cactus-rc/cactus/internal/core"
 )
 
 func TestReleaseDropsWhatItMakesUnreachable(t *testing.T) {
@@ -331,7 +332,7 @@ func TestValuesAreZeroedAfterTheirCyclesDrops(t *testing.T) {
 	for _, r := range []Rc[node]{log.node("plain"), log.ring(nil, "a", "b")} {
 		p := r.Get()
 		r.Release()
-		require.Zero(t, *p)
+		require.Zero(t, core.Peek(p))
 	}
 }
 
