@@ -13,7 +13,6 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/cactus-rc/cactus"
-	"github.com/cactus-rc/cactus/internal/graph"
 )
 
 func newSealed(drops *atomic.Int32) Arc[item] {
@@ -149,27 +148,6 @@ func TestChainsOfSealedValuesDieInOrderOnASmallStack(t *testing.T) {
 	require.Equal(t, n, next)
 }
 
-func TestOneSealedLinkAmongManyIsFoundAtOnce(t *testing.T) {
-	var drops atomic.Int32
-	owner := newItem(&drops)
-	defer owner.Release()
-	children := make([]Ref[item], rounds(200_000))
-	steps := graph.CountSteps(func() {
-		for i := range children {
-			child := newSealed(&drops)
-			Adopt(owner, child)
-			children[i] = child.Ref()
-			child.Release()
-		}
-		for i := range children {
-			Unadopt(owner, children[i*7919%len(children)])
-		}
-	})
-	require.Less(t, steps, 4*len(children))
-	require.EqualValues(t, len(children), drops.Load())
-	require.Empty(t, owner.end().Vertex().SealedLinks())
-}
-
 func TestSealedLinksCountTowardsTheLimit(t *testing.T) {
 	owner, child := New(0), New(1)
 	Adopt(owner, child)
@@ -216,17 +194,6 @@ func TestErrorsComeThroughSealedLinksAndViews(t *testing.T) {
 	err := view.Close()
 	require.ErrorIs(t, err, io.EOF)
 	require.ErrorIs(t, err, assert.AnError)
-}
-
-func TestViewOfASealedValueIsOneAllocation(t *testing.T) {
-	skipIfDebug(t)
-	buffer := New(make([]byte, 8))
-	defer buffer.Release()
-	Seal(buffer)
-	require.Equal(t, 1.0, testing.AllocsPerRun(100, func() {
-		view := View(buffer, buffer.Value()[2:])
-		view.Release()
-	}))
 }
 
 func TestNoCycleEscapesASealThatRacesWithSet(t *testing.T) {

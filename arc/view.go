@@ -30,7 +30,7 @@ func View[T any](of Node, v T) Arc[T] {
 
 // setViewLocked follows a view's one link. A sealed link makes the view sealed.
 func (bl *block) setViewLocked() {
-	if bl.SetView(); len(bl.SealedLinks()) > 0 {
+	if bl.SetView(); bl.EverOwnedSealed() {
 		bl.sealLocked()
 	}
 }

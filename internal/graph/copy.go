@@ -33,7 +33,12 @@ func (v *Vertex) linksChanged() {
 }
 
 // AdoptsAny reports whether v's value has a link of any kind.
-func (v *Vertex) AdoptsAny() bool { return len(v.OwnLinks()) > 0 || len(v.SealedLinks()) > 0 }
+func (v *Vertex) AdoptsAny() bool {
+	if v.is(linksSealed) && v.is(spilled) && v.annex.spill.firstOwner > 0 {
+		return true // only package arc seals, and none of its watches has a link
+	}
+	return len(v.OwnLinks()) > 0 || len(v.SealedLinks()) > 0
+}
 
 // CanCopyLinks reports whether OwnLinks can be doubled with no overflow.
 func (v *Vertex) CanCopyLinks() bool {

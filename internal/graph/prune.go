@@ -16,7 +16,7 @@ func (s *search) pruneFromSafe(budget int) (pruned bool) {
 	n := min(int(s.safe.tableLen()), budget)
 	countSteps(n)
 	for i := range int32(n) {
-		e := s.safe.entry(i)
+		e := s.safe.newestEntry(i)
 		if u := e.peer; e.count() > 0 && u.parent != nil && u.parent != s.safe && u.root() == s.orphan {
 			u.leaveParent()
 			u.link(s.safe)

@@ -41,6 +41,9 @@ func (v *Vertex) SealedLinks() (links []SealedLink) {
 	return links
 }
 
+// EverOwnedSealed reports whether v has or has had a sealed link.
+func (v *Vertex) EverOwnedSealed() bool { return v.is(linksSealed) }
+
 // OwnsSealed reports whether v has a sealed link to s, which may be nil.
 func (v *Vertex) OwnsSealed(s *Seal) bool { return s != nil && v.find(&s.standIn) >= 0 }
 

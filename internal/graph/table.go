@@ -45,6 +45,18 @@ func (v *Vertex) entry(i int32) entry {
 	return v.inlineEntry(i)
 }
 
+// newestEntry is entry in another order: a spill gives its newest plain child first.
+func (v *Vertex) newestEntry(i int32) entry {
+	if !v.is(spilled) {
+		return v.inlineEntry(i)
+	}
+	s := v.annex.spill
+	if i < s.firstOwner {
+		i = s.firstOwner - 1 - i
+	}
+	return s.entries[i]
+}
+
 func (v *Vertex) inlineEntry(i int32) entry {
 	i = slot(i)
 	return entry{v.peers[i], v.twins[i], uint32(v.links[i])}
