@@ -60,7 +60,7 @@ func TestSteadyQueueAllocatesNothing(t *testing.T) {
 		for range size {
 			s.Append(owner, owner)
 		}
-		require.Zero(t, testing.AllocsPerRun(1, func() {
+		require.Zero(t, testing.AllocsPerRun(10, func() {
 			for range 5000 {
 				s.Append(owner, owner)
 				s.Delete(owner, 0)

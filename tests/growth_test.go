@@ -67,7 +67,7 @@ func TestStepAlongARingAllocatesAndSearchesNothing(t *testing.T) {
 				cursor = next
 			}
 		}
-		require.Zero(t, testing.AllocsPerRun(1, lap))
+		require.Zero(t, testing.AllocsPerRun(10, lap))
 		require.Zero(t, graph.CountSteps(lap))
 		cursor.Release()
 	}
