@@ -66,21 +66,23 @@ func TestFirstLinkToASealedViewIsAtMostFourAllocations(t *testing.T) {
 	}), views+4.0)
 }
 
-func TestRefusedTryUnwrapDoesNotReadEverySealedLink(t *testing.T) {
+func TestRefusedTryUnwrapDoesNotReadEveryLink(t *testing.T) {
 	const links = 4000
-	owner := New(0)
-	defer owner.Release()
-	refuse := func() {
-		_, ok := owner.TryUnwrap()
-		require.False(t, ok)
-	}
-	require.Less(t, graph.CountSteps(func() {
-		for range links {
-			adoptNew(owner, true)
-			refuse()
+	for _, sealed := range []bool{false, true} {
+		owner := New(0)
+		refuse := func() {
+			_, ok := owner.TryUnwrap()
+			require.False(t, ok)
 		}
-	}), 20*links)
-	require.Zero(t, testing.AllocsPerRun(10, refuse))
+		require.Less(t, graph.CountSteps(func() {
+			for range links {
+				adoptNew(owner, sealed)
+				refuse()
+			}
+		}), 20*links, "sealed: %v", sealed)
+		require.Zero(t, testing.AllocsPerRun(10, refuse))
+		owner.Release()
+	}
 }
 
 func TestOtherLinksOfAnOwnerDoNotSlowItsJumpsInARing(t *testing.T) {

@@ -34,8 +34,8 @@ func (v *Vertex) linksChanged() {
 
 // AdoptsAny reports whether v's value has a link of any kind.
 func (v *Vertex) AdoptsAny() bool {
-	if v.is(linksSealed) && v.is(spilled) && v.annex.spill.firstOwner > 0 {
-		return true // only package arc seals, and none of its watches has a link
+	if v.is(spilled) && v.annex.spill.firstOwner > 0 && !v.hasWatchLinks() {
+		return true // every child is the value's, so they need not be listed
 	}
 	return len(v.OwnLinks()) > 0 || len(v.SealedLinks()) > 0
 }

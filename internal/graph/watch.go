@@ -127,15 +127,17 @@ func (v *Vertex) endWatches(b *Batch, isMove bool) {
 	}
 }
 
+func (v *Vertex) hasWatchLinks() bool {
+	return v.annex != nil && v.annex.watches != nil && v.annex.watches.child != nil
+}
+
 // watchLinks counts the links that are part of v's watches, by child.
 func (v *Vertex) watchLinks() (counts map[*Vertex]int) {
-	if v.annex == nil {
+	if !v.hasWatchLinks() {
 		return nil
 	}
-	for w := v.annex.watches; w != nil && w.child != nil; {
-		if counts == nil {
-			counts = map[*Vertex]int{}
-		}
+	counts = map[*Vertex]int{}
+	for w := v.annex.watches; w.child != nil; {
 		countSteps(1)
 		counts[w.child]++
 		if w = w.next; w == v.annex.watches {
