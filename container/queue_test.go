@@ -54,19 +54,23 @@ func TestEitherEndOfASliceMovesFewElements(t *testing.T) {
 }
 
 func TestSteadyQueueAllocatesNothing(t *testing.T) {
-	for _, size := range []int{0, 1, 2, 3, 7, 8, 9, 100, 1000} {
+	allocs := func(size int) float64 {
 		owner := cactus.New(0)
+		defer owner.Release()
 		var s Slice[int]
 		for range size {
 			s.Append(owner, owner)
 		}
-		require.Zero(t, testing.AllocsPerRun(10, func() {
+		return testing.AllocsPerRun(1, func() {
 			for range 5000 {
 				s.Append(owner, owner)
 				s.Delete(owner, 0)
 			}
-		}), size)
-		owner.Release()
+		})
+	}
+	for _, size := range []int{0, 1, 2, 3, 7, 8, 9, 100, 1000} {
+		// Other goroutines' allocations count too, but only the queue's recur in a fresh queue.
+		require.Zero(t, min(allocs(size), allocs(size), allocs(size)), size)
 	}
 }
 

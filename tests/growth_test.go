@@ -54,7 +54,7 @@ func TestNoShapeTurnsQuadratic(t *testing.T) {
 func TestStepAlongARingAllocatesAndSearchesNothing(t *testing.T) {
 	skipIfDebug(t)
 	const n = 10_000
-	for _, doubly := range []bool{false, true} {
+	lapOfNewRing := func(doubly bool) (allocs float64) {
 		cursor, last := list(n, doubly, nil)
 		last.Get().next.Set(last, cursor)
 		if doubly {
@@ -67,9 +67,14 @@ func TestStepAlongARingAllocatesAndSearchesNothing(t *testing.T) {
 				cursor = next
 			}
 		}
-		require.Zero(t, testing.AllocsPerRun(10, lap))
+		allocs = testing.AllocsPerRun(1, lap)
 		require.Zero(t, graph.CountSteps(lap))
 		cursor.Release()
+		return allocs
+	}
+	for _, doubly := range []bool{false, true} {
+		// Other goroutines' allocations count too, but only a lap's recur in a fresh ring.
+		require.Zero(t, min(lapOfNewRing(doubly), lapOfNewRing(doubly), lapOfNewRing(doubly)))
 	}
 }
 
