@@ -71,7 +71,8 @@ func (b *box[T]) linked() *graph.Vertex {
 }
 
 func (b *box[T]) link() {
-	if b.vertex = graph.New(b); !b.Alive() {
+	b.vertex = graph.New(b)
+	if !b.Alive() {
 		b.vertex.SetDying()
 	}
 }

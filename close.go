@@ -1,6 +1,8 @@
 package cactus
 
 import (
+	"context"
+
 	"github.com/cactus-rc/cactus/internal/core"
 	"github.com/cactus-rc/cactus/internal/destructor"
 	"github.com/cactus-rc/cactus/internal/graph"
@@ -8,9 +10,9 @@ import (
 	"github.com/cactus-rc/cactus/internal/track"
 )
 
-// NewCloser is like [New], with the value's method Close() error in the place of
-// Drop. Close is looked for like Drop, and all that [Dropper] says holds for it.
-// NewCloser panics if v has no such method.
+// NewCloser is like [New], with the value's method Close() error, or
+// Close(context.Context) error, in the place of Drop. Close is looked for like Drop, and
+// all that [Dropper] says holds for it. NewCloser panics if v has no such method.
 //
 // No error from a Close is lost. It reaches exactly one place: the [Rc.Close]
 // that dropped the value, or else the function given to [OnCloseError]. So a
@@ -29,22 +31,29 @@ func NewCloser[T any](v T) Rc[T] {
 //
 // The result is nil if the value lives on: its error then goes to the call that
 // does drop it.
-func (r *Rc[T]) Close() error {
+func (r *Rc[T]) Close() error { return r.close(context.Background(), "Close") }
+
+// CloseContext is [Rc.Close], and passes ctx to each Close(context.Context) method among
+// all the values that this call drops. Every other call passes [context.Background].
+// A cancelled ctx stops no drop, and ctx is not kept after the call.
+func (r *Rc[T]) CloseContext(ctx context.Context) error { return r.close(ctx, "CloseContext") }
+
+func (r *Rc[T]) close(ctx context.Context, name string) error {
 	if b := core.Target(r.handle); !track.Debug && b != nil && b.handles > 1 {
 		b.handles--
 		r.handle[0] = nil
 		return nil
 	}
-	return r.closeSlow()
+	return r.closeSlow(ctx, name)
 }
 
-func (r *Rc[T]) closeSlow() error {
+func (r *Rc[T]) closeSlow(ctx context.Context, name string) error {
 	if r.handle[0] == nil {
 		return nil
 	}
-	call := graph.Call{Errors: destructor.Errors{Gather: true}}
+	call := graph.Closing(ctx)
 	defer call.Errors.Flush()
-	r.surrender("Close").release(&call)
+	r.surrender(name).release(&call)
 	return call.Errors.Take()
 }
 

@@ -1,6 +1,8 @@
 package cactus
 
 import (
+	"context"
+
 	"github.com/cactus-rc/cactus/internal/destructor"
 	"github.com/cactus-rc/cactus/internal/graph"
 	"github.com/cactus-rc/cactus/internal/track"
@@ -43,7 +45,9 @@ func (b *box[T]) IsOrdered() (is, byType bool) { return destructor.IsOrdered(&b.
 
 func (b *box[T]) DropOrder() int { return destructor.Order(&b.value) }
 
-func (b *box[T]) RunDrop() error { return destructor.Run(&b.value, b.drop, b.weaks&closer != 0) }
+func (b *box[T]) RunDrop(ctx context.Context) error {
+	return destructor.Run(ctx, &b.value, b.drop, b.weaks&closer != 0)
+}
 
 func (b *box[T]) Clear(stillOwned bool) {
 	b.empty()
@@ -55,14 +59,15 @@ func (b *box[T]) Clear(stillOwned bool) {
 	}
 }
 
-// collect follows a release that has left b an orphan.
-func (b *box[T]) collect(call *graph.Call) {
-	if b.vertex.Retire() {
-		b.vertex = nil
-		b.dropPlain(call)
-	} else {
-		b.vertex.Collect(nil, call)
+// collect follows a release that has left b an orphan. It leaves to dropPlain a box that
+// needs its vertex no more, so that a value which was only watched takes no more stack.
+func (h *header) collect(call *graph.Call) (isPlain bool) {
+	if h.vertex.Retire() {
+		h.vertex = nil
+		return true
 	}
+	h.vertex.Collect(nil, call)
+	return false
 }
 
 // dropPlain drops a box that has no links, though its Drop may give it some.
@@ -75,7 +80,7 @@ func (b *box[T]) dropPlain(call *graph.Call) {
 			b.vertex.Bury(recover(), call)
 		}
 	}()
-	if err := b.RunDrop(); err != nil {
+	if err := b.RunDrop(call.Context); err != nil {
 		call.Errors.Add(err)
 	}
 }

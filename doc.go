@@ -3,6 +3,12 @@
 // value's destructor runs exactly once, inside the call that made the value
 // unreachable.
 //
+// Most programs need only three names:
+//
+//   - [Rc] is a handle, which keeps a value alive until you release it.
+//   - [New] makes a value's first handle.
+//   - [Link] is a field through which one value keeps another alive, even in a cycle.
+//
 // This package is for values that one goroutine uses at a time. Package arc has the
 // same API for values that goroutines share.
 //
@@ -14,8 +20,9 @@
 // (see [Dropper]), and it is zeroed. The value is then dead.
 //
 // For a value with a Close method, use [NewCloser], and end each handle with
-// [Rc.Close] to get the error. [View] returns a handle to a part of a value. A
-// [Weak] and a [Ref] refer to a value without keeping it alive.
+// [Rc.Close] to get the error, or with [Rc.CloseContext] to pass a context too.
+// [View] returns a handle to a part of a value. A [Weak] and a [Ref] refer to a
+// value without keeping it alive.
 //
 // # Owning
 //
@@ -28,11 +35,13 @@
 // A value is reachable if it has a handle, or if a reachable value owns it. When
 // Release, [Link.Set] or [Unadopt] returns, every value that the call made
 // unreachable has been dropped, and no other has. No call recurses over links,
-// however many there are.
+// however many there are. To keep values alive through an edit that leaves them
+// without an owner for a moment, [Hold] them in a [Scope].
 //
 // An owner is dropped before what it owns, unless both are in one cycle (one strongly
 // connected component). Inside a cycle, a DropOrder method decides; see [Ordered].
-// The rest of the order is unspecified, but is the same on every run.
+// The rest of the order is unspecified, but is the same on every run. From just before the
+// first Drop of its cycle, a value is tombstoned: it can be read, but not kept alive.
 //
 // These rules also hold for the calls that a Drop makes, except that owners still go
 // first. A value that a dying value owns, or that is already waiting to be dropped,

@@ -66,23 +66,21 @@ func ExampleAdopt_map() {
 	// drop new
 }
 
-// Each Unadopt ends one adoption.
-func ExampleUnadopt() {
-	owner, r := cactus.New(group{name: "owner"}), cactus.New(group{name: "child"})
-	defer owner.Release()
-	child := r.Ref()
-	cactus.Adopt(owner, child)
-	cactus.Adopt(owner, child)
-	r.Release()
+// A slice of Nodes holds values of many types, and As gets the types back.
+func ExampleAs() {
+	n, s := cactus.New(42), cactus.New("hello")
+	defer n.Release()
+	defer s.Release()
 
-	for range 3 {
-		fmt.Println(cactus.Unadopt(owner, child))
+	for _, item := range []cactus.Node{n.Ref(), s.Ref()} {
+		if number, ok := cactus.As[int](item); ok {
+			fmt.Println("number", *number.Get())
+		} else {
+			fmt.Println("other", item)
+		}
 	}
 
 	// Output:
-	// true
-	// drop child
-	// true
-	// false
-	// drop owner
+	// number 42
+	// other Ref[string](hello)
 }

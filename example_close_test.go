@@ -66,6 +66,22 @@ func ExampleOnCloseError() {
 	// Output: warning: cactus: Close of cactus_test.journal: disk full
 }
 
+type volume struct{ name string }
+
+func (v volume) Close() error { return errors.New(v.name + " is busy") }
+
+// An error stops no other Close.
+func ExampleCloseAll() {
+	volumes := []cactus.Rc[volume]{cactus.NewCloser(volume{"data"}), cactus.NewCloser(volume{"logs"})}
+	fmt.Println(cactus.CloseAll(volumes))
+	fmt.Println(volumes[0].IsNil(), volumes[1].IsNil())
+
+	// Output:
+	// cactus: Close of cactus_test.volume: data is busy
+	// cactus: Close of cactus_test.volume: logs is busy
+	// true true
+}
+
 // Like SQLite's, a database refuses to close while it has an open statement.
 type database struct {
 	cached cactus.Link[statement]

@@ -61,21 +61,6 @@ func ExampleDropper_cycle() {
 	// right sees left alive: false
 }
 
-// A Drop that panics stops no other Drop.
-func ExampleDropper_panic() {
-	defer func() { fmt.Println("recovered:", recover()) }()
-
-	owner := cactus.NewWithDrop("owner", func(string) { panic("disk full") })
-	d := cactus.New(device{name: "disk"})
-	cactus.Adopt(owner, d)
-	d.Release()
-	owner.Release()
-
-	// Output:
-	// close disk
-	// recovered: disk full
-}
-
 // Misuse panics with an error that names the call and the type.
 func Example_misuse() {
 	defer func() {

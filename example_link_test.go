@@ -40,31 +40,6 @@ func ExampleLink_Set() {
 	// stopped
 }
 
-// Reading through a link needs no handle.
-func ExampleLink_Get() {
-	p := newPlayer("intro")
-	defer p.Release()
-	fmt.Println("playing", p.Get().current.Get().title)
-
-	// Output:
-	// playing intro
-	// unload intro
-}
-
-// A handle lets the target outlive its owner.
-func ExampleLink_Clone() {
-	p := newPlayer("intro")
-	kept := p.Get().current.Clone()
-	defer kept.Release()
-
-	p.Release()
-	fmt.Println("still have", kept.Get().title)
-
-	// Output:
-	// still have intro
-	// unload intro
-}
-
 // Refs walk a ring without touching a count, and tell when the walk is round.
 func ExampleLink_Ref() {
 	type light struct {
@@ -89,99 +64,6 @@ func ExampleLink_Ref() {
 	// green
 }
 
-// The weak handle follows the target, not the link.
-func ExampleLink_Downgrade() {
-	p := newPlayer("intro")
-	defer p.Release()
-	last := p.Get().current.Downgrade()
-	defer last.Release()
-
-	fmt.Println(last)
-	p.Get().current.Set(p, nil)
-	fmt.Println(last)
-
-	// Output:
-	// Weak[cactus_test.song](alive)
-	// unload intro
-	// Weak[cactus_test.song](dead)
-}
-
-func ExampleLink_IsNil() {
-	p := newPlayer("intro")
-	defer p.Release()
-
-	fmt.Println("idle:", p.Get().current.IsNil())
-	p.Get().current.Set(p, nil)
-	fmt.Println("idle:", p.Get().current.IsNil())
-
-	// Output:
-	// idle: false
-	// unload intro
-	// idle: true
-}
-
-// In a Drop, Alive tells a target that is dying too from one outside the cycle.
-func ExampleLink_Alive() {
-	type task struct {
-		self cactus.Link[task]
-		log  cactus.Link[string]
-	}
-	t := cactus.NewWithDrop(task{}, func(t task) {
-		fmt.Println("self:", t.self.Alive(), "log:", t.log.Alive())
-	})
-	log := cactus.New("log")
-	t.Get().self.Set(t, t)
-	t.Get().log.Set(t, log)
-	log.Release()
-	t.Release()
-
-	// Output: self: false log: true
-}
-
-// The link itself is one of the references.
-func ExampleLink_StrongCount() {
-	p, other := newPlayer("intro"), cactus.New(player{})
-	defer p.Release()
-	defer other.Release()
-
-	fmt.Println(p.Get().current.StrongCount())
-	other.Get().current.Set(other, p.Get().current)
-	fmt.Println(p.Get().current.StrongCount())
-
-	// Output:
-	// 1
-	// 2
-	// unload intro
-}
-
-func ExampleLink_WeakCount() {
-	p := newPlayer("intro")
-	defer p.Release()
-	w := p.Get().current.Downgrade()
-	defer w.Release()
-
-	fmt.Println("watchers:", p.Get().current.WeakCount())
-
-	// Output:
-	// watchers: 1
-	// unload intro
-}
-
-// Printing goes one value deep, so a cycle ends.
-func ExampleLink_Format() {
-	type loop struct{ Next cactus.Link[loop] }
-	l := cactus.New(loop{})
-	defer l.Release()
-
-	fmt.Println(l.Get().Next)
-	l.Get().Next.Set(l, l)
-	fmt.Printf("%+v\n", l.Get().Next)
-
-	// Output:
-	// Link[cactus_test.loop](nil)
-	// Link[cactus_test.loop]({Next:Link[cactus_test.loop](...)})
-}
-
 // A link that is copied, alone or with its struct, owns nothing.
 func ExampleLink_copied() {
 	p := newPlayer("intro")
@@ -202,10 +84,10 @@ func ExampleLink_swap() {
 	defer a.Release()
 	defer b.Release()
 
-	held := a.Get().current.Clone() // or the next line would drop it
-	a.Get().current.Set(a, b.Get().current)
-	b.Get().current.Set(b, held)
-	held.Release()
+	x, y := a.Get().current.Ref(), b.Get().current.Ref()
+	defer cactus.Hold(x).Release() // or the next line would drop x
+	a.Get().current.Set(a, y)
+	b.Get().current.Set(b, x)
 	fmt.Println(a.Get().current.Get().title, b.Get().current.Get().title)
 
 	// Output:

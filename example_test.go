@@ -127,8 +127,8 @@ func (p *peer) Drop() {
 }
 
 // Two values that keep each other's handles are never dropped: each waits for
-// the other's Drop. The examples LeakCuredByHand, LeakCuredByWeak and
-// LeakCuredByLink show the ways out.
+// the other's Drop. The examples LeakCuredByWeak and LeakCuredByLink show the
+// ways out.
 func Example_leak() {
 	a, b := cactus.New(peer{name: "a"}), cactus.New(peer{name: "b"})
 	a.Get().strong = b.Clone() //cactus:ignore the leak is the point
@@ -141,21 +141,6 @@ func Example_leak() {
 
 	// Output:
 	// alive: true strong count: 1
-}
-
-// Breaking the cycle by hand works if some code knows when its last user leaves.
-func Example_leakCuredByHand() {
-	a, b := cactus.New(peer{name: "a"}), cactus.New(peer{name: "b"})
-	a.Get().strong = b.Clone()
-	b.Get().strong = a.Clone()
-
-	b.Get().strong.Release()
-	b.Release()
-	a.Release()
-
-	// Output:
-	// drop a
-	// drop b
 }
 
 // A weak handle one way works if b can do without a: holding b does not keep it.

@@ -1,6 +1,7 @@
 package cactus_test
 
 import (
+	"bytes"
 	"fmt"
 	"io"
 	"strings"
@@ -40,4 +41,25 @@ func ExampleView_slice() {
 	// Output:
 	// body
 	// back to the pool
+}
+
+// A parser keeps one view of the input that is left, and shortens it in place. If
+// each step made a view of the last view, all of them would live until the end.
+func ExampleView_parser() {
+	input := cactus.NewWithDrop([]byte("GET /index.html HTTP/1.1"), func([]byte) { fmt.Println("recycle input") })
+	rest := cactus.View(input, input.Value())
+	defer rest.Release()
+	input.Release()
+
+	for len(rest.Value()) > 0 {
+		word, after, _ := bytes.Cut(rest.Value(), []byte(" "))
+		fmt.Printf("%s\n", word)
+		*rest.Get() = after // only the parser has a handle to this view
+	}
+
+	// Output:
+	// GET
+	// /index.html
+	// HTTP/1.1
+	// recycle input
 }

@@ -24,11 +24,7 @@ type Link[T any] struct{ linked[box[T]] }
 // target may be dead, and then even a dead owner may clear l.
 func (l *Link[T]) Set(owner Node, target Pointer[T]) {
 	var next *box[T]
-	switch target := target.(type) {
-	case nil:
-	case Ref[T]:
-		next = target.borrowed[0]
-	default:
+	if target != nil {
 		next = target.Ref().borrowed[0]
 	}
 	var peer *box[T] // the usual owner, which needs no dynamic call

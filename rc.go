@@ -92,8 +92,11 @@ func (r *Rc[T]) releaseSlow() {
 		r.handle[0], b.handles = nil, 0
 		if b.vertex == nil {
 			b.dropPlain(&graph.Plain)
-		} else if b.vertex.Unhold() {
-			b.collect(&graph.Plain)
+			return
+		}
+		tellUnheld(b.vertex)
+		if b.vertex.Unhold() && b.collect(&graph.Plain) {
+			b.dropPlain(&graph.Plain)
 		}
 	} else if r.handle[0] != nil {
 		r.surrender("Release").release(&graph.Plain)

@@ -154,8 +154,11 @@ func (b *box[T]) release(call *graph.Call) {
 	}
 	if b.vertex == nil {
 		b.dropPlain(call)
-	} else if b.vertex.Unhold() {
-		b.collect(call)
+		return
+	}
+	tellUnheld(b.vertex)
+	if b.vertex.Unhold() && b.collect(call) {
+		b.dropPlain(call)
 	}
 }
 
@@ -174,3 +177,10 @@ func (b *box[T]) empty() {
 // and there inlines only what this package's other functions use.
 func watched() bool { return track.On() }
 func listed() bool  { return track.Listed() }
+
+// tellUnheld comes before each Unhold.
+func tellUnheld(v *graph.Vertex) {
+	if watched() {
+		track.Unheld(v)
+	}
+}

@@ -23,9 +23,10 @@ type (
 	nowhere         = core.Nowhere
 )
 
-// ArcNode is a [Node] that is always nil.
+// ArcNode is a [Node] that is always nil. Few programs, if any, need it: start with
+// [Rc], [New] and [Link], or with package arc for values that goroutines share.
 //
-// Deprecated: Nothing uses it.
+// Deprecated: Nothing in this module uses it. It remains so that old code compiles.
 type ArcNode struct{ nowhere }
 
 // A Pointer is an Rc[T], a Link[T] or a Ref[T].

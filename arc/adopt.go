@@ -35,15 +35,17 @@ func tryAdopt(owner, child Node, asView bool) bool {
 	link := c.sealedLink()
 	defer link.unlock(link.join(o, c))
 	switch {
-	case owner.end().header != o.header, child.end().header != c.header, link.isLate(c):
+	case o.hasLeft(owner), c.hasLeft(child), link.isLate(c):
 		return false
 	case !o.HasValue():
 		panic(refusal(call, "owner", o, c))
 	}
-	if o.mustNotBeSealed(call, c); !link.fitsLocked(c) {
+	o.mustNotBeSealed(call, c)
+	if !link.fitsLocked(c) {
 		panic(refusal(call, role, c, o))
 	}
-	if link.giveLocked(o, c); asView {
+	link.giveLocked(o, c)
+	if asView {
 		o.ownBlock().setViewLocked()
 	}
 	return true

@@ -74,16 +74,16 @@ func (r Arc[T]) Clone() Arc[T] {
 // cloneSlow finishes or undoes a Clone that has left w.
 func (b *box[T]) cloneSlow(w word) {
 	switch {
-	case w.stage() == dead:
+	case w.isDead():
 		b.add(-oneHandle)
 		panic(core.Misuse(b, "Clone", misuse.ErrDropped))
 	case w < 0 && w.handles() > 0:
 		b.add(-oneHandle)
 		panic(misuse.Of[T]("Clone", misuse.ErrOverflow))
 	// What is left is a dying box, or a copy of a handle that has been released.
-	case w.stage() == plain:
+	case w.isPlain():
 		b.mark(dying)
-	case w.stage() == linked:
+	case w.isLinked():
 		b.locked(func(v *graph.Vertex) {
 			if b.Alive() {
 				v.Hold()

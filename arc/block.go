@@ -8,7 +8,9 @@ import (
 )
 
 // A block is the link block of one box. It is never reused, since a goroutine
-// that waits for its lock still points at it.
+// that waits for its lock still points at it. It points at its box, so it shares
+// no allocation with another box's block or with a domain: those would keep a
+// leaked value from the Go collector.
 type block struct {
 	graph.Vertex                       // guarded by domain
 	domain       *domain               // nil in a stub; see view.go
@@ -27,6 +29,17 @@ type extra struct {
 	handles atomic.Int64 // those that the Count has taken, and not yet begun to release
 }
 
+// A blockAndExtra saves an allocation for a block that is sure to need an extra.
+type blockAndExtra struct {
+	block block
+	extra extra
+}
+
+func (both *blockAndExtra) joined() *block {
+	both.block.extra.Store(&both.extra)
+	return &both.block
+}
+
 // needExtraLocked returns bl's extra, which it makes if there is none.
 func (bl *block) needExtraLocked() *extra {
 	x := bl.extra.Load()
@@ -37,9 +50,19 @@ func (bl *block) needExtraLocked() *extra {
 	return x
 }
 
+func (bl *block) isStub() bool { return bl.domain == nil }
+
+// unholdLocked is Unhold, of which it also tells the samplers.
+func (bl *block) unholdLocked() (orphan bool) {
+	if watched() {
+		track.Unheld(&bl.Vertex)
+	}
+	return bl.Unhold()
+}
+
 // ownBlock returns h's block, or nil if it has none or only a stub.
 func (h *header) ownBlock() *block {
-	if bl := h.block.Load(); bl != nil && bl.domain != nil {
+	if bl := h.block.Load(); bl != nil && !bl.isStub() {
 		return bl
 	}
 	return nil
@@ -92,30 +115,20 @@ func (d *domain) vertexLocked(h *header) *graph.Vertex {
 func join(a, b end) *domain {
 	for {
 		var d *domain
-		var forA, forB *block
 		switch x, y := a.ownBlock(), b.ownBlock(); {
 		case x != nil && y != nil:
-			if d = merge(x.domain, y.domain); a.block.Load() == x && b.block.Load() == y {
+			d = merge(x.domain, y.domain)
+			if a.block.Load() == x && b.block.Load() == y {
 				return d
 			}
 		case x != nil:
 			d = x.domain.lockRoot()
 		case y != nil:
 			d = y.domain.lockRoot()
-		case a.header == b.header:
-			first := new(struct {
-				block block
-				home  domain
-			})
-			d, forA = first.home.lockRoot(), &first.block
 		default:
-			first := new(struct {
-				blocks [2]block
-				home   domain
-			})
-			d, forA, forB = first.home.lockRoot(), &first.blocks[0], &first.blocks[1]
+			d = new(domain).lockRoot()
 		}
-		if d.admitLocked(a, forA) && d.admitLocked(b, forB) {
+		if d.admitLocked(a) && d.admitLocked(b) {
 			return d
 		}
 		d.mu.Unlock()
@@ -123,15 +136,17 @@ func join(a, b end) *domain {
 }
 
 // admitLocked gives e's box a block in the root d, unless it has one or is dead.
-// It reports false if another goroutine has just put it in another domain. bl is
-// memory for the block, or nil.
-func (d *domain) admitLocked(e end, bl *block) bool {
+// It reports false if another goroutine has just put it in another domain.
+func (d *domain) admitLocked(e end) bool {
 	old := e.block.Load()
-	if old != nil && old.domain != nil {
+	if old != nil && !old.isStub() {
 		return old.domain.root() == d
 	}
-	if bl == nil {
+	var bl *block
+	if old == nil {
 		bl = new(block)
+	} else {
+		bl = new(blockAndExtra).joined()
 	}
 	bl.domain = d
 	bl.Init(e.box)
@@ -142,7 +157,7 @@ func (d *domain) admitLocked(e end, bl *block) bool {
 	// reverse. So at least one of them sees the other.
 	for {
 		switch w := e.load(); {
-		case w.stage() == dead && old == nil:
+		case w.isDead() && old == nil:
 			e.block.Store(nil)
 		case !w.alive():
 			bl.SetDying()

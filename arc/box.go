@@ -40,7 +40,7 @@ func (h *header) swap(old, next word) bool {
 func (h *header) Alive() bool    { return h != nil && h.load().alive() }
 func (h *header) Handles() int   { return h.load().handles() }
 func (h *header) Weaks() int     { return h.load().weaks() }
-func (h *header) HasValue() bool { return h != nil && h.load().stage() != dead }
+func (h *header) HasValue() bool { return h != nil && !h.load().isDead() }
 
 func (h *header) weakCount() (n int) {
 	if h != nil {
@@ -53,7 +53,7 @@ func (h *header) strongCount() (n int) {
 	if !h.Alive() {
 		return 0
 	}
-	if w := h.load(); w.stage() == plain {
+	if w := h.load(); w.isPlain() {
 		return w.handles()
 	}
 	h.locked(func(v *graph.Vertex) {
@@ -70,7 +70,7 @@ func (h *header) raise(mustLive bool) error {
 	for {
 		w := h.load()
 		switch n := w.handles(); {
-		case w.stage() == dead, mustLive && !w.alive():
+		case w.isDead(), mustLive && !w.alive():
 			return misuse.ErrDropped
 		case n == 0 && w < 0:
 			// A release too many is about to be undone. Until then its -1 would hide
@@ -82,7 +82,7 @@ func (h *header) raise(mustLive bool) error {
 			if h.swap(w, w+oneHandle) {
 				return nil
 			}
-		case w.stage() == linked:
+		case w.isLinked():
 			if h.raiseFromZero() {
 				return nil
 			}
@@ -96,7 +96,7 @@ func (h *header) raise(mustLive bool) error {
 // happened to it while the call waited for the lock.
 func (h *header) raiseFromZero() (raised bool) {
 	if bl := h.lock(); bl != nil {
-		if w := h.load(); w.stage() == linked && w >= 0 && w.handles() == 0 && h.swap(w, w+oneHandle) {
+		if w := h.load(); w >= 0 && w.unhandled() && h.swap(w, w+oneHandle) {
 			bl.Hold()
 			raised = true
 		}

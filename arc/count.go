@@ -1,9 +1,10 @@
 package arc
 
 import (
-	"fmt"
-	"strings"
+	"context"
+	"errors"
 	"sync/atomic"
+	"unsafe"
 
 	"github.com/cactus-rc/cactus/internal/core"
 	"github.com/cactus-rc/cactus/internal/destructor"
@@ -24,7 +25,7 @@ import (
 // A *Count[T] is a [Pointer] to a *T, so it can be the owner or the target of a
 // [Link], and can be given to a [Cell], to [View], to [Seal] and to package inspect.
 // The value may then live by links or handles alone, with no reference of its own.
-// A life that needs none of that allocates nothing, unless a leak check is watching.
+// A life that needs none of that allocates nothing, unless a leak tool is watching.
 // The value is never unique: GetMut, TryUnwrap and IntoInner fail, and MakeMut panics.
 //
 // # The value's memory
@@ -45,17 +46,21 @@ import (
 // count on the new life, and nothing panics. An [Arc] would panic. And of two
 // goroutines that Retain a dead value at the same instant, only one is sure to panic.
 //
-// From Init until close, the Count points at its own value, and the Go runtime runs
-// no finalizer of a value that points at itself. So a [runtime.SetFinalizer] on the
-// value runs after close, but never for a value that has leaked, which then also
-// stays in memory. To find leaks, use inspect.ReportLeaks or [runtime.AddCleanup].
+// A Count holds Go pointers, so it must not lie in C memory or in an arena of bytes. It
+// also takes part in [reflect.DeepEqual], so two values may differ in their Counts alone.
+//
+// A [runtime.SetFinalizer] on the value runs after close, and also for a value that has
+// leaked. The exception is a leaked value that has had a Ref or a link in this life: it
+// and its box point at each other, and Go finalizes no such cycle, nor frees it. To find
+// leaks, use inspect.ReportLeaks or [runtime.AddCleanup].
 type Count[T any] struct {
 	// The box is made by the first Ref. All the references together are one handle to
 	// it. It stays, dead, until the next Init.
 	lazy[box[*T], Ref[*T]]
-	refs  int32 // atomic; an atomic.Int32 would keep Retain from inlining
-	value *T    // nil from just before close
-	close func(*T) error
+	refs  int32          // atomic; an atomic.Int32 would keep Retain from inlining
+	kind  closeKind      // says what close is
+	value *T             // nil from just before close
+	close unsafe.Pointer // nil from then too; atomic if it is a watch
 }
 
 type lazy[B any, R core.Node] = core.Lazy[B, R]
@@ -66,31 +71,45 @@ type lazy[B any, R core.Node] = core.Lazy[B, R]
 // called, but a DropOrder method counts. All that [cactus.Dropper] says of Drop holds
 // for close, and its error goes where [cactus.NewCloser] says.
 //
-// Init panics if v is nil, or if the close of an earlier life has yet to start.
-func (c *Count[T]) Init(v *T, close func(*T) error) {
-	if v == nil || c.value != nil || c.lazy[0].Load() != nil || track.Debug || watched() {
-		c.initSlow(v, close)
-		if track.Debug {
-			c.needBox().Book().Tally(false)
-		}
-		return
+// Init panics if v is nil, or if the close of an earlier life has yet to start. With
+// the build tag cactusdebug, it also panics if c is not inside *v.
+func (c *Count[T]) Init(v *T, close func(*T) error) { c.init(v, eraseFunc(close), plainClose) }
+
+// InitContext is [Count.Init] for a close function that takes a context. That is the
+// context of the CloseContext call that drops the value, whether on c or on whatever
+// has kept the value alive. Every other call passes [context.Background].
+func (c *Count[T]) InitContext(v *T, close func(*T, context.Context) error) {
+	c.init(v, eraseFunc(close), contextClose)
+}
+
+func (c *Count[T]) init(v *T, close unsafe.Pointer, kind closeKind) {
+	if v == nil || c.value != nil || c.lazy[0].Load() != nil || track.Debug {
+		c.prepare(v, kind)
 	}
-	c.value, c.close = v, close
+	c.value, c.close, c.kind = v, close, kind
+	if track.Debug || watched() {
+		if lot, wanted := track.Draw(); wanted || track.Debug {
+			c.beginWatch(lot)
+		}
+	}
 	atomic.StoreInt32(&c.refs, 1)
 }
 
-func (c *Count[T]) initSlow(v *T, close func(*T) error) {
+// prepare panics unless a life of v may start, and forgets the box of the last one.
+func (c *Count[T]) prepare(v *T, kind closeKind) {
 	switch {
 	case v == nil:
-		panic(misuse.Of[T]("Init", misuse.ErrNil))
+		panic(misuse.Of[T](kind.initName(), misuse.ErrNil))
+	case track.Debug && !c.isInside(v):
+		panic(misuse.Of[T](kind.initName(), misuse.ErrOutside))
 	case c.value != nil:
-		panic(misuse.Of[T]("Init", misuse.ErrInUse))
-	case c.lazy[0].Load() != nil:
-		c.lazy[0].Store(nil)
+		panic(misuse.Of[T](kind.initName(), misuse.ErrInUse))
 	}
-	c.value, c.close = v, close
-	atomic.StoreInt32(&c.refs, 1)
-	track.MadeCounted(func() track.Box { return c.needBox() })
+	c.lazy[0].Store(nil)
+}
+
+func (c *Count[T]) isInside(v *T) bool {
+	return uintptr(unsafe.Pointer(c))-uintptr(unsafe.Pointer(v)) < unsafe.Sizeof(*v)
 }
 
 // Retain makes one more reference. Something must keep the value alive during the
@@ -101,7 +120,7 @@ func (c *Count[T]) Retain() {
 		slowPath(func() { c.retainSlow(n) })
 	}
 	if track.Debug {
-		c.lazy[0].Load().Book().Tally(false)
+		c.book().Tally(false)
 	}
 }
 
@@ -131,7 +150,7 @@ func (c *Count[T]) retainSlow(n int32) {
 func (c *Count[T]) TryRetain() bool {
 	ok := c.tryRetain(maxCount)
 	if track.Debug && ok {
-		c.needBox().Book().Tally(false)
+		c.book().Tally(false)
 	}
 	return ok
 }
@@ -169,59 +188,89 @@ func (c *Count[T]) tryRetain(limit int32) bool {
 // value has.
 func (c *Count[T]) Release() {
 	if track.Debug {
-		if b := c.lazy[0].Load(); b != nil {
-			b.Book().Tally(true)
-		}
+		c.tallyRelease()
 	}
 	if n := atomic.AddInt32(&c.refs, -1); n <= 0 {
 		slowPath(func() { c.releaseLast(n) })
 	}
 }
 
-// releaseLast is releaseSlow, with a short way for a value that has no box.
+// releaseLast finishes or undoes a Release that has left n references.
 func (c *Count[T]) releaseLast(n int32) {
-	if n != 0 || c.lazy[0].Load() != nil || c.value == nil || c.close == nil {
+	if !c.closesAtOnce(n) {
 		c.releaseSlow("Release", n, &graph.Call{})
 		return
 	}
-	v := c.value
-	c.value = nil
-	if err := c.close(v); err != nil {
-		graph.Plain.Errors.Add(destructor.Named[T](err))
+	var err error
+	if e := c.endLife(); e.kind != plainClose || e.close == nil {
+		err = e.run(context.Background())
+	} else if err = restoreFunc[func(*T) error](e.close)(e.value); err != nil { // run, less a call
+		err = destructor.Named[T](err)
 	}
+	if err != nil {
+		graph.Plain.Errors.Add(err)
+	}
+}
+
+// closesAtOnce reports whether a release that has left n references was the last, of a
+// value that has no box.
+func (c *Count[T]) closesAtOnce(n int32) bool {
+	return n == 0 && c.lazy[0].Load() == nil && c.value != nil
 }
 
 // Close is [Count.Release], and returns the errors of all the values that this call
 // drops, joined. The result is nil if the value lives on.
 func (c *Count[T]) Close() (err error) {
 	if track.Debug {
-		if b := c.lazy[0].Load(); b != nil {
-			b.Book().Tally(true)
-		}
+		c.tallyRelease()
 	}
 	if n := atomic.AddInt32(&c.refs, -1); n <= 0 {
-		slowPath(func() { err = c.closeSlow(n) })
+		slowPath(func() { err = c.closeLast(context.Background(), "Close", n) })
 	}
 	return err
 }
 
-func (c *Count[T]) closeSlow(n int32) error {
-	call := graph.Call{Errors: destructor.Errors{Gather: true}}
+// CloseContext is [Count.Close], and passes ctx to each destructor that takes one among
+// all the values that this call drops: see [Count.InitContext] and [NewCloser].
+// A cancelled ctx stops no drop, and ctx is not kept after the call.
+func (c *Count[T]) CloseContext(ctx context.Context) (err error) {
+	if track.Debug {
+		c.tallyRelease()
+	}
+	if n := atomic.AddInt32(&c.refs, -1); n <= 0 {
+		slowPath(func() { err = c.closeLast(ctx, "CloseContext", n) })
+	}
+	return err
+}
+
+// closeLast is releaseLast for a call that returns the errors.
+func (c *Count[T]) closeLast(ctx context.Context, name string, n int32) error {
+	if !c.closesAtOnce(n) {
+		return c.closeSlow(ctx, name, n)
+	}
+	if err := c.endLife().run(ctx); err != nil {
+		return errors.Join(err)
+	}
+	return nil
+}
+
+func (c *Count[T]) closeSlow(ctx context.Context, name string, n int32) error {
+	call := graph.Closing(ctx)
 	defer call.Errors.Flush()
-	c.releaseSlow("Close", n, &call)
+	c.releaseSlow(name, n, &call)
 	return call.Errors.Take()
 }
 
-// releaseSlow finishes or undoes a release that has left n references.
+// releaseSlow finishes or undoes a release that has left n references, and that
+// does not close the value at once.
 func (c *Count[T]) releaseSlow(name string, n int32, call *graph.Call) {
 	switch b := c.lazy[0].Load(); {
 	case n < 0:
 		c.overRelease(name)
-	case b == nil && c.value != nil:
-		if err := c.runClose(); err != nil {
-			call.Errors.Add(err)
-		}
 	case b != nil && b.claimCountsHandle():
+		if w := c.watch(); w != nil {
+			w.probes.Unheld()
+		}
 		b.releaseIn(call)
 	default: // it has taken the reference of a Retain that is being refused
 		atomic.AddInt32(&c.refs, 1)
@@ -242,22 +291,15 @@ func (c *Count[T]) overRelease(call string) {
 
 // misuse returns the error for a call, with all that the build knows of this life.
 func (c *Count[T]) misuse(call string, cause error) error {
-	if b := c.lazy[0].Load(); track.Debug && b != nil {
-		cause = fmt.Errorf("%w\n%s", b.Book().Explain(cause), strings.Join(track.Tallies(b), "\n"))
+	if track.Debug {
+		if book := c.book(); book != nil {
+			cause = book.ExplainCount(cause)
+		}
 	}
 	return misuse.Of[T](call, cause)
 }
 
 func (c *Count[T]) references() int { return int(min(max(atomic.LoadInt32(&c.refs), 0), maxCount)) }
-
-func (c *Count[T]) runClose() error {
-	v := c.value
-	c.value = nil
-	if c.close == nil {
-		return nil
-	}
-	return destructor.Named[T](c.close(v))
-}
 
 // StrongCount returns the number of references, plus the value's handles and the
 // links to it. It is 0 before Init, and from the tombstone on.
@@ -271,6 +313,6 @@ func (c *Count[T]) StrongCount() int {
 // Ref returns a borrowed pointer to the value, from which Clone makes a handle and
 // Downgrade a weak one. The first Ref of a life allocates, as does its first link.
 //
-// Before Init and after the value's death, the Ref is dead. Inside close it may be
+// Before Init and after the value's death, the Ref is dead. Inside close it is
 // dead already, unless an earlier call has made a Ref, or a link from or to the value.
 func (c *Count[T]) Ref() Ref[*T] { return c.needBox().ref() }

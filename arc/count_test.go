@@ -13,6 +13,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/cactus-rc/cactus"
+	"github.com/cactus-rc/cactus/internal/testing/effort"
 	"github.com/cactus-rc/cactus/internal/track"
 )
 
@@ -239,6 +240,7 @@ func TestFinalizerRunsAfterClose(t *testing.T) {
 }
 
 func TestGoVetObjectsToACopiedCount(t *testing.T) {
+	effort.SkipUnlessFull(t)
 	out, err := exec.Command("go", "vet", "./testdata/copied").CombinedOutput()
 	require.Error(t, err)
 	require.Regexp(t, `copies lock value.*arc\.Count`, string(out))
@@ -327,5 +329,44 @@ func TestRefusedReleaseOfACountHurtsNoOther(t *testing.T) {
 			}
 			assert.Equal(t, 1, child.closes)
 		}
+	})
+}
+
+func TestDebugBuildRefusesTheCountOfAnotherValue(t *testing.T) {
+	if !track.Debug {
+		t.Skip("only cactusdebug looks")
+	}
+	var row [3]table
+	for _, wrong := range []*table{&row[0], &row[2], new(table)} {
+		require.EqualError(t, errorOfPanic(func() { row[1].refs.Init(wrong, nil) }),
+			"cactus: Init of arc.table: the count is not a field of the value")
+	}
+	row[1].refs.Init(&row[1], nil)
+	require.NoError(t, row[1].refs.Close())
+}
+
+func useTable(v *table) {
+	v.refs.Retain()
+	defer v.refs.Release()
+}
+
+func releaseWithoutRetain(v *table) { v.refs.Release() }
+
+func TestHistoryOfACountOutlivesTheClearingOfItsValue(t *testing.T) {
+	if !track.Debug {
+		t.Skip("only cactusdebug keeps a history")
+	}
+	withAndWithoutBox(t, func(t *testing.T, create func(func(*table) error) *table) {
+		v := create(func(v *table) error { *v = table{}; return nil })
+		useTable(v)
+		releaseWithoutRetain(v)
+		runtime.GC()
+		requireRefused(t, cactus.ErrOverRelease, "releaseWithoutRetain", v.refs.Release)
+		requireRefused(t, cactus.ErrDropped, "it died at", v.refs.Retain)
+		requireRefused(t, cactus.ErrDropped, "it died at", func() { Seal(&v.refs) })
+
+		v.refs.Init(v, nil)
+		*v = table{}
+		require.NotContains(t, errorOfPanic(v.refs.Release).Error(), "releaseWithoutRetain", "that was another life")
 	})
 }

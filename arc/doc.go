@@ -2,7 +2,9 @@
 // destructor runs exactly once, when its last user lets go, even if it is in a cycle.
 //
 // An [Arc] is a handle like the Rc of package cactus, whose documentation defines the
-// words used here. [Link], [Ref] and [Weak] work as they do there. This package adds:
+// words used here. [New] makes a value's first handle, and a [Link] is a field through
+// which one value keeps another alive, even in a cycle. [Ref], [Weak], [Hold] and
+// [Arc.CloseContext] also work as they do there. This package adds:
 //
 //   - [Count], a count inside the value, for code that counts by hand today;
 //   - [Cell], a variable that holds a handle, which goroutines read and replace;
@@ -20,7 +22,8 @@
 //
 // No user code runs under a lock of this package. A Drop that blocks delays only the
 // other values that the same call is dropping, and what those own. Only [Registry.Get]
-// waits for another goroutine's Drop.
+// waits for another goroutine's Drop. A Drop does run under any lock of yours that its
+// caller holds: to put it off until after the unlock, hold the value in a [Scope].
 //
 // In the terms of the Go memory model, every release of a value "synchronizes
 // before" its Drop, and before a successful [Arc.GetMut] or [Arc.TryUnwrap]. A
@@ -28,8 +31,9 @@
 // finds it there.
 //
 // Goroutines may call any methods at once, even on the same Link, Cell or Weak. The
-// exceptions are the methods that change a handle variable: Release, Close, Take,
-// MakeMut, TryUnwrap and IntoInner. So each goroutine needs its own handle, from Clone.
+// exceptions are the methods of a Scope, and those that change a handle variable:
+// Release, Close, CloseContext, Take, MakeMut, TryUnwrap and IntoInner. So each
+// goroutine needs its own handle, from Clone.
 //
 // The package does not guard the other fields of a value. A mutex inside the value
 // is fine, so long as whoever holds the mutex also holds a handle.

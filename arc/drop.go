@@ -1,6 +1,8 @@
 package arc
 
 import (
+	"context"
+
 	"github.com/cactus-rc/cactus/internal/core"
 	"github.com/cactus-rc/cactus/internal/destructor"
 	"github.com/cactus-rc/cactus/internal/graph"
@@ -26,41 +28,52 @@ func (b *box[T]) lostLastHandle(w word, call *graph.Call) {
 	case plain:
 		if bl := b.block.Load(); bl == nil {
 			b.dropPlain(call)
-		} else if bl.domain == nil {
+		} else if bl.isStub() {
 			b.dropView(bl, call)
 		} else {
 			b.locked(func(*graph.Vertex) {}) // lets the call that is giving it a block finish
 			b.dropPlain(call)
 		}
 	case linked:
-		b.unhold(call)
+		if b.unhold(call) {
+			b.dropPlain(call)
+		}
 	}
 }
 
 // unhold takes the lock and looks again: since its count fell to zero, the box
-// may have been upgraded, dropped, unwrapped or moved.
-func (h *header) unhold(call *graph.Call) {
+// may have been upgraded, dropped, unwrapped or moved. It leaves to dropPlain a box
+// that had a block only to be watched, so that watching takes no more stack.
+func (h *header) unhold(call *graph.Call) (isPlain bool) {
 	bl := h.lock()
 	if bl == nil {
-		return
+		return false
 	}
 	defer bl.domain.Unlock()
-	if h.load().unhandled() && bl.Unhold() {
+	switch {
+	case !h.load().unhandled() || !bl.unholdLocked():
+	case bl.extra.Load() == nil && bl.Unfollow():
+		h.add(dying - linked)
+		h.block.Store(nil)
+		return true
+	default:
 		call.Lock = bl.domain
 		bl.Collect(nil, call)
 	}
+	return false
 }
 
 // dropPlain drops a box that has no links, though it may get some meanwhile.
 func (b *box[T]) dropPlain(call *graph.Call) {
 	defer func() {
-		if b.mark(dead); b.block.Load() == nil {
+		b.mark(dead)
+		if b.block.Load() == nil {
 			b.empty()
 		} else {
 			b.buryPlain(recover(), call)
 		}
 	}()
-	if err := b.RunDrop(); err != nil {
+	if err := b.RunDrop(call.Context); err != nil {
 		call.Errors.Add(err)
 	}
 }
@@ -70,7 +83,8 @@ func (b *box[T]) dropPlain(call *graph.Call) {
 func (b *box[T]) buryPlain(panicked any, call *graph.Call) {
 	bl := b.lock()
 	if bl == nil {
-		if b.empty(); panicked != nil {
+		b.empty()
+		if panicked != nil {
 			panic(panicked)
 		}
 		return
@@ -100,23 +114,24 @@ func (b *box[T]) IsOrdered() (is, byType bool) { return destructor.IsOrdered(&b.
 
 func (b *box[T]) DropOrder() int { return destructor.Order(&b.value) }
 
-func (b *box[T]) RunDrop() error {
+func (b *box[T]) RunDrop(ctx context.Context) error {
 	isCloser := b.load()&closer != 0
 	if isCloser {
 		if x := b.extra(); x != nil && x.counted {
-			return x.count.runClose()
+			return x.count.runClose(ctx)
 		} else if x != nil && x.hadStub {
 			return nil
 		}
 	}
-	return destructor.Run(&b.value, b.drop, isCloser)
+	return destructor.Run(ctx, &b.value, b.drop, isCloser)
 }
 
 func (b *box[T]) Clear(stillOwned bool) {
 	b.mark(dead)
 	b.empty()
 	if x := b.block.Load().extra.Load(); x != nil {
-		if x.count = nil; track.Debug {
+		x.count = nil
+		if track.Debug {
 			x.sites.EndAll()
 		}
 		stillOwned = stillOwned || x.seal.Load().Links() > 0

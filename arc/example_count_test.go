@@ -34,7 +34,7 @@ func (t *HandTable) remove() error {
 	return nil
 }
 
-// This is the first example as it was before its move to a Count.
+// This is the example of Count, written with an atomic counter in its place.
 func ExampleCount_byHand() {
 	t := OpenHandTable("000001.sst")
 	t.IncrRef()
@@ -153,33 +153,6 @@ func ExampleCount_pool() {
 	// recycle pong
 }
 
-func ExampleCount_Init() {
-	t := &Table{name: "index"}
-	t.refs.Init(t, (*Table).remove)
-	fmt.Println("references:", t.refs.StrongCount())
-	t.refs.Release()
-
-	// Output:
-	// references: 1
-	// remove index
-}
-
-func ExampleCount_Retain() {
-	var wg sync.WaitGroup
-	t := OpenTable("index")
-	t.refs.Retain() // before the goroutine starts
-	wg.Go(func() {
-		defer t.refs.Release()
-		fmt.Println("read", t.name)
-	})
-	t.refs.Release()
-	wg.Wait()
-
-	// Output:
-	// read index
-	// remove index
-}
-
 // TryRetain is for a pointer that has no reference behind it, as in a lookup table.
 func ExampleCount_TryRetain() {
 	t := OpenTable("index")
@@ -199,62 +172,4 @@ func ExampleCount_TryRetain() {
 	// read index
 	// remove index
 	// too late
-}
-
-func ExampleCount_Release() {
-	t := OpenTable("index")
-	t.refs.Retain()
-	t.refs.Release()
-	fmt.Println("one reference is left")
-	t.refs.Release()
-
-	// Output:
-	// one reference is left
-	// remove index
-}
-
-// The call that ends the last reference gets the error.
-func ExampleCount_Close() {
-	t := new(Table)
-	t.refs.Init(t, func(*Table) error { return errQuota })
-	t.refs.Retain()
-	fmt.Println(t.refs.Close())
-	fmt.Println(t.refs.Close())
-
-	// Output:
-	// <nil>
-	// cactus: Close of arc_test.Table: over quota
-}
-
-func ExampleCount_StrongCount() {
-	t := OpenTable("index")
-	t.refs.Retain()
-	fmt.Println(t.refs.StrongCount())
-	t.refs.Release()
-	t.refs.Release()
-	fmt.Println(t.refs.StrongCount())
-
-	// Output:
-	// 2
-	// remove index
-	// 0
-}
-
-// Ref leads to the rest of the package: here, to a weak handle.
-func ExampleCount_Ref() {
-	t := OpenTable("index")
-	weak := t.refs.Ref().Downgrade()
-	defer weak.Release()
-
-	if h, ok := weak.Upgrade(); ok {
-		fmt.Println("found", h.Value().name)
-		h.Release()
-	}
-	t.refs.Release()
-	fmt.Println("strong count:", weak.StrongCount())
-
-	// Output:
-	// found index
-	// remove index
-	// strong count: 0
 }

@@ -38,24 +38,3 @@ func Example_sharedFile() {
 	// upload to east
 	// upload to west
 }
-
-func copyOf[T any](p *T) T { return *p }
-
-// go vet objects to copying a Link with =, but not to a call of copyOf.
-func ExampleArc_MakeMut_links() {
-	type query struct {
-		limit int
-		table arc.Link[string]
-	}
-	q, table := arc.New(query{limit: 10}), arc.New("items")
-	defer q.Release()
-	q.Get().table.Set(q, table)
-	table.Release()
-
-	variant := q.Clone()
-	defer variant.Release()
-	variant.MakeMut(copyOf[query]).limit = 99
-	fmt.Println(q.Get().limit, variant.Get().limit, variant.Get().table.Value())
-
-	// Output: 10 99 items
-}

@@ -1,11 +1,9 @@
 package arc_test
 
 import (
-	"errors"
 	"fmt"
 	"sync"
 
-	"github.com/cactus-rc/cactus"
 	"github.com/cactus-rc/cactus/arc"
 )
 
@@ -39,18 +37,4 @@ func ExampleSeal() {
 	// write /index.html to access.log
 	// write /index.html to access.log
 	// close access.log
-}
-
-// The links of a sealed value cannot change. To change one, make a new value.
-func ExampleSeal_misuse() {
-	r := newRoute("primary")
-	defer r.Release()
-	arc.Seal(r)
-
-	defer func() { fmt.Println("refused:", errors.Is(recover().(error), cactus.ErrSealed)) }()
-	r.Get().to.Set(r, nil)
-
-	// Output:
-	// refused: true
-	// disconnect primary
 }

@@ -65,17 +65,18 @@ type logger struct {
 }
 
 func rotate(l arc.Arc[logger], next arc.Arc[segment]) {
+	var later arc.Scope
+	defer later.Release() // the Drop runs here, after the Unlock
 	l.Get().mu.Lock()
-	old := l.Get().out.Clone() // so that Set drops nothing
+	defer l.Get().mu.Unlock()
+	later.Hold(&l.Get().out) // so that Set drops nothing
 	l.Get().out.Set(l, next)
 	l.Get().written = 0
-	l.Get().mu.Unlock()
-	old.Release() // the Drop runs here, outside the lock
 }
 
 // Set drops the old target before it returns. To keep that Drop out of a lock of
-// your own: clone, Set, unlock, release.
-func Example_dropOutsideLock() {
+// your own: hold the old target in a Scope that is released after the Unlock.
+func ExampleScope() {
 	l := arc.New(logger{})
 	defer l.Release()
 	for _, name := range []string{"monday.log", "tuesday.log"} {
@@ -89,4 +90,51 @@ func Example_dropOutsideLock() {
 	// archive monday.log
 	// writing to tuesday.log
 	// archive tuesday.log
+}
+
+// A Snapshot hides its handle from the users of its package.
+type Snapshot struct{ seg arc.Arc[segment] }
+
+func (s *Snapshot) Name() string     { return s.seg.Get().name }
+func (s *Snapshot) Clone() *Snapshot { return &Snapshot{s.seg.Clone()} }
+func (s *Snapshot) Close() error     { return s.seg.Close() }
+
+// A handle can be wrapped in a type of your own, whose second Close does nothing.
+func ExampleArc() {
+	first := &Snapshot{arc.New(segment{name: "000001.sst"})}
+	second := first.Clone()
+	fmt.Println(first.Close(), first.Close(), second.Name())
+	fmt.Println(second.Close())
+
+	// Output:
+	// <nil> <nil> 000001.sst
+	// unmap 000001.sst
+	// <nil>
+}
+
+// A version has adopted the segments that it lists.
+type version struct{ segments []arc.Ref[segment] }
+
+func newVersion(name string) arc.Arc[version] {
+	seg := arc.New(segment{name: name})
+	defer seg.Release()
+	v := arc.New(version{segments: []arc.Ref[segment]{seg.Ref()}})
+	arc.Adopt(v, seg)
+	return v
+}
+
+// Two versions share a segment, which goes with the later.
+func ExampleAdopt() {
+	old, next := newVersion("000001.sst"), arc.New(version{})
+	for _, seg := range old.Get().segments {
+		arc.Adopt(next, seg)
+		next.Get().segments = append(next.Get().segments, seg)
+	}
+	old.Release()
+	fmt.Println("the old version has gone")
+	next.Release()
+
+	// Output:
+	// the old version has gone
+	// unmap 000001.sst
 }

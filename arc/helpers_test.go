@@ -12,6 +12,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/cactus-rc/cactus/internal/core"
+	"github.com/cactus-rc/cactus/internal/graph"
 	"github.com/cactus-rc/cactus/internal/track"
 )
 
@@ -65,7 +67,19 @@ func eachKind(t *testing.T, f func(t *testing.T, create func(*atomic.Int32) Arc[
 			return a
 		})
 	})
+	t.Run("followed", func(t *testing.T) {
+		f(t, func(drops *atomic.Int32) Arc[item] {
+			a := newItem(drops)
+			core.BoxOf(a).WithVertex(func(v *graph.Vertex) { new(graph.Watch).Follow(v, idleFollower{}) })
+			return a
+		})
+	})
 }
+
+// An idleFollower watches a value as ReportLeaks does.
+type idleFollower struct{}
+
+func (idleFollower) Tombstoned() func() { return nil }
 
 // together runs each function on its own goroutine, and waits for them all.
 func together(fs ...func()) {

@@ -46,7 +46,7 @@ func (l *Link[T]) trySet(o end, target Pointer[T]) bool {
 		return l.trySetAny(o, target, next)
 	}
 	d := join(o, c)
-	if source, ok := target.(*Link[T]); ok && source.pointer[0].Load() != next || o.mayBeSealed() || c.mayBeSealed() {
+	if source, ok := target.(*Link[T]); ok && source.load() != next || o.mayBeSealed() || c.mayBeSealed() {
 		d.Unlock()
 		return false
 	}
@@ -56,7 +56,8 @@ func (l *Link[T]) trySet(o end, target Pointer[T]) bool {
 	return true
 }
 
-// trySetAny is trySet for all kinds of owner and target. next is what target has given.
+// trySetAny is trySet for all kinds of owner and target, and takes about a tenth
+// longer. next is what target has given.
 func (l *Link[T]) trySetAny(o end, target Pointer[T], next *box[T]) bool {
 	c := next.end()
 	o.mustNotBeSealed("Set", c)
@@ -66,7 +67,7 @@ func (l *Link[T]) trySetAny(o end, target Pointer[T], next *box[T]) bool {
 	link := c.sealedLink()
 	d := link.join(o, c)
 	defer link.unlock(d)
-	if source, ok := target.(*Link[T]); ok && source.pointer[0].Load() != next || link.isLate(c) {
+	if source, ok := target.(*Link[T]); ok && source.load() != next || link.isLate(c) {
 		return false
 	}
 	o.mustNotBeSealed("Set", c)
@@ -77,11 +78,6 @@ func (l *Link[T]) trySetAny(o end, target Pointer[T], next *box[T]) bool {
 // setLocked leaves in link any sealed link that is to end.
 func (l *Link[T]) setLocked(d *domain, o end, next *box[T], link *looseLink) {
 	old, c := l.pointer[0].Load(), next.end()
-	if old == nil && next != nil && o.HasValue() && link.fitsLocked(c) {
-		link.giveLocked(o, c)
-		l.pointer[0].Store(next)
-		return
-	}
 	if !o.HasValue() {
 		if next != nil || old.head().HasValue() {
 			panic(refusal("Set", "owner", o, c))
@@ -106,7 +102,7 @@ func (l *Link[T]) setLocked(d *domain, o end, next *box[T], link *looseLink) {
 	case old == nil || old.isForgotten():
 	case next == old:
 		holdsOld, isMade = owner.OwnsSealed(old.Seal()) || former != nil && owner.Owns(former), true
-	case old.mayBeSealed() && ended.takeLocked(owner, old.end()):
+	case ended.takeLocked(owner, old.end()):
 	case former == nil:
 		holdsOld = false
 	case next == nil || link.to != nil:
@@ -142,7 +138,7 @@ func (l *Link[T]) Get() *T { return l.pointer[0].Load().get("Get") }
 func (l *Link[T]) Value() T { return *l.pointer[0].Load().get("Value") }
 
 // Ref returns a borrowed pointer to the target, on the same terms as [Link.Get].
-func (l *Link[T]) Ref() Ref[T] { return l.pointer[0].Load().ref() }
+func (l *Link[T]) Ref() Ref[T] { return l.load().ref() }
 
 // Clone returns a new handle to the target, like [Arc.Clone]. Racing with Set, it
 // gives the old target or the new, alive. On the way it may hold the old one for
@@ -151,7 +147,7 @@ func (l *Link[T]) Clone() Arc[T] { return l.clone("Clone") }
 
 func (l *Link[T]) clone(call string) Arc[T] {
 	for {
-		b := l.pointer[0].Load()
+		b := l.load()
 		if b == nil {
 			return Arc[T]{}
 		}
@@ -189,10 +185,19 @@ func (l *Link[T]) WeakCount() int { return ask(l, (*header).weakCount) }
 func ask[T, A any](l *Link[T], question func(*header) A) A {
 	for {
 		b := l.pointer[0].Load()
-		if answer := question(b.head()); l.pointer[0].Load() == b {
+		answer := question(b.head())
+		if l.pointer[0].Load() == b {
 			return answer
 		}
 	}
 }
 
-func (l *Link[T]) end() end { return l.pointer[0].Load().end() }
+func (l *Link[T]) end() end { return l.load().end() }
+
+// load returns the target of l, which as a Node may be a nil pointer.
+func (l *Link[T]) load() *box[T] {
+	if l == nil {
+		return nil
+	}
+	return l.pointer[0].Load()
+}

@@ -5,6 +5,7 @@ package arc
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"math/rand/v2"
 	"runtime"
@@ -67,15 +68,30 @@ type closed struct{ *record }
 
 func (closed) Error() string { return "closed" }
 
-// count notes the arrival of each error in err.
-func count(err error) {
+// count notes the arrival of each error in err, and returns whose they are.
+func count(err error) (from []*record) {
 	if joined, ok := err.(interface{ Unwrap() []error }); ok {
 		for _, part := range joined.Unwrap() {
-			count(part)
+			from = append(from, count(part)...)
 		}
-	} else if r, ok := errors.AsType[closed](err); ok {
+	} else if r := (closed{}); errors.As(err, &r) {
 		r.reports.Add(1)
+		return []*record{r.record}
 	}
+	return from
+}
+
+// A closeCall is the context of one CloseContext.
+type closeCall struct {
+	context.Context
+	dropped []*record // not atomic: only the caller's goroutine may get the context
+}
+
+// closeWith requires that the context reaches just the values whose errors the call returns.
+func (w *world) closeWith(closeContext func(context.Context) error) {
+	call := &closeCall{Context: context.Background()}
+	failed := count(closeContext(call))
+	assert.True(w.t, slices.Equal(failed, call.dropped), "the context and the errors go different ways")
 }
 
 func (v *vertex) children() (all []*record) {
@@ -96,8 +112,13 @@ func (v *vertex) children() (all []*record) {
 func (v *vertex) DropOrder() int { return int(v.seed % 3) }
 
 // Close checks once-only and owners-first, and now and then does as a worker does.
-func (v *vertex) Close() error {
+func (v *vertex) Close(ctx context.Context) error {
 	t := v.world.t
+	if call, ok := ctx.(*closeCall); ok {
+		call.dropped = append(call.dropped, v.record)
+	} else {
+		assert.Equal(t, context.Background(), ctx)
+	}
 	assert.EqualValues(t, 1, v.closes.Add(1), "a value is dropped twice")
 	v.uses = [workers]int{}
 	a := v.world.newActor(-1, v.seed)
@@ -137,6 +158,8 @@ type actor struct {
 	rng      *rand.Rand
 	held     []Arc[*vertex]
 	retained []*vertex
+	scope    Scope
+	scoped   []*record // what scope holds
 	made     []*record
 }
 
@@ -195,6 +218,8 @@ func (a *actor) takeReference() *vertex {
 }
 
 func (a *actor) releaseAll() {
+	a.scoped = nil
+	a.guard(a.scope.Release)
 	for len(a.held) > 0 {
 		h := a.take()
 		a.guard(h.Release)
@@ -211,7 +236,7 @@ func (a *actor) create() Arc[*vertex] {
 		v, _ := a.pool.Get().(*vertex)
 		v = cmp.Or(v, new(vertex))
 		*v = vertex{record: r}
-		v.refs.Init(v, (*vertex).Close)
+		v.refs.InitContext(v, (*vertex).Close)
 		h = v.refs.Ref().Clone()
 		v.refs.Release()
 	} else {
@@ -254,6 +279,11 @@ func (a *actor) acquire() {
 		}
 	case 2, 3, 4:
 		a.hold(a.cells[a.rng.IntN(len(a.cells))].Load())
+	case 5:
+		if r := a.recent[a.rng.IntN(len(a.recent))].Load(); r != nil && a.scope.TryHold(r.ref) {
+			a.scoped = append(a.scoped, r)
+			a.hold(r.ref.Clone())
+		}
 	default:
 		if r := a.recent[a.rng.IntN(len(a.recent))].Load(); r != nil {
 			h, _ := r.weak.Upgrade()
@@ -263,19 +293,26 @@ func (a *actor) acquire() {
 }
 
 func (a *actor) letGo() {
+	if len(a.scoped) > 0 && a.rng.IntN(6) == 0 {
+		a.scoped = nil
+		a.closeWith(a.scope.CloseContext)
+		return
+	}
 	if len(a.retained) > 0 && a.rng.IntN(2) == 0 {
 		v := a.takeReference()
 		if a.rng.IntN(2) == 0 {
 			a.hold(v.refs.Ref().Clone())
 		}
-		count(v.refs.Close())
+		a.closeWith(v.refs.CloseContext)
 		return
 	}
 	h := a.take()
 	defer h.Release()
-	switch r := a.use(h).record; a.rng.IntN(5) {
+	switch r := a.use(h).record; a.rng.IntN(6) {
 	case 0:
 		count(h.Close())
+	case 4:
+		a.closeWith(h.CloseContext)
 	case 1:
 		if _, ok := h.TryUnwrap(); ok {
 			r.unwrapped = true
@@ -311,7 +348,7 @@ func (a *actor) change(h, other Arc[*vertex]) {
 			assert.True(a.t, Unadopt(h, old.ref), "an adoption is lost")
 		}
 	}
-	switch a.rng.IntN(16) {
+	switch a.rng.IntN(18) {
 	case 0:
 		a.hold(h.Clone())
 	case 1, 2, 3:
@@ -347,6 +384,17 @@ func (a *actor) change(h, other Arc[*vertex]) {
 		if a.rng.IntN(4) == 0 {
 			Seal(h)
 		}
+	case 15:
+		var n Node = h
+		if v.counted {
+			n = &v.refs
+		}
+		a.scope.Hold(n)
+		a.scoped = append(a.scoped, v.record)
+	case 16:
+		edit := Hold(link, &v.links[1-slot])
+		defer a.closeWith(edit.CloseContext)
+		link.Set(h, other)
 	default:
 		view := View(h, v)
 		a.guard(func() { link.Set(h, other) })
@@ -374,6 +422,7 @@ func (w *world) judge(actors []*actor, all []*record) (live []*record) {
 		for _, h := range a.held {
 			roots = append(roots, h.Value().record)
 		}
+		roots = append(roots, a.scoped...)
 		for _, v := range a.retained {
 			roots = append(roots, v.record)
 		}
@@ -420,7 +469,7 @@ func (w *world) judge(actors []*actor, all []*record) (live []*record) {
 }
 
 func TestConcurrentModel(t *testing.T) {
-	OnCloseError(count)
+	OnCloseError(func(err error) { count(err) })
 	defer OnCloseError(nil)
 	for seed := range uint64(rounds(24)) {
 		w := &world{t: t}

@@ -19,6 +19,7 @@ type Ref[T any] struct{ borrowed[box[T]] }
 // one as a [cactus.Node].
 type Node interface {
 	cactus.Node
+	holdable
 	end() end
 }
 
@@ -49,6 +50,16 @@ func endOf(n Node) end {
 		return end{}
 	}
 	return n.end()
+}
+
+// hasLeft reports whether n, which gave e, is a Link that has been set since. A Count
+// without a value gives another dead box each time, and that is no move.
+func (e end) hasLeft(n Node) bool {
+	if n.end().header == e.header {
+		return false
+	}
+	_, isCount := n.(counter)
+	return !isCount
 }
 
 // As returns a Ref to n's value if n is not nil and its value has exactly the

@@ -85,6 +85,21 @@ func (r *Registry[K, V]) Forget(key K) {
 	}
 }
 
+// CompareAndForget is [Registry.Forget] if key's value is still old, and reports
+// whether it was. So when many holders find one connection broken, the first forgets
+// it, and the others spare its successor. It returns false if old is nil.
+func (r *Registry[K, V]) CompareAndForget(key K, old Pointer[V]) bool {
+	b, _ := core.BoxOf(old).(*box[V])
+	if b == nil {
+		return false
+	}
+	e := r.keys().removeIf(key, b)
+	if e != nil {
+		e.unwatch(b)
+	}
+	return e != nil
+}
+
 // Len returns the number of keys whose value is open: from the return of open until
 // the key can be opened again.
 func (r *Registry[K, V]) Len() int {

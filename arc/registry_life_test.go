@@ -237,3 +237,50 @@ func TestSynctestSeesAnOpenThatWaitsForItself(t *testing.T) {
 		_, _ = s.Get(t.Context(), "a", func() (Arc[item], error) { return s.get(t, "a"), nil })
 	})
 }
+
+func TestCompareAndForgetSparesEveryOtherValue(t *testing.T) {
+	var s shelf
+	old, other := s.get(t, "a"), s.get(t, "b")
+	defer other.Release()
+	for _, wrong := range []Pointer[item]{other, nil, Arc[item]{}, new(Link[item]), (*Link[item])(nil)} {
+		require.False(t, s.CompareAndForget("a", wrong))
+	}
+	require.False(t, s.CompareAndForget("c", old))
+	require.Equal(t, 2, s.Len())
+	require.True(t, s.CompareAndForget("a", old.Ref()))
+	require.Equal(t, [2]int{1, 0}, [2]int{s.Len(), old.WeakCount()})
+
+	var next Arc[item]
+	finish := s.slowly(t, "a", s.create, func(h Arc[item], _ error) { next = h })
+	require.False(t, s.CompareAndForget("a", old), "during the open")
+	require.False(t, s.CompareAndForget("a", Arc[item]{}), "during the open")
+	require.Nil(t, finish())
+	defer next.Release()
+	require.False(t, s.CompareAndForget("a", old))
+	dead := old.Ref()
+	old.Release()
+	require.False(t, s.CompareAndForget("a", dead))
+	require.Equal(t, 2, s.Len())
+}
+
+func TestTenHoldersOfABrokenValueOpenOneMore(t *testing.T) {
+	for range rounds(200) {
+		var s shelf
+		var forgotten atomic.Int32
+		var handles [10]Arc[item]
+		var holders []func()
+		for i := range handles {
+			handles[i] = s.get(t, "a")
+			holders = append(holders, func() {
+				if s.CompareAndForget("a", handles[i]) {
+					forgotten.Add(1)
+				}
+				handles[i].Release()
+				handles[i] = s.get(t, "a")
+			})
+		}
+		together(holders...)
+		require.NoError(t, CloseAll(handles[:]))
+		require.Equal(t, [3]int32{1, 2, 2}, [3]int32{forgotten.Load(), s.opens.Load(), s.drops.Load()})
+	}
+}

@@ -47,6 +47,18 @@ func (t *keyTable[K, V]) remove(key K) (*entry[K, V], *box[V]) {
 	return e, e.box
 }
 
+// removeIf returns key's entry, which it removes, if that has the box b.
+func (t *keyTable[K, V]) removeIf(key K, b *box[V]) *entry[K, V] {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	e := t.entries[key]
+	if e == nil || e.box != b {
+		return nil
+	}
+	e.removeLocked()
+	return e
+}
+
 // enter returns key's entry, and its box or else a waiter for its open. If it returns
 // neither, the entry is new, and the caller must open it.
 func (t *keyTable[K, V]) enter(key K) (*entry[K, V], *box[V], *waiter) {
@@ -120,7 +132,8 @@ func (e *entry[K, V]) open(open func() (Arc[V], error)) (Arc[V], error) {
 		panic(misuse.Of[V]("Registry.Get", misuse.ErrDropped))
 	}
 	b.WithVertex(func(v *graph.Vertex) { e.watch.Start(v, e) })
-	if published = true; !e.publish(b) {
+	published = true
+	if !e.publish(b) {
 		e.unwatch(b)
 	}
 	return h, nil
@@ -174,7 +187,8 @@ func (e *entry[K, V]) removeLocked() {
 		t.open--
 	}
 	// A map never shrinks, and neither does its clone.
-	if delete(t.entries, e.key); len(t.entries) < t.peak/4 {
+	delete(t.entries, e.key)
+	if len(t.entries) < t.peak/4 {
 		t.entries, t.peak = maps.Collect(maps.All(t.entries)), len(t.entries)
 	}
 }

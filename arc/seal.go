@@ -38,7 +38,7 @@ func trySeal(n Node) bool {
 		return true
 	}
 	defer join(e, e).Unlock()
-	if n.end().header != e.header {
+	if e.hasLeft(n) {
 		return false
 	}
 	if !e.HasValue() {

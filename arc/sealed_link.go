@@ -37,7 +37,7 @@ func (l *looseLink) isLate(c end) bool { return l.to == nil && c.Seal() != nil }
 
 // fitsLocked reports whether c can take the link.
 func (l *looseLink) fitsLocked(c end) bool {
-	return c.load().stage() != dead && !l.overflow && (l.to != nil || c.block.Load().Adoptions() < maxCount)
+	return !c.load().isDead() && !l.overflow && (l.to != nil || c.block.Load().Adoptions() < maxCount)
 }
 
 // giveLocked makes the link from o to c, of whichever kind, which fitsLocked has allowed.
@@ -56,7 +56,8 @@ func (l *looseLink) takeLocked(owner *block, child end) bool {
 	if !owner.OwnsSealed(s) {
 		return false
 	}
-	if owner.UnadoptSealed(s); track.Debug {
+	owner.UnadoptSealed(s)
+	if track.Debug {
 		owner.needExtraLocked().sites.End(child.box.Book())
 	}
 	l.to = s

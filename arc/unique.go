@@ -1,6 +1,8 @@
 package arc
 
 import (
+	"cmp"
+
 	"github.com/cactus-rc/cactus/internal/core"
 	"github.com/cactus-rc/cactus/internal/graph"
 	"github.com/cactus-rc/cactus/internal/misuse"
@@ -30,7 +32,7 @@ func (b *box[T]) unique() (weaks int, ok bool) {
 		return 0, false
 	}
 	b.end().replaceStub() // or else a view would pass for a plain value
-	if w := b.load(); w.stage() != linked || !w.sole() {
+	if w := b.load(); !w.isLinked() || !w.sole() {
 		return w.weaks(), w.sole()
 	}
 	if bl := b.lock(); bl != nil {
@@ -61,7 +63,7 @@ func (h *header) vacate(accept func(word, *block) bool) (bl *block, ok bool) {
 		bl = h.lock()
 		ok = h.hasOnlyHandlesLocked(bl)
 		w := h.load()
-		if bl == nil && w.stage() == linked {
+		if bl == nil && w.isLinked() {
 			continue
 		}
 		ok = ok && w.sole() && accept(w, bl)
@@ -135,16 +137,23 @@ func (r *Arc[T]) unshare(clone func(*T) T) *T {
 // they cannot all be doubled.
 func (b *box[T]) copyLinks(to *box[T]) {
 	b.end().replaceStub()
-	for _, l := range b.copyUnsealedLinks(to) {
-		err := l.To.Add(l.Count)
-		if to != nil { // too late to refuse, and the count has room to spare
-			child := track.SealedChild(l)
-			to.WithVertex(func(*graph.Vertex) { to.ownBlock().adoptSealedLocked(l.To, l.Count, child) })
+	sealed := b.copyUnsealedLinks(to)
+	// All are counted before any is ended, since a target comes twice if it has links
+	// from before and after its Seal.
+	var err error
+	for _, l := range sealed {
+		err = cmp.Or(l.To.Add(l.Count), err)
+	}
+	for _, l := range sealed {
+		if to == nil {
+			l.To.End(l.Count, &graph.Call{})
 			continue
 		}
-		if l.To.End(l.Count, &graph.Call{}); err != nil {
-			panic(misuse.Of[T]("MakeMut", err))
-		}
+		child := track.SealedChild(l)
+		to.WithVertex(func(*graph.Vertex) { to.ownBlock().adoptSealedLocked(l.To, l.Count, child) })
+	}
+	if err != nil && to == nil { // or else it is too late to refuse, and the count has room to spare
+		panic(misuse.Of[T]("MakeMut", err))
 	}
 }
 
@@ -163,7 +172,7 @@ func (b *box[T]) copyUnsealedLinks(to *box[T]) (sealed []graph.SealedLink) {
 		if s := headerAt(l.Child).Seal(); s != nil {
 			sealed = append(sealed, graph.SealedLink{To: s, Count: l.Count})
 		} else if to != nil {
-			bl.domain.root().admitLocked(to.end(), nil)
+			bl.domain.root().admitLocked(to.end())
 			to.Vertex().Adopt(l.Child, l.Count)
 		}
 	}

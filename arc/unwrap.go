@@ -39,6 +39,10 @@ func (b *box[T]) unwrapLocked(bl *block) T {
 // IntoInner is [Arc.TryUnwrap] or else [Arc.Release], as one step. So r is nil
 // afterwards in any case. If every holder of a value that has no links calls
 // IntoInner, exactly one gets the value, even if they all call at once.
+//
+// A call that is about to become a holder counts as one. So if a [Cell.Load] of the
+// value is under way, even one that ends by returning another value, none may get
+// it, and it is dropped as usual.
 func (r *Arc[T]) IntoInner() (value T, ok bool) {
 	h, b := r.handle, core.Target(r.handle)
 	if b == nil {
@@ -49,9 +53,9 @@ func (r *Arc[T]) IntoInner() (value T, ok bool) {
 	var call graph.Call
 	switch w := b.add(-oneHandle); {
 	case w >= oneHandle:
-	case w >= 0 && w.stage() == linked:
+	case w >= 0 && w.isLinked():
 		return b.unwrapOrUnhold(&call)
-	case w >= 0 && w.stage() == plain && b.block.Load() == nil:
+	case w >= 0 && w.isPlain() && b.block.Load() == nil:
 		value, b.drop = b.value, func(T) {}
 		b.dropPlain(&call)
 		return value, true
@@ -73,7 +77,7 @@ func (b *box[T]) unwrapOrUnhold(call *graph.Call) (value T, ok bool) {
 	case bl.Handled() && b.hasOnlyHandlesLocked(bl) && !bl.AdoptsAny():
 		b.mark(dead)
 		return b.unwrapLocked(bl), true
-	case bl.Unhold():
+	case bl.unholdLocked():
 		call.Lock = bl.domain
 		bl.Collect(nil, call)
 	}

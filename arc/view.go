@@ -30,7 +30,8 @@ func View[T any](of Node, v T) Arc[T] {
 
 // setViewLocked follows a view's one link. A sealed link makes the view sealed.
 func (bl *block) setViewLocked() {
-	if bl.SetView(); bl.EverOwnedSealed() {
+	bl.SetView()
+	if bl.EverOwnedSealed() {
 		bl.sealLocked()
 	}
 }
@@ -56,7 +57,7 @@ func (h *header) viewSealed(of Node) bool {
 	if x == nil || x.seal.Load() == nil {
 		return false
 	}
-	if s := x.seal.Load(); s.Add(1) != nil || !viewed.HasValue() || of.end().header != viewed.header {
+	if s := x.seal.Load(); s.Add(1) != nil || !viewed.HasValue() || viewed.hasLeft(of) {
 		s.End(1, &graph.Call{})
 		return false
 	}
@@ -78,7 +79,7 @@ func (stub *block) viewedSeal() *graph.Seal { return stub.extra.Load().seal.Load
 
 // replaceStub gives e's box a block, if it has a stub.
 func (e end) replaceStub() {
-	if bl := e.block.Load(); bl != nil && bl.domain == nil {
+	if bl := e.block.Load(); bl != nil && bl.isStub() {
 		join(e, e).Unlock()
 	}
 }

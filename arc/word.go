@@ -27,8 +27,11 @@ const (
 	dead   = 3 << 31 // it has no value, yet or any more
 )
 
-func (w word) stage() word { return w & dead }
-func (w word) weaks() int  { return int(w & maxCount) }
+func (w word) stage() word    { return w & dead }
+func (w word) isPlain() bool  { return w.stage() == plain }
+func (w word) isLinked() bool { return w.stage() == linked }
+func (w word) isDead() bool   { return w.stage() == dead }
+func (w word) weaks() int     { return int(w & maxCount) }
 
 func (w word) handles() int {
 	switch n := int(w >> 33); {
@@ -40,10 +43,10 @@ func (w word) handles() int {
 	return 0 // a Release is about to report that it was one too many
 }
 
-func (w word) alive() bool { return w.stage() == linked || w.stage() == plain && w.handles() > 0 }
+func (w word) alive() bool { return w.isLinked() || w.isPlain() && w.handles() > 0 }
 
 // sole reports whether the box is alive, with exactly one handle.
 func (w word) sole() bool { return w&dying == 0 && w.handles() == 1 }
 
 // unhandled reports whether the box is linked and alive, with no handle.
-func (w word) unhandled() bool { return w.stage() == linked && w.handles() == 0 }
+func (w word) unhandled() bool { return w.isLinked() && w.handles() == 0 }

@@ -2,45 +2,50 @@ package arc
 
 import (
 	"bytes"
-	"encoding/json"
-	"fmt"
+	"io/fs"
 	"os"
 	"os/exec"
+	"path"
 	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
+
+	"github.com/cactus-rc/cactus/internal/testing/effort"
 )
 
 // Some races need a goroutine to stop between two instructions, which a busy
 // machine may not bring about in minutes. So the tests run again, on one thread,
 // against a copy of the library that imports testdata/atomic for sync/atomic.
+// An overlay would not do: the go command refuses one for the module cache.
 func TestWithAYieldAtEveryAtomic(t *testing.T) {
-	var names []string
-	for _, pattern := range []string{"*.go", "../internal/core/*.go", "../internal/graph/*.go"} {
-		found, err := filepath.Glob(pattern)
-		require.NoError(t, err)
-		names = append(names, found...)
-	}
-	dir, copies := t.TempDir(), map[string]string{}
-	for _, name := range names {
-		text, err := os.ReadFile(name)
-		require.NoError(t, err)
-		if before, after, ok := bytes.Cut(text, []byte(`"sync/atomic"`)); ok && !strings.HasSuffix(name, "_test.go") {
-			copies[name] = filepath.Join(dir, fmt.Sprint(len(copies), ".go"))
-			text = slices.Concat(before, []byte(`"github.com/cactus-rc/cactus/arc/testdata/atomic"`), after)
-			require.NoError(t, os.WriteFile(copies[name], text, 0o600))
+	effort.SkipUnlessFull(t)
+	module, dir, changed := os.DirFS(".."), t.TempDir(), 0
+	require.NoError(t, fs.WalkDir(module, ".", func(name string, _ fs.DirEntry, err error) error {
+		if err != nil || !slices.Contains([]string{".go", ".mod", ".sum"}, path.Ext(name)) {
+			return err
 		}
-	}
-	require.NotEmpty(t, copies)
-	overlay, err := json.Marshal(map[string]map[string]string{"Replace": copies})
-	require.NoError(t, err)
-	path := filepath.Join(dir, "overlay.json")
-	require.NoError(t, os.WriteFile(path, overlay, 0o600))
+		text, err := fs.ReadFile(module, name)
+		require.NoError(t, err)
+		if before, after, ok := bytes.Cut(text, []byte(`"sync/atomic"`)); ok && mustYield(name) {
+			text = slices.Concat(before, []byte(`"github.com/cactus-rc/cactus/arc/testdata/atomic"`), after)
+			changed++
+		}
+		name = filepath.Join(dir, name)
+		require.NoError(t, os.MkdirAll(filepath.Dir(name), 0o700))
+		return os.WriteFile(name, text, 0o600)
+	}))
+	require.Positive(t, changed)
 
-	out, err := exec.Command("go", "test", "-overlay="+path, "-vet=off", "-count=1", "-short", "-cpu=1", "-timeout=5m",
-		"-run=^Test", "-skip=^"+t.Name()+"$", ".").CombinedOutput()
+	// With -trimpath the build cache serves each new copy.
+	cmd := exec.Command("go", "test", "-trimpath", "-vet=off", "-count=1", "-short", "-cpu=1", "-timeout=5m", "-run=^Test", "./arc")
+	cmd.Dir, cmd.Env = dir, append(os.Environ(), "GOWORK=off", "PWD="+dir)
+	out, err := cmd.CombinedOutput()
 	require.NoError(t, err, "%s", out)
+}
+
+func mustYield(file string) bool {
+	return slices.Contains([]string{"arc", "internal/core", "internal/graph"}, path.Dir(file)) && !strings.HasSuffix(file, "_test.go")
 }

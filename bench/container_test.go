@@ -88,7 +88,8 @@ func empty(b *testing.B, prepare func(all []cactus.Rc[resource]), remove func(h 
 				}
 				drops = 0
 				b.StartTimer()
-				if remove(h); drops != n {
+				remove(h)
+				if drops != n {
 					b.Fatalf("%d drops, want %d", drops, n)
 				}
 				h.Release()

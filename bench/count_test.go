@@ -1,6 +1,7 @@
 package bench
 
 import (
+	"context"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -77,6 +78,58 @@ func BenchmarkArcCountPooled(b *testing.B) {
 			p.Ref()
 			p.Free()
 			p.Free()
+		}
+	})
+}
+
+func (p *pooledCount) recycleContext(context.Context) error {
+	countPool.Put(p)
+	return nil
+}
+
+// BenchmarkArcCountContext sets InitContext and CloseContext beside Init and Close.
+func BenchmarkArcCountContext(b *testing.B) {
+	ctx := b.Context()
+	together(b, "cactus", func(n int) {
+		for range n {
+			p := countPool.Get().(*pooledCount)
+			p.refs.InitContext(p, (*pooledCount).recycleContext)
+			_ = p.refs.CloseContext(ctx)
+		}
+	})
+	together(b, "plain", func(n int) {
+		for range n {
+			p := countPool.Get().(*pooledCount)
+			p.refs.Init(p, (*pooledCount).recycle)
+			_ = p.refs.Close()
+		}
+	})
+}
+
+type linkedCount struct {
+	refs arc.Count[linkedCount]
+	next arc.Link[*linkedCount]
+}
+
+// BenchmarkArcCountFirstLink is the life of two counted values, one of which owns the
+// other. Its peer is the same with two Arcs.
+func BenchmarkArcCountFirstLink(b *testing.B) {
+	together(b, "cactus", func(n int) {
+		for range n {
+			x, y := new(linkedCount), new(linkedCount)
+			x.refs.Init(x, nil)
+			y.refs.Init(y, nil)
+			x.next.Set(&x.refs, &y.refs)
+			y.refs.Release()
+			x.refs.Release()
+		}
+	})
+	together(b, "arc", func(n int) {
+		for range n {
+			x, y := arc.New(arcPeer{}), arc.New(arcPeer{})
+			x.Get().peer.Set(x, y)
+			y.Release()
+			x.Release()
 		}
 	})
 }

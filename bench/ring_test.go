@@ -123,22 +123,24 @@ func BenchmarkQueue(b *testing.B) {
 
 // BenchmarkMemory reports the bytes that a node in a doubly linked ring costs
 // beyond its value.
+// bytesEach returns the heap that build leaves in use until end, for each of n nodes.
+func bytesEach(n int, build func() (end func())) float64 {
+	var before, after runtime.MemStats
+	runtime.GC()
+	runtime.ReadMemStats(&before)
+	end := build()
+	runtime.GC()
+	runtime.ReadMemStats(&after)
+	end()
+	return (float64(after.HeapAlloc) - float64(before.HeapAlloc)) / float64(n)
+}
+
 func BenchmarkMemory(b *testing.B) {
 	const n = 100_000
-	inUse := func(build func() (keep func())) float64 {
-		var before, after runtime.MemStats
-		runtime.GC()
-		runtime.ReadMemStats(&before)
-		keep := build()
-		runtime.GC()
-		runtime.ReadMemStats(&after)
-		keep()
-		return (float64(after.HeapAlloc) - float64(before.HeapAlloc)) / n
-	}
 	b.Run(named(n, "cactus"), func(b *testing.B) {
 		for b.Loop() {
-			linked := inUse(func() func() { r := newRing(n); return r.Release })
-			plain := inUse(func() func() { r := newBareRing(n, nil); return func() { runtime.KeepAlive(r) } })
+			linked := bytesEach(n, func() func() { r := newRing(n); return r.Release })
+			plain := bytesEach(n, func() func() { r := newBareRing(n, nil); return func() { runtime.KeepAlive(r) } })
 			b.ReportMetric(linked-plain, "B/node")
 		}
 	})

@@ -22,8 +22,6 @@ func sizes(shape shapes.Shape) []int {
 	switch {
 	case shape.Dense:
 		return []int{10, 100, 300}
-	case shape.Linear:
-		return []int{1e3, 1e5}
 	case shape.Name == "step/ring":
 		return []int{1e3, 1e4, 1e5, 1e6}
 	case shape.Name == "life/chain", shape.Name == "life/double_ring":
@@ -38,7 +36,8 @@ func BenchmarkShape(b *testing.B) {
 		for _, n := range sizes(shape) {
 			run := func(peer string, f func(*testing.B)) { b.Run(shape.Name+"/"+named(n, peer), f) }
 			run("cactus", func(b *testing.B) {
-				if timeShape(b, shape, n, nil); heap.Live != 0 {
+				timeShape(b, shape, n, nil)
+				if heap.Live != 0 {
 					b.Fatalf("%d nodes leaked", heap.Live)
 				}
 			})

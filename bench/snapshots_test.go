@@ -80,7 +80,8 @@ func (v *countedVersion) readAt(p []byte, off int64) (n int, err error) {
 			continue
 		}
 		read, err := data.ReadAt(p[n:], off)
-		if n += read; !errors.Is(err, io.EOF) {
+		n += read
+		if !errors.Is(err, io.EOF) {
 			return n, err
 		}
 		off = 0

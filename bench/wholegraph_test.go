@@ -83,10 +83,12 @@ func TestWholeGraphDropsARingWithItsLastHandle(t *testing.T) {
 	a, b := g.New(), g.New()
 	g.Set(a, 0, b)
 	g.Set(b, 0, a)
-	if g.Release(a); g.live != 2 {
+	g.Release(a)
+	if g.live != 2 {
 		t.Fatalf("%d alive while one is held, want 2", g.live)
 	}
-	if g.Release(b); g.live != 0 {
+	g.Release(b)
+	if g.live != 0 {
 		t.Fatalf("%d alive after the last release", g.live)
 	}
 }

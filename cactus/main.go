@@ -1,21 +1,16 @@
-// Cactus checks programs that use package github.com/cactus-rc/cactus.
-//
-// Usage:
-//
-//	cactus vet [-fix] [flags] [packages]
-//	go vet -vettool=$(which cactus) [packages]
-//
-// Both forms run the analyzer of package github.com/cactus-rc/cactus/vet, and
-// exit with status 1 if it finds something. The flags are those of go vet.
 package main
 
 import (
+	"crypto/rand"
+	"crypto/sha256"
 	"errors"
+	"flag"
 	"fmt"
+	"go/version"
 	"os"
 	"os/exec"
+	"runtime"
 	"slices"
-	"strconv"
 	"strings"
 
 	"golang.org/x/tools/go/analysis/unitchecker"
@@ -37,7 +32,7 @@ The exit status is 1 if there are findings.
 
 Flags:
 
-	-fix        apply the suggested fixes, then report what is left
+	-fix        apply the suggested fixes, then report what is left (needs Go 1.26)
 	-fix -diff  print the suggested fixes as a diff, and change nothing
 	-json       print the findings as JSON, and exit with status 0
 	-tags list  set build tags; the other flags of go vet work too
@@ -56,6 +51,7 @@ func main() {
 	case args[0] == "vet":
 		os.Exit(runVet(args[1:]))
 	case isFromGoVet(args):
+		flag.String(selectionFlag, "", "for internal use")
 		unitchecker.Main(vet.Analyzer)
 	default:
 		fmt.Fprintf(os.Stderr, "cactus: unknown command %q\n\n%s", args[0], usage)
@@ -68,72 +64,81 @@ func isFromGoVet(args []string) bool {
 	return args[0] == "-V=full" || args[0] == "-flags" || strings.HasSuffix(args[len(args)-1], ".cfg")
 }
 
-// flagValue returns what arg sets the named flag to, and whether it sets it.
-func flagValue(arg, name string) (value string, ok bool) {
-	flag, value, hasValue := strings.Cut(arg, "=")
-	if !hasValue {
-		value = "true"
-	}
-	return value, flag == "-"+name || flag == "--"+name
-}
-
-// isOn reports whether args leave the named boolean flag true.
-func isOn(args []string, name string) (on bool) {
-	for _, arg := range args {
-		if value, ok := flagValue(arg, name); ok {
-			on, _ = strconv.ParseBool(value) // go vet reports a bad one
-		}
-	}
-	return on
-}
-
 // runVet runs "cactus vet" and returns its exit status.
 func runVet(args []string) int {
-	status := goVet(args)
-	if status != 0 || !isOn(args, "fix") || isOn(args, "diff") || isOn(args, "json") {
-		return status
+	n := lenOfFlag(args, "C")
+	g := goCommand{chdir: args[:n]}
+	args = args[n:]
+	release := g.release()
+	if isOn(args, "fix") && release != "" && version.Compare(release, "go1.26") < 0 {
+		fmt.Fprintf(os.Stderr, "cactus: -fix needs Go 1.26 or later, and the go command is %s\n", release)
+		return 2
 	}
-	// With -fix, go vet says nothing of the findings that have no fix.
-	status = goVet(slices.DeleteFunc(args, func(arg string) bool {
-		_, ok := flagValue(arg, "fix")
-		return ok
-	}))
-	if status == 1 {
-		fmt.Fprintln(os.Stderr, "cactus: -fix left these: it makes only fixes that are sure, and none in a cgo or generated file")
+	args = append([]string{"-" + selectionFlag + "=" + g.selection(args)}, args...)
+	status := g.vet(args)
+	if status == 0 && isOn(args, "fix") && !isOn(args, "diff") && !isOn(args, "json") {
+		// With -fix, go vet says nothing of the findings that have no fix.
+		status = g.vet(without(args, "fix"))
+		if status == 1 {
+			fmt.Fprintln(os.Stderr, "cactus: -fix left these: it makes only fixes that are sure, and none in a cgo or generated file")
+		}
+	}
+	if built := releaseOf(runtime.Version()); status == 1 && built != "" && version.Compare(built, release) < 0 {
+		fmt.Fprintf(os.Stderr, "cactus: this command was built with %s and may be unable to read the packages of %s; install it again with %[2]s\n", built, release)
 	}
 	return status
 }
 
-// goVet runs go vet with this program as its tool, which brings build flags and
-// the build cache, and makes the two ways to run the checks agree.
-func goVet(args []string) int {
+// A goCommand runs go.
+type goCommand struct {
+	chdir []string // the flag -C dir, if any, which go wants before all others
+}
+
+func (g goCommand) command(verb string, args ...string) *exec.Cmd {
+	return exec.Command("go", slices.Concat([]string{verb}, g.chdir, args)...)
+}
+
+// release returns the release of the toolchain that go chooses, or "" if that is not known.
+func (g goCommand) release() string {
+	out, _ := g.command("env", "GOVERSION").Output() // go vet will report what is wrong
+	return releaseOf(string(out))
+}
+
+// releaseOf returns "go1.26" for a version such as "go1.26.8 X:jsonv2", and "" for what is no version.
+func releaseOf(v string) string {
+	v, _, _ = strings.Cut(strings.TrimSpace(v), " ")
+	return version.Lang(v)
+}
+
+// selectionFlag does nothing but enter the keys of go vet's cache. Those do not tell a package
+// that was checked from one that was read as a dependency, for which nothing is reported.
+const selectionFlag = "selection"
+
+// selection returns a word that differs for each set of packages that args may ask for.
+func (g goCommand) selection(args []string) string {
+	args = without(args, "fix", "diff", "json", "c") // go list takes the other flags
+	packages, err := g.command("list", append([]string{"-e", "-find"}, args...)...).Output()
+	if err != nil {
+		return rand.Text()
+	}
+	return fmt.Sprintf("%x", sha256.Sum256(packages))
+}
+
+// vet runs go vet with this program as its tool, which brings build flags and the build cache.
+func (g goCommand) vet(args []string) (status int) {
 	self, err := os.Executable()
 	if err == nil {
-		n := lenOfChdir(args)
-		cmd := exec.Command("go", slices.Concat([]string{"vet"}, args[:n], []string{"-vettool=" + self}, args[n:])...)
+		cmd := g.command("vet", append([]string{"-vettool=" + self}, args...)...)
 		cmd.Stdout, cmd.Stderr = os.Stdout, os.Stderr
 		err = cmd.Run()
 	}
-	if exit, ok := errors.AsType[*exec.ExitError](err); ok && exit.Exited() {
+	var exit *exec.ExitError
+	if errors.As(err, &exit) && exit.Exited() {
 		return exit.ExitCode()
 	}
 	if err != nil {
 		fmt.Fprintf(os.Stderr, "cactus: cannot run go vet: %v\n", err)
 		return 2
-	}
-	return 0
-}
-
-// lenOfChdir returns how many of args are a leading -C dir, which go wants before any other flag.
-func lenOfChdir(args []string) int {
-	if len(args) == 0 {
-		return 0
-	}
-	switch _, ok := flagValue(args[0], "C"); {
-	case ok && strings.Contains(args[0], "="):
-		return 1
-	case ok:
-		return min(2, len(args))
 	}
 	return 0
 }

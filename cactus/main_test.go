@@ -2,14 +2,18 @@ package main
 
 import (
 	"fmt"
+	"go/build"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/cactus-rc/cactus/internal/testing/effort"
 )
 
 const store = `package store
@@ -56,7 +60,7 @@ func newModule(t *testing.T) string {
 	require.NoError(t, err)
 	dir := t.TempDir()
 	for name, text := range map[string]string{
-		"go.mod": fmt.Sprintf("module example.com/app\ngo 1.26.0\nrequire %[1]s v0.0.0\nreplace %[1]s => %q\n",
+		"go.mod": fmt.Sprintf("module example.com/app\ngo 1.25.0\nrequire %[1]s v0.0.0\nreplace %[1]s => %q\n",
 			"github.com/cactus-rc/cactus", root),
 		"app.go":         leaky,
 		"tagged.go":      tagged,
@@ -80,6 +84,7 @@ func run(t *testing.T, dir, program string, args ...string) (output string, stat
 }
 
 func TestCommand(t *testing.T) {
+	effort.SkipUnlessFull(t)
 	cactus := filepath.Join(t.TempDir(), "cactus.exe")
 	output, status := run(t, ".", "go", "build", "-buildvcs=false", "-o", cactus, ".")
 	require.Zero(t, status, output)
@@ -109,6 +114,37 @@ func TestCommand(t *testing.T) {
 			assert.NotContains(t, output, "kept")
 			assert.Equal(t, test.status, status)
 		})
+	}
+
+	t.Run("a dependency is checked when it is asked for", func(t *testing.T) {
+		module := newModule(t)
+		write(t, filepath.Join(module, "app.go"), "package app\nimport _ \"example.com/app/store\"\n")
+		write(t, filepath.Join(module, "store", "store.go"), store+"func Lose() { cactus.New(4) }\n")
+		expect := func(status int, args ...string) {
+			t.Helper()
+			output, got := run(t, module, cactus, append([]string{"vet"}, args...)...)
+			assert.Equal(t, status, got, output)
+			assert.Equal(t, status, strings.Count(output, "is discarded"), output)
+		}
+		expect(0, ".")
+		expect(1, "./store")
+		expect(1, "-C", "store", ".")
+		expect(0, ".")
+
+		// One pattern may come to match more.
+		goMod := filepath.Join(module, "go.mod")
+		plain := read(t, goMod)
+		write(t, goMod, plain+"ignore ./store\n")
+		expect(0, "./...")
+		write(t, goMod, plain)
+		expect(1, "./...")
+	})
+
+	if !slices.Contains(build.Default.ReleaseTags, "go1.26") {
+		output, status := run(t, module, cactus, "vet", "-fix", "./...")
+		assert.Equal(t, "cactus: -fix needs Go 1.26 or later, and the go command is go1.25\n", output)
+		assert.Equal(t, 2, status)
+		return
 	}
 
 	t.Run("fix", func(t *testing.T) {

@@ -12,8 +12,9 @@ import (
 
 // A leak is a value that is alive at the end of a check.
 type leak struct {
-	box  track.Box
-	site site
+	box    track.Box
+	site   site
+	serial uint64 // see birth
 }
 
 type origin struct {
@@ -28,9 +29,11 @@ func (o origin) compare(p origin) int {
 // A group is leaks of one origin. It gets one entry in the report.
 type group struct {
 	origin
-	boxes []track.Box
-	sites []site // by box
-	owned int    // other leaks that they keep alive
+	boxes   []track.Box
+	sites   []site   // by box
+	owned   int      // other leaks that they keep alive
+	newest  uint64   // the greatest serial
+	holders []origin // of other leaks, which may have references to these
 }
 
 func (g group) size() int { return len(g.boxes) + g.owned }
@@ -41,7 +44,7 @@ func byOrigin(leaks []leak) (groups []group) {
 	for _, l := range leaks {
 		o := origin{l.box.Type(), places.Of(l.site.Value())}
 		g := found[o]
-		found[o] = group{origin: o, boxes: append(g.boxes, l.box), sites: append(g.sites, l.site)}
+		found[o] = group{origin: o, boxes: append(g.boxes, l.box), sites: append(g.sites, l.site), newest: max(g.newest, l.serial)}
 	}
 	for _, o := range slices.SortedFunc(maps.Keys(found), origin.compare) {
 		groups = append(groups, found[o])
@@ -52,7 +55,7 @@ func byOrigin(leaks []leak) (groups []group) {
 // A suspect is a copy of what is known of a leak. Other goroutines may still be
 // changing the graph of an Arc, so a report reads each box once.
 type suspect struct {
-	site        site
+	leak
 	handles     int // besides the references
 	references  int
 	sealedLinks int // those to it whose owners are no suspects
@@ -65,7 +68,7 @@ type suspects map[track.Box]*suspect
 func examine(leaks []leak) suspects {
 	all := make(suspects, len(leaks))
 	for _, l := range leaks {
-		all[l.box] = &suspect{site: l.site}
+		all[l.box] = &suspect{leak: l}
 	}
 	for box, s := range all {
 		var sealed []graph.SealedLink
@@ -103,7 +106,7 @@ func (left suspects) blame(isCause func(track.Box, *suspect) bool) []group {
 	removed := suspects{}
 	for box, s := range left {
 		if isCause(box, s) {
-			causes, removed[box] = append(causes, leak{box, s.site}), s
+			causes, removed[box] = append(causes, s.leak), s
 			delete(left, box)
 		}
 	}

@@ -1,9 +1,3 @@
-// Package cactustest fails tests that leak values of package cactus or arc.
-//
-// Call [CheckLeaks] at the start of a test, or [CheckMain] in TestMain. Both
-// work under a plain "go test", and report the type of each leaked value and
-// the line that made it. With -tags cactusdebug they also name the New, Clone
-// or Upgrade of each handle that was never released, and its callers.
 package cactustest
 
 import (
@@ -17,9 +11,10 @@ import (
 //
 // Call it first: the check then runs after the test's deferred calls, its
 // subtests and its other Cleanup functions. If values are left, it gives other
-// goroutines half a second to release them. A subtest may have a check of its
-// own. Values made before the call or inside [Exempt] are not checked, and
-// neither are weak handles.
+// goroutines half a second to release them. If a goroutine may use an Rc for longer
+// than that, the test must wait for it. A subtest may have a check of its own.
+// Values made before the call or inside [Exempt] are not checked, even if the test
+// leaks a Clone of one, and neither are weak handles.
 //
 // A test that runs alone is blamed for the values that any goroutine makes. A test
 // that runs beside parallel tests is blamed only for those of its own goroutine, and
@@ -28,9 +23,16 @@ import (
 // since reading that could race with another test. Values of package arc may be in
 // use during any check.
 //
+// Among parallel tests, a function run by [time.AfterFunc] belongs to no test, so only
+// [CheckMain] checks its values. Those of a shared worker goroutine are blamed on the
+// test that started it, so start it in TestMain. A value in a shared arc.Registry is
+// blamed on the test that opened it, so open it inside Exempt, or use only CheckMain.
+//
 // In a fuzz test, call it in the function that is passed to [testing.F.Fuzz], so
 // that a leak fails the input that caused it. A check of the whole fuzz test
-// covers all inputs too, but only once the fuzzing has stopped.
+// covers all inputs too, but only once the fuzzing has stopped, and does not name
+// the input. If one of the fuzzer's processes is killed before it can be checked, and
+// its inputs had no checks of their own, the run fails with "no verdict".
 //
 // CheckLeaks recognizes the test's goroutines by a pprof label, which replaces their
 // labels while the test runs. A goroutine that sets its own labels is no longer

@@ -43,8 +43,8 @@ func TestReportSaysWhoRetained(t *testing.T) {
 	})
 	require.Regexp(t, `Held by a reference of its Count:\n  cactustest.table made at \S+count_seal_test.go:\d+\n    not released: 1,000 references`, s.errors)
 	if track.Debug {
-		require.Regexp(t, `retained 1,002 times:\n +1,000 by cactustest.\(\*table\).IncrRef at \S+, called from cactustest.get at `, s.errors)
-		require.Regexp(t, `released 2 times:(?s:.*)called from cactustest.scan at `, s.errors)
+		require.Regexp(t, `unbalanced: cactustest.get: 1,000 retained, 0 released\n +1,000 retained by cactustest.get at \S+, through cactustest.\(\*table\).IncrRef\n`, s.errors)
+		require.Contains(t, s.errors, "in all: 1,002 retained, 2 released; 2 functions balance")
 	}
 }
 
@@ -57,7 +57,7 @@ func TestOverReleaseSaysWhoReleased(t *testing.T) {
 	defer func() {
 		err := recover().(error)
 		require.ErrorIs(t, err, cactus.ErrOverRelease)
-		require.Regexp(t, `retained 1 time:(?s:.*)released 2 times:\n +1 by cactustest.\(\*table\).DecrRef at `, err)
+		require.Regexp(t, `: 1 retained, 2 released\n(?s:.*) +1 released by \S+ at \S+, through cactustest.\(\*table\).DecrRef`, err)
 	}()
 	v.DecrRef()
 	v.DecrRef()

@@ -3,6 +3,7 @@ package cactustest_test
 import (
 	"fmt"
 	"regexp"
+	"sync"
 	"testing"
 
 	"github.com/cactus-rc/cactus"
@@ -24,7 +25,7 @@ func ExampleCheckLeaks() {
 	// Output:
 	// cactustest: leak: 10,000 values made during the test are still alive.
 	// Held by a handle:
-	//   string made at example_test.go:16, and 9,999 values that it owns
+	//   string made at example_test.go:17, and 9,999 values that it owns
 }
 
 func ExampleCheckMain() {
@@ -32,6 +33,19 @@ func ExampleCheckMain() {
 	_ = func(m *testing.M) {
 		cactustest.CheckMain(m)
 	}
+}
+
+func ExampleExempt() {
+	schema := sync.OnceValue(func() (s cactus.Rc[string]) {
+		cactustest.Exempt(func() { s = cactus.New("CREATE TABLE items") })
+		return s
+	})
+
+	run(func(t testing.TB) {
+		cactustest.CheckLeaks(t)
+		fmt.Println(*schema().Get())
+	})
+	// Output: CREATE TABLE items
 }
 
 // run stands in for "go test", and prints the start of a failure.

@@ -42,8 +42,7 @@ func hasMethod[I any](t reflect.Type) bool {
 // to a type in held, and else "". It skips the types in seen, and adds to them.
 // It follows no pointer, since that may lead to a value's parent as well as to a part.
 func keptHandle(t reflect.Type, held, seen map[reflect.Type]bool) string {
-	switch t.PkgPath() {
-	case cactusPath, cactusPath + "/arc", cactusPath + "/container":
+	if isLibraryType(t) {
 		name, _, _ := strings.Cut(t.Name(), "[")
 		if (name == "Rc" || name == "Arc" || name == "Cell") && mayHold(t, held) {
 			return name
@@ -58,8 +57,8 @@ func keptHandle(t reflect.Type, held, seen map[reflect.Type]bool) string {
 	case reflect.Array, reflect.Chan, reflect.Map, reflect.Slice:
 		return keptHandle(t.Elem(), held, seen)
 	case reflect.Struct:
-		for field := range t.Fields() {
-			if name := keptHandle(field.Type, held, seen); name != "" {
+		for i := range t.NumField() {
+			if name := keptHandle(t.Field(i).Type, held, seen); name != "" {
 				return name
 			}
 		}

@@ -10,12 +10,14 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/cactus-rc/cactus/internal/testing/effort"
 	"github.com/cactus-rc/cactus/internal/track"
 )
 
 func TestFuzzing(t *testing.T) {
-	if testing.Short() || track.Debug {
-		t.Skip("builds a program")
+	effort.SkipUnlessFull(t)
+	if track.Debug {
+		t.Skip("builds a program, with tags of its own")
 	}
 	binary := filepath.Join(t.TempDir(), "targets.exe")
 	out, err := exec.Command("go", "test", "-c", "-o", binary, "./testdata/fuzz_targets").CombinedOutput()

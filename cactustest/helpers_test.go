@@ -68,7 +68,7 @@ func ring(n int) cactus.Rc[node] {
 
 var (
 	place     = regexp.MustCompile(`at \S*/(\w+)_test\.go:\d+`)
-	buildOnly = regexp.MustCompile(`\n(    not released: .* from |Run with -tags|    a full arc.Cell| +[\d, ]*(called from|with no caller)).*`)
+	buildOnly = regexp.MustCompile(`\n(    not released: .* from |Run with -tags|    the stack that made |    a full arc.Cell| +[\d, ]*(called from|with no caller)).*`)
 )
 
 // plain returns the lines of a report that are the same in both builds, with

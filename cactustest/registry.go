@@ -148,13 +148,13 @@ func (r *registry) survey(c *check) findings {
 		switch {
 		case b.serial < c.first:
 		case b.maker.within(c):
-			f.own = append(f.own, leak{box, b.site})
+			f.own = append(f.own, leak{box, b.site, b.serial})
 		case !c.within(b.maker) && c.test != nil: // CheckMain has no rivals
 			f.rivals = f.rivals || b.serial >= awake
 		case b.serial < awake:
 			f.early++
 		default:
-			f.strays = append(f.strays, leak{box, b.site})
+			f.strays = append(f.strays, leak{box, b.site, b.serial})
 		}
 	}
 	return f

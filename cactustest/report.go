@@ -25,7 +25,9 @@ func reportAlone(span string, own, strays []leak) error {
 	r := newReport(span, len(own)+len(strays))
 	sections, anyHeld := r.causes(span, own)
 	title := "Made by a goroutine that " + span + " did not start, or one with its own pprof labels"
-	r.list(append(sections, section{title, byOrigin(strays), r.explainUnread})...)
+	strayGroups := byOrigin(strays)
+	markHolders(strayGroups, nil)
+	r.list(append(sections, section{title, strayGroups, r.explainUnread})...)
 	r.suggestTag(anyHeld)
 	return errors.New(r.String())
 }
@@ -63,6 +65,7 @@ func (r *report) causes(span string, leaks []leak) (_ []section, anyHeld bool) {
 	adopted := left.blame(func(_ track.Box, s *suspect) bool { return s.outsider != "" || s.sealedLinks > 0 })
 	late := left.blame(func(b track.Box, _ *suspect) bool { return !checks.isLive(b) })
 	doomed := left.blame(func(track.Box, *suspect) bool { return true })
+	markHolders(retained, slices.Concat(held, adopted))
 
 	heldTypes := map[reflect.Type]bool{}
 	for _, g := range slices.Concat(held, retained) {
@@ -104,19 +107,21 @@ type section struct {
 	explain func(group) // adds lines below a group's entry
 }
 
-// list writes the sections that have groups, so that the largest group comes first.
+// list writes the sections that have groups, so that owners come before what they
+// hold, and otherwise the largest group comes first.
 func (r *report) list(sections ...section) {
 	sections = slices.DeleteFunc(sections, func(s section) bool { return len(s.groups) == 0 })
 	for _, s := range sections {
-		slices.SortStableFunc(s.groups, largerFirst)
+		slices.SortStableFunc(s.groups, causeFirst)
 	}
-	slices.SortStableFunc(sections, func(a, b section) int { return largerFirst(a.groups[0], b.groups[0]) })
+	slices.SortStableFunc(sections, func(a, b section) int { return causeFirst(a.groups[0], b.groups[0]) })
 	for _, s := range sections {
 		r.section(s)
 	}
 }
 
-func largerFirst(a, b group) int { return b.size() - a.size() }
+// causeFirst puts a group after its holders: it has those too that they have.
+func causeFirst(a, b group) int { return cmp.Or(len(a.holders)-len(b.holders), b.size()-a.size()) }
 
 // section writes the first groups of s, and sums up the rest.
 func (r *report) section(s section) {
@@ -154,8 +159,11 @@ func (r *report) explainCallers(g group) {
 	for i, s := range g.sites {
 		sites[i] = s.Value()
 	}
-	for _, caller := range track.Paths(sites) {
-		r.line(2, "%s", caller)
+	for i, caller := range track.Paths(sites) {
+		if i == 0 {
+			r.line(2, "the stack that made %s:", english.Agree(len(sites), "it", "them"))
+		}
+		r.line(3, "%s", caller)
 	}
 }
 
@@ -184,7 +192,8 @@ func wasPutInCell(t *track.Ticket) bool {
 
 // explainUnread explains values whose counts and links are not known.
 func (r *report) explainUnread(g group) {
-	if r.explainTallies(g); !r.explainTickets(g) {
+	r.explainTallies(g)
+	if !r.explainTickets(g) {
 		r.explainCallers(g)
 	}
 }
@@ -224,6 +233,9 @@ func (r *report) explainHandles(g group, all suspects, held map[reflect.Type]boo
 	}
 	if references > 0 {
 		r.line(2, "not released: %s", english.Count(references, "reference"))
+		if len(g.holders) > 0 {
+			r.line(2, "perhaps only held by the leaked %v made at %v", g.holders[0].typ, g.holders[0].place)
+		}
 		r.explainTallies(g)
 	}
 	if !r.explainTickets(g) && handles > len(g.boxes) {

@@ -9,14 +9,11 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/cactus-rc/cactus"
+	"github.com/cactus-rc/cactus/internal/testing/effort"
 )
 
 func TestModel(t *testing.T) {
-	seeds := uint64(150)
-	if testing.Short() {
-		seeds = 30
-	}
-	for seed := range seeds {
+	for seed := range effort.Pick[uint64](30, 150) {
 		order := runModel(t, seed)
 		require.NotEmpty(t, order)
 		if seed%10 == 0 {

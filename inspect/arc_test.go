@@ -103,7 +103,8 @@ func TestValueThatHasLeftTheGraphIsNotRead(t *testing.T) {
 	var root arc.Ref[stringer]
 	var child arc.Ref[string]
 	root = holdArc(t, stringer(func() string {
-		t.Cleanup(new(child.Clone()).Release) // its holder may now use GetMut
+		clone := child.Clone()
+		t.Cleanup(clone.Release) // its holder may now use GetMut
 		arc.Unadopt(root, child)
 		return ""
 	}))

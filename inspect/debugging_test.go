@@ -12,6 +12,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/cactus-rc/cactus/internal/testing/effort"
 	"github.com/cactus-rc/cactus/internal/track"
 )
 
@@ -25,7 +26,8 @@ var (
 
 // inLeakDir returns a command that runs where those of docs/debugging.md do.
 func inLeakDir(t *testing.T, args ...string) *exec.Cmd {
-	if testing.Short() || track.Debug {
+	effort.SkipUnlessFull(t)
+	if track.Debug {
 		t.Skip("builds programs, with tags of its own")
 	}
 	cmd := exec.Command(args[0], args[1:]...)

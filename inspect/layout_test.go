@@ -10,6 +10,7 @@ import (
 
 	"github.com/cactus-rc/cactus"
 	"github.com/cactus-rc/cactus/inspect"
+	"github.com/cactus-rc/cactus/internal/testing/effort"
 	"github.com/cactus-rc/cactus/internal/track"
 )
 
@@ -80,8 +81,9 @@ var hardShapes = map[string]shape{
 
 // With the layered layout, several of these would outlast the test's timeout.
 func TestHardShapesAreDrawn(t *testing.T) {
-	if testing.Short() || track.Debug {
-		t.Skip("takes Graphviz some seconds, and is the same in both builds")
+	effort.SkipUnlessFull(t)
+	if track.Debug {
+		t.Skip("is the same in both builds")
 	}
 	for name, s := range hardShapes {
 		t.Run(name, func(t *testing.T) {

@@ -19,12 +19,20 @@ type Leak struct {
 	// Stack is where the value was made or, for a handle, where that was made. It
 	// starts at the caller of the library, and is for [runtime.CallersFrames].
 	Stack []uintptr
+
+	owned bool
 }
 
-// String returns the type, and below it the stack as a panic would print it.
+// String returns the type, and below it the stack as a panic would print it. When an
+// owner leaks, so does all that it links to. So String says that a release is missing
+// only of a value that has never lived by links alone.
 func (l Leak) String() string {
 	var text strings.Builder
-	fmt.Fprintf(&text, "cactus: leak: a handle or reference to a value of type %v was never released; made at:", l.Type)
+	if l.owned {
+		fmt.Fprintf(&text, "cactus: leak: a value of type %v was never dropped, perhaps only because an owner has leaked; made at:", l.Type)
+	} else {
+		fmt.Fprintf(&text, "cactus: leak: a handle or reference to a value of type %v was never released; made at:", l.Type)
+	}
 	frames := runtime.CallersFrames(l.Stack)
 	for more := len(l.Stack) > 0; more; {
 		var f runtime.Frame
@@ -41,14 +49,18 @@ func (l Leak) String() string {
 // more, and ReportLeaks calls report, once. It never reports a value that is in use
 // or has been dropped or unwrapped, keeps no value alive, and runs no Drop.
 //
-// report runs on another goroutine, some time after a garbage collection, and may
-// run on several at once. A nil report writes each distinct stack once with
-// [log.Print]. Calls of report that have begun may outlast stop; no others follow it.
+// report runs on a goroutine of its own, some time after a garbage collection. If it
+// blocks, only the later reports wait. A nil report writes each distinct stack once
+// with [log.Print].
+//
+// stop runs a collection, so that what has leaked already is reported, and then waits
+// for the reports for a second at most. So report may call it. A call of report that has
+// begun may outlast stop; no other follows it.
 //
 // ReportLeaks cannot see a leaked value that something still points at: a map, a
-// blocked goroutine, a Weak or Ref, a Registry, or a live value that it links to,
-// unless that was sealed first (see arc.Seal). A leak check of package cactustest
-// points at every value that it watches.
+// blocked goroutine, a Weak or Ref, a Registry, a finalizer that has yet to run, or a
+// live value that it links to, unless that was sealed first (see arc.Seal). A leak
+// check of package cactustest points at every value that it watches.
 //
 // With the build tag cactusdebug, ReportLeaks watches one new handle in oneIn, and
 // reports each that is freed without having been released. So it also finds a
@@ -62,7 +74,7 @@ func ReportLeaks(oneIn int, report func(Leak)) (stop func()) {
 	if report == nil {
 		report = logOnce()
 	}
-	return track.Sample(oneIn, func(typ reflect.Type, stack []uintptr) { report(Leak{typ, stack}) })
+	return track.Sample(oneIn, func(l track.Loss) { report(Leak{l.Type, l.Stack, l.Owned}) })
 }
 
 // logOnce returns a report that logs each distinct leak once.

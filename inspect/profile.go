@@ -64,6 +64,9 @@ type sample uint64
 
 func address(b track.Box) uintptr { return reflect.ValueOf(b).Pointer() }
 
+// Blind implements [track.BlindWatcher].
+func (*recorder) Blind() {}
+
 func (r *recorder) Made(b track.Box) {
 	skip := 1 + track.Here().Depth() // Add counts its own frame
 	r.mu.Lock()

@@ -2,8 +2,12 @@ package tests
 
 import (
 	"fmt"
+	"go/importer"
+	"go/token"
 	"go/types"
+	"io"
 	"maps"
+	"os"
 	"os/exec"
 	"regexp"
 	"runtime/debug"
@@ -12,7 +16,6 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/require"
-	"golang.org/x/tools/go/packages"
 
 	_ "github.com/cactus-rc/cactus/arc" // so that a change to it outdates a cached result
 	"github.com/cactus-rc/cactus/internal/core"
@@ -85,14 +88,25 @@ func api(p *types.Package) map[string]string {
 	return all
 }
 
+// compiledPackages reads the compiler's output with the standard library, since the
+// x/tools in go.mod may be too old for this Go.
+func compiledPackages() types.Importer {
+	return importer.ForCompiler(token.NewFileSet(), "gc", func(path string) (io.ReadCloser, error) {
+		file, err := exec.Command("go", "list", "-export", "-f={{.Export}}", path).Output()
+		if err != nil {
+			return nil, err
+		}
+		return os.Open(strings.TrimSpace(string(file)))
+	})
+}
+
 func TestBothPackagesHaveOneAPI(t *testing.T) {
 	onlyOnce(t)
-	loaded, err := packages.Load(&packages.Config{Mode: packages.NeedName | packages.NeedTypes}, "..", "../arc")
-	require.NoError(t, err)
-	require.Zero(t, packages.PrintErrors(loaded))
-	apis := map[string]map[string]string{}
-	for _, p := range loaded {
-		apis[p.Name] = api(p.Types)
+	apis, compiled := map[string]map[string]string{}, compiledPackages()
+	for _, path := range []string{"github.com/cactus-rc/cactus", "github.com/cactus-rc/cactus/arc"} {
+		p, err := compiled.Import(path)
+		require.NoError(t, err)
+		apis[p.Name()] = api(p)
 	}
 	for name, own := range map[string][]string{
 		"cactus": {"ArcNode", "Dropper", "Ordered", "ErrNil", "ErrDropped", "ErrOverRelease", "ErrNotAdopted", "ErrOverflow", "ErrSealed"},

@@ -1,6 +1,6 @@
 package tests
 
-// Points 10 to 12 of the contract: memory, stack and goroutines.
+// Rules 10 to 12 of docs/hacking.md: memory, stack and goroutines.
 
 import (
 	"runtime"

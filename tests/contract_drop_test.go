@@ -1,6 +1,6 @@
 package tests
 
-// Points 1 to 7 of the contract: what is dropped, when, and what a Drop sees.
+// Rules 1 to 7 of docs/hacking.md: what is dropped, when, and what a Drop sees.
 
 import (
 	"runtime"

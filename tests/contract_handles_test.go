@@ -1,6 +1,6 @@
 package tests
 
-// Points 8 and 9 of the contract, and the rest of the handles' API.
+// Rules 8 and 9 of docs/hacking.md, and the rest of the handles' API.
 
 import (
 	"fmt"

@@ -1,11 +1,13 @@
 package tests
 
 import (
+	"math/rand/v2"
 	"testing"
 
 	"github.com/stretchr/testify/require"
 
 	"github.com/cactus-rc/cactus/internal/graph"
+	"github.com/cactus-rc/cactus/internal/testing/effort"
 	"github.com/cactus-rc/cactus/internal/testing/shapes"
 )
 
@@ -30,17 +32,23 @@ func stepsPerUnit(t *testing.T, heap *shapes.Cactus, shape shapes.Shape, n int) 
 	return float64(steps) / float64(units)
 }
 
-// A linear cost for each operation would grow 32 times, and a square root 5.7.
+// stepsOf runs op so many times, and returns the search steps of them all.
+func stepsOf(op func(), times int) int {
+	return graph.CountSteps(func() {
+		for range times {
+			op()
+		}
+	})
+}
+
+// A linear cost for each operation would grow 8 or 32 times, and a square root 2.8 or 5.7.
 func TestNoShapeTurnsQuadratic(t *testing.T) {
 	onlyOnce(t)
 	skipIfDebug(t)
 	heap := new(shapes.Cactus)
 	for _, shape := range shapes.All(heap) {
-		if shape.Linear {
-			continue
-		}
 		t.Run(shape.Name, func(t *testing.T) {
-			small, large := 1000, 32_000
+			small, large := 1000, effort.Pick(8000, 32_000)
 			if shape.Dense {
 				small, large = 300, 900
 			}
@@ -49,6 +57,107 @@ func TestNoShapeTurnsQuadratic(t *testing.T) {
 			require.LessOrEqual(t, many, 2.5*few+1)
 		})
 	}
+}
+
+// Each of the 24 orders is tried, and so is a mix of them.
+func TestEditsStayQuickInEveryOrder(t *testing.T) {
+	onlyOnce(t)
+	skipIfDebug(t)
+	small, large := 500, effort.Pick(4000, 16_000)
+	stepsPerEdit := func(shape shapes.Shape, n int) float64 {
+		const edits = 200
+		op, end := shape.Start(n)
+		defer end()
+		stepsOf(op, edits) // the first searches walk the row
+		return float64(stepsOf(op, edits)) / edits
+	}
+	rc, arc := new(shapes.Cactus), new(shapes.Arc)
+	for i := range 25 {
+		order := shapes.Random
+		if i < 24 {
+			order = shapes.Fixed(i)
+		}
+		all := shapes.Edits(rc, order)
+		if effort.Full || i == 24 {
+			all = append(all, shapes.Edits(arc, order)...)
+		} else {
+			all = all[i%4*4:][:4] // the four edits of one kind of row
+		}
+		for _, shape := range all {
+			few, many := stepsPerEdit(shape, small), stepsPerEdit(shape, large)
+			require.Less(t, many, min(2.5*few+50, 800), "%s in order %d", shape.Name, i)
+		}
+	}
+	require.Zero(t, rc.Live+arc.Live)
+}
+
+func TestAnchorsOfAListComeAndGoWithoutWalkingIt(t *testing.T) {
+	const n, turns = 10_000, 100
+	first, last := list(n, true, nil)
+	ends := [2]Ref[cell]{first.Ref(), last}
+	owner := New(0)
+	defer owner.Release()
+	Adopt(owner, ends[0])
+	Adopt(owner, ends[1])
+	first.Release()
+	linkInTurn := func() {
+		for i := range turns {
+			Unadopt(owner, ends[i%2])
+			Adopt(owner, ends[i%2])
+		}
+	}
+	linkInTurn()
+	require.Less(t, graph.CountSteps(linkInTurn), 200*turns)
+}
+
+func TestMoveInADocumentIsQuickInTheAwkwardOrder(t *testing.T) {
+	onlyOnce(t)
+	skipIfDebug(t)
+	heap := new(shapes.Cactus)
+	shape := shapes.DocumentMove(heap, false)
+	require.Less(t, stepsPerUnit(t, heap, shape, 32_000), 200.0)
+}
+
+func TestMoveAmongLargeSiblingsDoesNotSearchTheirSubtrees(t *testing.T) {
+	onlyOnce(t)
+	skipIfDebug(t)
+	stepsPerMove := func(sections, n int) int {
+		const moves = 300
+		op, end := shapes.SectionMove(new(shapes.Cactus), false, sections).Start(n)
+		defer end()
+		return stepsOf(op, moves) / moves
+	}
+	for _, sections := range []int{5, 20, 100} {
+		few, many := stepsPerMove(sections, 3000), stepsPerMove(sections, 48_000)
+		t.Logf("%d sections: %d steps, and %d at 16 times the size", sections, few, many)
+		require.Less(t, many, 3*few)
+	}
+}
+
+func TestLinkWalksASealedRingInConstantSteps(t *testing.T) {
+	if Seal == nil {
+		t.Skip("only package arc has Seal")
+	}
+	stepsPerMove := func(n int) int {
+		first, last := list(n, false, nil)
+		last.Get().next.Set(last, first)
+		Seal(first)
+		holder, _ := list(1, false, nil)
+		defer holder.Release()
+		link, rng := &holder.Get().next, rand.New(rand.NewPCG(1, 2))
+		link.Set(holder, first)
+		first.Release()
+		return graph.CountSteps(func() {
+			for range n {
+				to := link.Get().next.Ref()
+				if rng.IntN(2) == 0 {
+					to = to.Get().next.Ref()
+				}
+				link.Set(holder, to)
+			}
+		}) / n
+	}
+	require.Less(t, stepsPerMove(8000), 2*stepsPerMove(500))
 }
 
 func TestStepAlongARingAllocatesAndSearchesNothing(t *testing.T) {
@@ -80,10 +189,14 @@ func TestStepAlongARingAllocatesAndSearchesNothing(t *testing.T) {
 
 func TestSmallCycleAllocatesOnlyBoxesAndLinkBlocks(t *testing.T) {
 	skipIfDebug(t)
+	want := 8.0
+	if onArc {
+		want++ // the lock, which other values may come to share, must keep no block in memory
+	}
 	require.LessOrEqual(t, testing.AllocsPerRun(100, func() {
 		first, _ := list(4, true, nil)
 		first.Release()
-	}), 8.0)
+	}), want)
 }
 
 func TestHubWhoseOwnersLeaveOneByOneIsNotRescanned(t *testing.T) {

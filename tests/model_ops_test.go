@@ -1,6 +1,7 @@
 package tests
 
 import (
+	"context"
 	"errors"
 	"slices"
 
@@ -25,7 +26,11 @@ func (o *object) hold(r Rc[member]) { o.ref, o.handles = r.Ref(), append(o.handl
 // create makes a value, which has a DropOrder from -2 to 2 if kind is 1 to 5.
 func (m *model) create(kind int) {
 	o := m.newObject(traitsOf(kind))
-	o.hold(New((&value{model: m, object: o}).asMember()))
+	box := New[member]
+	if o.id%2 == 0 {
+		box = NewCloser[member]
+	}
+	o.hold(box((&value{model: m, object: o}).asMember()))
 }
 
 func traitsOf(kind int) traits {
@@ -88,8 +93,55 @@ func (m *model) clone(o *object) {
 
 func (m *model) release(o *object) {
 	r := pop(&o.handles)
-	m.mayDrop(r.Release)
+	m.end(r.Release, r.CloseContext)
 }
+
+// end uses the two in turn, and a new context each time.
+func (m *model) end(release func(), closeContext func(context.Context) error) {
+	if m.ends++; m.ends%2 == 0 {
+		m.mayDrop(release)
+		return
+	}
+	ctx := cancelled()
+	m.mayDropWith(ctx, func() { m.expect(closeContext(ctx) == nil, "CloseContext fails") })
+}
+
+// marker returns a value for the scope to hold right after o. Its Drop tells the
+// model that the scope has done with the newer handles, and comes to o's.
+func (m *model) marker(o *object) Rc[*object] {
+	return NewWithDrop(o, func(o *object) {
+		c := m.calls[len(m.calls)-1]
+		m.endCycle(c)
+		c.waiting = nil
+		m.judge()
+		o.scoped--
+	})
+}
+
+func (m *model) holdInScope(first, second *object) {
+	if m.refused(func() { m.scope.Hold(first.ref, second.ref) }, first, second) {
+		return
+	}
+	a, b := m.marker(first), m.marker(second)
+	defer a.Release()
+	defer b.Release()
+	m.scope.Hold(first.ref, a, second.ref, b)
+	first.scoped++
+	second.scoped++
+}
+
+func (m *model) tryHold(o *object) {
+	ok := m.scope.TryHold(o.ref)
+	m.expect(ok == (o.stage == alive), "TryHold of %d is wrong", o.id)
+	if ok {
+		marker := m.marker(o)
+		defer marker.Release()
+		m.scope.Hold(marker)
+		o.scoped++
+	}
+}
+
+func (m *model) releaseScope() { m.end(m.scope.Release, m.scope.CloseContext) }
 
 func (m *model) adopt(owner, child *object) {
 	if do := func() { Adopt(owner.ref, child.ref) }; !m.refusedAsSealed(do, owner) && !m.refused(do, owner, child) {
@@ -132,14 +184,14 @@ func (m *model) upgrade(o *object) {
 }
 
 func (m *model) isUnique(o *object) bool {
-	return o.stage == alive && len(o.handles) == 1 && len(m.owners()[o]) == 0
+	return o.stage == alive && o.held() == 1 && len(m.owners()[o]) == 0
 }
 
 // seesAlone reports whether o is no view, or all that can see what it views.
 func (m *model) seesAlone(o *object) bool {
 	return !o.isPart || !slices.ContainsFunc(o.children(), func(c *object) bool {
 		shared := slices.ContainsFunc(m.owners()[c], func(owner *object) bool { return owner != o })
-		return shared || c.stage != alive || len(c.handles)+len(c.weaks) > 0 || !m.seesAlone(c)
+		return shared || c.stage != alive || c.held()+len(c.weaks) > 0 || !m.seesAlone(c)
 	})
 }
 
@@ -198,6 +250,7 @@ func (m *model) intoInner(o *object) {
 // releaseAll ends every handle, after which everything must be dead.
 func (m *model) releaseAll() {
 	m.onDrop = nil
+	m.releaseScope()
 	for _, o := range m.objects {
 		for len(o.handles) > 0 {
 			m.release(o)

@@ -1,6 +1,7 @@
 package tests
 
 import (
+	"context"
 	"fmt"
 	"slices"
 
@@ -14,7 +15,9 @@ import (
 type model struct {
 	objects []*object
 	calls   []*call // the operations under way, innermost last
+	scope   Scope
 	made    int
+	ends    int    // of handles and of the scope
 	order   []int  // the ids, as they were dropped
 	onDrop  func() // what a Drop or DropOrder does besides being judged
 	fault   error  // the first disagreement
@@ -34,6 +37,7 @@ type object struct {
 	dropped bool
 	ref     Ref[member]
 	handles []Rc[member]
+	scoped  int // the handles to it in the model's scope
 	weaks   []Weak[member]
 	adopted []*object
 	links   [2]*object
@@ -74,6 +78,7 @@ type value struct {
 
 // A call is one operation that may drop values.
 type call struct {
+	ctx     context.Context
 	cycle   []*object // tombstoned by this call, and not yet dead
 	waiting []*object // unreachable at some point while its Drops ran
 	last    *object   // the member of cycle whose Drop began last
@@ -84,6 +89,8 @@ func (m *model) expect(ok bool, format string, args ...any) {
 		m.fault = fmt.Errorf(format, args...)
 	}
 }
+
+func (o *object) held() int { return len(o.handles) + o.scoped }
 
 func (o *object) children() []*object {
 	all := slices.Clone(o.adopted)
@@ -127,7 +134,7 @@ func (m *model) unreachable() (lost []*object) {
 		roots = append(roots, c.waiting...)
 	}
 	for _, o := range m.objects {
-		if len(o.handles) > 0 || o.stage == dying {
+		if o.held() > 0 || o.stage == dying {
 			roots = append(roots, o)
 		}
 	}
@@ -170,6 +177,15 @@ func (v *value) Drop() {
 	m.runOnDrop()
 }
 
+// Close is Drop, and judges the context too.
+func (v *value) Close(ctx context.Context) error {
+	if c := v.model.enter(v.object); c != nil {
+		v.model.expect(ctx == c.ctx, "%d is closed with %v, want %v", v.object.id, ctx, c.ctx)
+	}
+	v.Drop()
+	return nil
+}
+
 // DropOrder judges when it is asked.
 func (v *orderedValue) DropOrder() int {
 	m, o := v.model, v.object
@@ -198,7 +214,7 @@ func (m *model) beginCycle(c *call, o *object) {
 	below := closure([]*object{o}, (*object).children)
 	for _, u := range m.objects {
 		if above[u] {
-			m.expect(len(u.handles) == 0, "%d is dropped while held %d reaches it", o.id, u.id)
+			m.expect(u.held() == 0, "%d is dropped while held %d reaches it", o.id, u.id)
 			m.expect(below[u] && u.stage == alive, "%d is dropped before its owner %d", o.id, u.id)
 			u.stage = dying
 			c.cycle = append(c.cycle, u)
@@ -231,13 +247,15 @@ func (m *model) endViews() {
 		o.die()
 	}
 	for _, o := range gone {
-		m.expect(len(o.handles) == 0 && len(m.owners()[o]) == 0, "view %d dies while it is held or owned", o.id)
+		m.expect(o.held() == 0 && len(m.owners()[o]) == 0, "view %d dies while it is held or owned", o.id)
 	}
 }
 
 // mayDrop runs a real call that can drop values.
-func (m *model) mayDrop(f func()) {
-	c := new(call)
+func (m *model) mayDrop(f func()) { m.mayDropWith(context.Background(), f) }
+
+func (m *model) mayDropWith(ctx context.Context, f func()) {
+	c := &call{ctx: ctx}
 	m.calls = append(m.calls, c)
 	defer func() {
 		m.endCycle(c)
@@ -261,7 +279,7 @@ func (m *model) compare() {
 	for _, o := range m.objects {
 		strong := 0
 		if o.stage == alive {
-			strong = len(o.handles) + len(owners[o])
+			strong = o.held() + len(owners[o])
 		}
 		got := [3]any{o.ref.Alive(), o.ref.StrongCount(), o.ref.WeakCount()}
 		want := [3]any{o.stage == alive, strong, len(o.weaks)}

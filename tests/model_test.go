@@ -9,6 +9,8 @@ import (
 
 	"github.com/stretchr/testify/require"
 	"pgregory.net/rapid"
+
+	"github.com/cactus-rc/cactus/internal/testing/effort"
 )
 
 func TestMain(m *testing.M) {
@@ -16,7 +18,7 @@ func TestMain(m *testing.M) {
 	if err := flag.Set("rapid.seed", "1"); err != nil {
 		panic(err)
 	}
-	if onArc && underRace { // see brief
+	if !effort.Full || onArc && underRace { // see brief
 		if err := flag.Set("rapid.checks", "15"); err != nil {
 			panic(err)
 		}
@@ -144,8 +146,8 @@ func (p *player) step() {
 
 func (p *player) operate() {
 	o, held := p.pickAny(), p.pick(func(o *object) bool { return len(o.handles) > 0 })
-	op := p.choose(27)
-	if o == nil || held == nil && op >= 14 {
+	op := p.choose(31)
+	if o == nil || held == nil && 14 <= op && op <= 26 {
 		op = 0
 	}
 	switch op {
@@ -199,6 +201,12 @@ func (p *player) operate() {
 			defer p.adopt(owner, o)
 		}
 		p.seal(o)
+	case 27:
+		p.holdInScope(o, p.pickOr(o))
+	case 28:
+		p.tryHold(o)
+	case 29, 30:
+		p.releaseScope()
 	default: // a handle jumps
 		p.clone(o)
 		p.release(held)

@@ -13,9 +13,12 @@ type (
 	Weak[T any]    = arc.Weak[T]
 	Pointer[T any] = arc.Pointer[T]
 	Node           = arc.Node
+	Scope          = arc.Scope
 )
 
 var Adopt, Unadopt, OnCloseError = arc.Adopt, arc.Unadopt, arc.OnCloseError
+
+func Hold(nodes ...Node) *Scope { return arc.Hold(nodes...) }
 
 func New[T any](v T) Rc[T]                       { return arc.New(v) }
 func NewWithDrop[T any](v T, drop func(T)) Rc[T] { return arc.NewWithDrop(v, drop) }

@@ -13,9 +13,12 @@ type (
 	Weak[T any]    = cactus.Weak[T]
 	Pointer[T any] = cactus.Pointer[T]
 	Node           = cactus.Node
+	Scope          = cactus.Scope
 )
 
 var Adopt, Unadopt, OnCloseError = cactus.Adopt, cactus.Unadopt, cactus.OnCloseError
+
+func Hold(nodes ...Node) *Scope { return cactus.Hold(nodes...) }
 
 func New[T any](v T) Rc[T]                       { return cactus.New(v) }
 func NewWithDrop[T any](v T, drop func(T)) Rc[T] { return cactus.NewWithDrop(v, drop) }

@@ -16,15 +16,15 @@ import (
 	"golang.org/x/tools/go/ast/inspector"
 	"golang.org/x/tools/go/packages"
 
+	"github.com/cactus-rc/cactus/internal/testing/effort"
 	"github.com/cactus-rc/cactus/vet"
 	"github.com/cactus-rc/cactus/vet/internal/api"
+	"github.com/cactus-rc/cactus/vet/internal/syntax"
 )
 
 // Run it with -v for the share that vet catches, and the misses.
 func TestDeletingEachReleaseInExamples(t *testing.T) {
-	if testing.Short() {
-		t.Skip("analyzes a package once for each Release and Close in it")
-	}
+	effort.SkipUnlessFull(t)
 	pkgs, err := packages.Load(&packages.Config{Mode: packages.LoadAllSyntax, Dir: moduleRoot(t)}, "./examples/...")
 	require.NoError(t, err)
 	require.Zero(t, packages.PrintErrors(pkgs))
@@ -59,11 +59,11 @@ func deletions(t *testing.T, pkg *packages.Package, file *ast.File) map[*ast.Ide
 	require.NoError(t, err)
 	for cursor := range inspector.New([]*ast.File{file}).Root().Preorder((*ast.CallExpr)(nil)) {
 		sel, ok := cursor.Node().(*ast.CallExpr).Fun.(*ast.SelectorExpr)
-		if !ok || sel.Sel.Name != "Release" && sel.Sel.Name != "Close" {
+		if !ok || sel.Sel.Name != "Release" && !api.Closes(sel.Sel.Name) {
 			continue
 		}
 		deleted, text := cursor.Node(), ""
-		if kind := cursor.ParentEdgeKind(); kind == edge.ExprStmt_X || kind == edge.DeferStmt_Call || kind == edge.GoStmt_Call {
+		if kind := syntax.Role(cursor); kind == edge.ExprStmt_X || kind == edge.DeferStmt_Call || kind == edge.GoStmt_Call {
 			deleted = cursor.Parent().Node()
 		} else {
 			text = "*new(" + types.TypeString(pkg.TypesInfo.TypeOf(deleted.(ast.Expr)), (*types.Package).Name) + ")"

@@ -12,7 +12,7 @@ import (
 )
 
 // holder returns the pointer or variable whose value the field or element e is a part of.
-func (c *linkChecker) holder(e ast.Expr) ast.Expr {
+func (c *checker) holder(e ast.Expr) ast.Expr {
 	for {
 		switch part := ast.Unparen(e).(type) {
 		case *ast.SelectorExpr:
@@ -32,11 +32,8 @@ func (c *linkChecker) holder(e ast.Expr) ast.Expr {
 }
 
 // ownerOf returns x if link is a part of x.Get(), or of a p := x.Get(), or else nil.
-func (c *linkChecker) ownerOf(link ast.Expr) ast.Expr {
-	holder := c.holder(link)
-	if value := c.SoleValues[syntax.Var(c.info, holder)]; value != nil {
-		holder = value
-	}
+func (c *checker) ownerOf(link ast.Expr) ast.Expr {
+	holder := c.SoleValues.Of(c.info, c.holder(link))
 	if star, ok := holder.(*ast.StarExpr); ok { // the box holds a pointer
 		holder = star.X
 	}
@@ -44,8 +41,8 @@ func (c *linkChecker) ownerOf(link ast.Expr) ast.Expr {
 }
 
 // takesOwner reports whether call is of a method of the library that starts with an owner.
-func (c *linkChecker) takesOwner(call *ast.CallExpr) bool {
-	if _, recv := api.Callee(c.info, call); recv == nil {
+func (c *checker) takesOwner(call *ast.CallExpr) bool {
+	if name, recv := api.Callee(c.info, call); recv == nil || name == "TryHold" {
 		return false
 	}
 	params := c.info.TypeOf(call.Fun).(*types.Signature).Params()
@@ -53,7 +50,7 @@ func (c *linkChecker) takesOwner(call *ast.CallExpr) bool {
 }
 
 // checkOwner checks the call at cursor, such as link.Set(owner, target).
-func (c *linkChecker) checkOwner(cursor inspector.Cursor, link ast.Expr) {
+func (c *checker) checkOwner(cursor inspector.Cursor, link ast.Expr) {
 	call, holder := cursor.Node().(*ast.CallExpr), c.ownerOf(link)
 	if holder == nil {
 		return
@@ -63,15 +60,14 @@ func (c *linkChecker) checkOwner(cursor inspector.Cursor, link ast.Expr) {
 		what = api.TypeName(t)
 	}
 	if c.plainlyDiffer(cursor, c.identity(holder), c.identity(owner)) {
-		c.report(owner, "%s is given %s as the owner of a %s that is in %s",
+		c.report(owner, "link", "%s is given %s as the owner of a %s that is in %s",
 			ast.Unparen(call.Fun).(*ast.SelectorExpr).Sel.Name, types.ExprString(owner), what, types.ExprString(holder))
 	}
 }
 
 // identity strips from e the calls that give another pointer to the same box.
-func (c *linkChecker) identity(e ast.Expr) ast.Expr {
-	switch name, recv := api.Callee(c.info, e); name {
-	case "Ref", "Clone", "Take", "Downgrade", "Upgrade":
+func (c *checker) identity(e ast.Expr) ast.Expr {
+	if recv := api.Receiver(c.info, e, "Ref", "Clone", "Take", "Downgrade", "Upgrade"); recv != nil {
 		return c.identity(recv)
 	}
 	if address, ok := ast.Unparen(e).(*ast.UnaryExpr); ok && address.Op == token.AND {
@@ -81,7 +77,7 @@ func (c *linkChecker) identity(e ast.Expr) ast.Expr {
 }
 
 // plainlyDiffer reports whether x and y, in the code at cursor, are two values and not two ways to one.
-func (c *linkChecker) plainlyDiffer(cursor inspector.Cursor, x, y ast.Expr) bool {
+func (c *checker) plainlyDiffer(cursor inspector.Cursor, x, y ast.Expr) bool {
 	tx, ty := api.Elem(c.info.TypeOf(x)), api.Elem(c.info.TypeOf(y))
 	switch {
 	case tx == nil || ty == nil || api.TypeName(c.info.TypeOf(x)) == "Count" || api.TypeName(c.info.TypeOf(y)) == "Count" || types.ExprString(x) == types.ExprString(y):
@@ -97,20 +93,20 @@ func (c *linkChecker) plainlyDiffer(cursor inspector.Cursor, x, y ast.Expr) bool
 }
 
 // isNew reports whether e is a variable that only ever has a new box.
-func (c *linkChecker) isNew(e ast.Expr) bool {
+func (c *checker) isNew(e ast.Expr) bool {
 	v := syntax.Var(c.info, e)
 	return c.Makers[c.SoleValues[v]] != "" && v.Kind() != types.PackageVar
 }
 
 // isGiven reports whether e is new, or a parameter that is never assigned to.
-func (c *linkChecker) isGiven(e ast.Expr) bool {
+func (c *checker) isGiven(e ast.Expr) bool {
 	v := syntax.Var(c.info, e)
 	_, isAssigned := c.SoleValues[v]
 	return v != nil && v.Kind() == types.ParamVar && !isAssigned || c.isNew(e)
 }
 
 // comparesPointers reports whether the function at cursor compares handles, Refs or Links.
-func (c *linkChecker) comparesPointers(cursor inspector.Cursor) bool {
+func (c *checker) comparesPointers(cursor inspector.Cursor) bool {
 	return syntax.Has(syntax.Outermost(cursor).Node(), func(e ast.Expr) bool {
 		comparison, ok := e.(*ast.BinaryExpr)
 		return ok && api.TypeName(c.info.TypeOf(comparison.X)) != ""

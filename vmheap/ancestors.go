@@ -17,7 +17,15 @@ type mixin struct {
 //
 // The order is Ruby's, which is settled at each Include. An ancestor that c has at
 // that moment keeps its place, and is not added again. The classes that have already
-// included c gain the new ancestors too.
+// included c gain the new ancestors too. If Sub is a subclass of Base:
+//
+//	calls, in order                  ancestors of Sub
+//	Base.Include(M); Sub.Include(M)  Sub, Base, M
+//	Sub.Include(M); Base.Include(M)  Sub, M, Base
+//	Sub.Include(M); M.Include(N)     Sub, M, N, Base
+//
+// In the last row every class that has included M gains N, as in Ruby 4.0. Ruby 3.1
+// misses some of those classes if another of them has N already.
 func (c Class) Include(module Class) error {
 	if c.info() == nil {
 		return deadError(c.Object)

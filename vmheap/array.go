@@ -126,8 +126,8 @@ func (a Array) Sort(s *Stack, compare func(x, y Value) (int, error)) (err error)
 	if a.shape == nil {
 		return deadError(a.Object)
 	}
-	bottom, kept := s.Len(), 0
-	defer func() { s.closeScope(bottom, kept) }()
+	bottom, done := s.Len(), false
+	defer s.unwind(bottom, &done)
 	before := slices.Clone(a.numbered())
 	s.Push(a.Value())
 	for _, item := range before {
@@ -144,23 +144,34 @@ func (a Array) Sort(s *Stack, compare func(x, y Value) (int, error)) (err error)
 		}
 		return order
 	})
-	if err != nil {
-		kept = max(0, s.Len()-height)
-		return err
+	if err == nil && !slices.EqualFunc(before, a.numbered(), func(x, y Value) bool { return x.identity() == y.identity() }) {
+		err = ErrChanged
 	}
-	if !slices.EqualFunc(before, a.numbered(), func(x, y Value) bool { return x.identity() == y.identity() }) {
-		return ErrChanged
+	if err == nil {
+		copy(a.numbered(), sorted)
 	}
-	copy(a.numbered(), sorted)
-	return nil
+	kept := max(0, s.Len()-height) // by a compare that failed
+	finish(func() {
+		for s.Len() > bottom+kept {
+			s.Remove(s.Len() - 1 - kept)
+		}
+		s.trim()
+	})
+	done = true
+	return err
 }
 
 // Clear removes the last item until none is left, so it also removes those that
 // finalizers add meanwhile.
 func (a Array) Clear() {
-	for a.Len() > 0 {
-		a.remove(a.Len() - 1)
+	if a.Len() == 0 { // a zero Array must panic outside finish
+		return
 	}
+	finish(func() {
+		for a.Len() > 0 {
+			a.remove(a.Len() - 1)
+		}
+	})
 }
 
 // All yields the indexes and the items, borrowed. The loop may change the array:

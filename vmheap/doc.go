@@ -31,6 +31,17 @@
 // keeps its identity and nothing else: it reads as empty, and changing it or
 // storing it in another object fails with [ErrDead]. See [Value.Dead].
 //
+// # Memory
+//
+// Objects with the same fields share one table of field names, and a heap caches
+// about 2,000 such tables (512 KB at most). An object gets a table of its own when it
+// loses a field, or gains one while it has 128 fields and items. So does a long array
+// that changes near its front. That costs memory, but access is as fast.
+//
+// Objects, arrays and hashes give memory back as they empty. A stack does so in
+// Truncate, Replace, Scope and Suspend. Until then, or until the place is used again,
+// a stack may keep the bytes of a popped string.
+//
 // # Goroutines
 //
 // A heap and all that belongs to it is for one goroutine at a time. Heaps share

@@ -77,10 +77,15 @@ func (g *Globals) Names() []Symbol {
 // Clear deletes the variables newest first, so that a finalizer can still use the
 // older ones. It goes on to delete any that finalizers define.
 func (g *Globals) Clear() {
-	for names := g.Names(); len(names) > 0; names = g.Names() {
-		for _, name := range names {
-			g.Delete(name)
-		}
+	if g.vars == nil { // a nil g must panic outside finish
+		return
 	}
-	g.vars = nil
+	finish(func() {
+		for names := g.Names(); len(names) > 0; names = g.Names() {
+			for _, name := range names {
+				g.Delete(name)
+			}
+		}
+		g.vars = nil
+	})
 }

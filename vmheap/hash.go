@@ -109,8 +109,14 @@ func (h Hash) Delete(key Value) bool {
 			weakKey.leaveWeakHash(old.place)
 			weakKey.unadopt(old.value)
 		} else {
-			defer h.unadopt(old.value) // even if the key's finalizer panics
-			h.unadopt(old.key)
+			left := []Value{old.key, old.value}
+			finish(func() {
+				for len(left) > 0 {
+					v := left[0]
+					left = left[1:]
+					h.unadopt(v)
+				}
+			})
 		}
 	}
 	return ok
@@ -130,10 +136,15 @@ func (h Hash) Take(s *Stack, key Value) (Value, bool) {
 // Clear deletes the newest key until none is left, so it also deletes those that
 // finalizers add meanwhile.
 func (h Hash) Clear() {
-	for h.Len() > 0 {
-		entries := h.table().entries
-		h.Delete(entries[len(entries)-1].key)
+	if h.Len() == 0 { // a zero Hash must panic outside finish
+		return
 	}
+	finish(func() {
+		for h.Len() > 0 {
+			entries := h.table().entries
+			h.Delete(entries[len(entries)-1].key)
+		}
+	})
 }
 
 // All yields the keys and values, borrowed, oldest first. The loop may change the

@@ -123,8 +123,8 @@ func (o *Object) Class() Class { return Class{o.class} }
 //
 // finalize borrows o. It can read and change o, the rest of o's cycle and all
 // that they own, and may use the whole heap. It must leave any stack that it
-// uses as it found it. If it panics, the other finalizers of that drop still run
-// and the panic reaches the caller.
+// uses as it found it. If it panics, the call still lets go of all that it was to,
+// and then the first panic reaches the caller.
 func (o *Object) SetFinalizer(finalize func(o *Object)) error {
 	if o.shape == nil {
 		return deadError(o)

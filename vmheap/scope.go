@@ -1,5 +1,7 @@
 package vmheap
 
+import "cmp"
+
 // Scope calls body, and then replaces all that body has left on s with the value that
 // body returns. So s ends one value higher, and the result is borrowed from there.
 // Scope is for interpreters that walk a tree: wrap the evaluation of each node in a
@@ -10,35 +12,33 @@ package vmheap
 // to throw: return the exception together with an error that says so. The exception
 // then has an owner while finalizers run, and no variable that they could overwrite.
 //
-// If body or a finalizer panics, Scope leaves s as it found it. body must not pop what
-// was on s before.
+// If body or a finalizer panics, Scope leaves s as it found it, and the first panic
+// reaches the caller, unless a finalizer also calls runtime.Goexit. body must not pop
+// what was on s before.
 func (s *Stack) Scope(body func() (Value, error)) (Value, error) {
-	bottom, kept := s.Len(), 0
-	defer func() { s.closeScope(bottom, kept) }()
+	bottom, done := s.Len(), false
+	defer s.unwind(bottom, &done)
 	result, err := body()
 	if s.Len() < bottom && s.owner == nil { // a suspended fiber may be unwinding
 		panic("vmheap: the body of a Scope popped values that it did not push")
 	}
 	s.Replace(max(0, s.Len()-bottom), result)
-	kept = 1
+	done = true
 	return result, err
 }
 
-// closeScope lets go of the values from position bottom up, newest first, but for
-// the top kept. It goes on if a finalizer panics, and then keeps none.
-func (s *Stack) closeScope(bottom, kept int) {
-	if s.Len() <= bottom+kept {
+// unwind is deferred, and truncates s unless the call is done. It leaves a panic that is
+// under way alone if it can: to raise it again in each of n nested scopes takes n² steps.
+func (s *Stack) unwind(bottom int, done *bool) {
+	if *done {
 		return
 	}
-	done := false
-	defer func() {
-		if !done {
-			s.closeScope(bottom, 0)
-		}
+	var later any
+	func() {
+		defer func() { later = recover() }()
+		s.Truncate(bottom)
 	}()
-	for s.Len() > bottom+kept {
-		s.Remove(s.Len() - 1 - kept)
+	if later != nil {
+		panic(cmp.Or(recover(), later))
 	}
-	s.trim()
-	done = true
 }

@@ -2,6 +2,7 @@ package vmheap
 
 import (
 	"errors"
+	"fmt"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -29,15 +30,15 @@ func TestScopeKeepsOnlyItsResult(t *testing.T) {
 }
 
 func TestScopeUnwindsAfterPanics(t *testing.T) {
-	for _, bodyPanics := range []bool{false, true} {
+	for _, first := range []string{"finalizer 2", "body"} {
 		s := newStack(t)
 		s.Push(Int(1))
-		assert.PanicsWithValue(t, "finalizer", func() {
+		assert.PanicsWithValue(t, first, func() {
 			_, _ = s.Scope(func() (Value, error) {
-				for range 3 {
-					withFinalizer(t, s, func() { panic("finalizer") })
+				for i := range 3 {
+					withFinalizer(t, s, func() { panic(fmt.Sprint("finalizer ", i)) })
 				}
-				if bodyPanics {
+				if first == "body" {
 					panic("body")
 				}
 				return must(s.NewHash(Class{})).Value(), nil

@@ -1,5 +1,7 @@
 package vmheap
 
+import "github.com/cactus-rc/cactus/internal/destructor"
+
 // A Stack owns an interpreter's locals and temporaries, and every new object.
 // Make one with [Heap.NewStack]; a heap may have many.
 //
@@ -50,14 +52,14 @@ func (s *Stack) Pop() {
 
 // Truncate pops until at most n values are left. It is all that unwinding after an
 // error takes. Like Replace, and unlike Pop, it gives memory back once the stack is
-// far below its greatest depth.
+// far below its greatest depth, and it finishes its work if a finalizer panics.
 func (s *Stack) Truncate(n int) {
 	// A call of maybeObject here would keep Truncate from inlining.
 	for len(s.roots) > n {
 		if len(s.roots) > cap(s.roots)/sparseStack && s.roots[len(s.roots)-1].value.bits != objectBits {
 			s.roots = s.roots[:len(s.roots)-1]
 		} else {
-			slowPath(func() { s.popAndTrim() })
+			slowPath(func() { s.popTo(n) })
 		}
 	}
 }
@@ -66,9 +68,14 @@ func (s *Stack) Truncate(n int) {
 // swing widely, and should seldom move it.
 const sparseStack = 256
 
-func (s *Stack) popAndTrim() {
-	s.Pop()
-	s.trim()
+func (s *Stack) popTo(n int) {
+	_ = s.roots[n] // finish would never end
+	finish(func() {
+		for len(s.roots) > n {
+			s.Pop()
+		}
+		s.trim()
+	})
 }
 
 func (s *Stack) trim() {
@@ -79,16 +86,24 @@ func (s *Stack) trim() {
 
 // Replace puts v in the place of the top n values, and lets go of those from the
 // top down. v may be borrowed from one of them. That is how an operator replaces
-// its operands, and a call its frame.
+// its operands, and a call its frame. If a finalizer panics, the n values still
+// go, and v goes too.
 func (s *Stack) Replace(n int, v Value) {
 	bottom := len(s.roots) - n
 	_ = s.roots[:bottom:len(s.roots)] // panic before any change
+	done := false
+	defer func() { // not finish, which would slow each return of a script's function
+		if !done {
+			destructor.Resume(recover(), func() { s.Truncate(bottom) })
+		}
+	}()
 	if !v.maybeObject() {
 		for len(s.roots) > bottom {
 			s.Pop()
 		}
 		s.roots = append(s.roots, Root{value: v})
 		s.trim()
+		done = true
 		return
 	}
 	if n == 0 || s.Peek(0).identity() != v.identity() {
@@ -103,6 +118,7 @@ func (s *Stack) Replace(n int, v Value) {
 		handle.Release()
 	}
 	s.trim()
+	done = true
 }
 
 // Sink moves the top value down past depth others. No owner changes.

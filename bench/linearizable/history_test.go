@@ -85,6 +85,9 @@ func TestWrongHistoriesAreRefused(t *testing.T) {
 		{store{2}, release{dropped: true}},
 		{store{1}, release{dropped: true}, upgrade{ok: true}},
 		{store{1}, upgrade{ok: false}},
+		{get{got: 1, opened: true}, get{got: 2, opened: true}},
+		{get{got: 1, opened: true}, compareAndForget{old: 2, forgot: true}},
+		{get{got: 1, opened: true}, compareAndForget{old: 1, forgot: true}, get{got: 1}},
 	} {
 		var history []porcupine.Operation
 		for i, o := range ops {

@@ -3,6 +3,7 @@ package linearizable
 // A cycle is one counter. The state is the number of handles to all its members.
 
 import (
+	"context"
 	"fmt"
 	"io"
 	"testing"
@@ -67,6 +68,72 @@ func TestUpgrade(t *testing.T) {
 						}
 					}
 				}, func() {}
+			})
+		})
+	}
+}
+
+// A counted is a member with a Count.
+type counted struct{ refs arc.Count[counted] }
+
+// countedRing is ring for values with a Count. It returns the first, and all as nodes.
+func countedRing(n int, isCycle bool) (*counted, []arc.Node) {
+	all := make([]counted, n)
+	var nodes []arc.Node
+	for i := range all {
+		c := &all[i]
+		c.refs.InitContext(c, func(_ *counted, ctx context.Context) error { return ctx.Err() })
+		nodes = append(nodes, &c.refs)
+		if i > 0 {
+			arc.Adopt(nodes[i-1], nodes[i])
+			c.refs.Release()
+		}
+	}
+	if isCycle {
+		arc.Adopt(nodes[n-1], nodes[0])
+	}
+	return &all[0], nodes
+}
+
+// tryHolds is what a client does to a cycle whose first handle closeFirst ends. A counted
+// fails to close only if it gets the cancelled context.
+func (c *client) tryHolds(nodes []arc.Node, closeFirst func(context.Context) error) {
+	ctx, cancel := context.WithCancel(context.Background())
+	cancel()
+	var s arc.Scope
+	for i := range 12 {
+		var ok bool
+		c.record(func() op {
+			ok = s.TryHold(nodes[c.rng.IntN(len(nodes))])
+			return upgrade{ok}
+		})
+		if c.id == 0 && i == 4 {
+			c.record(func() op { return release{closeFirst(ctx) != nil} })
+		}
+		if ok {
+			c.record(func() op { return release{s.CloseContext(ctx) != nil} })
+		}
+	}
+}
+
+func TestTryHold(t *testing.T) {
+	for links := range 4 {
+		t.Run(fmt.Sprint("Ref, ", links, " links"), func(t *testing.T) {
+			check(t, 1, func() (func(*client), func()) {
+				first, weaks := ring(max(links, 1), links > 0)
+				var nodes []arc.Node
+				for _, w := range weaks {
+					h, _ := w.Upgrade()
+					nodes = append(nodes, h.Ref())
+					h.Release()
+				}
+				return func(c *client) { c.tryHolds(nodes, first.CloseContext) }, func() {}
+			})
+		})
+		t.Run(fmt.Sprint("Count, ", links, " links"), func(t *testing.T) {
+			check(t, 1, func() (func(*client), func()) {
+				first, nodes := countedRing(max(links, 1), links > 0)
+				return func(c *client) { c.tryHolds(nodes, first.refs.CloseContext) }, func() {}
 			})
 		})
 	}

@@ -60,7 +60,8 @@ func (r *results) panel(name, title string, legend bool) (*plot.Plot, error) {
 		}
 		line.Color, line.Width = plotutil.DarkColors[i], vg.Points(1.5)
 		marks.Color, marks.Shape = line.Color, plotutil.Shape(i)
-		if p.Add(line, marks); legend {
+		p.Add(line, marks)
+		if legend {
 			p.Legend.Add(peerNames[peer], line, marks)
 		}
 	}

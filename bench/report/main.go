@@ -1,10 +1,11 @@
 // Report runs the benchmarks and prints their tables of ratios, in Markdown.
-// Run it from the bench folder. With -update it also rewrites the tables and the
-// chart of docs/performance.md.
+// Run it from the bench folder. With -update it also rewrites results.md, and the
+// headline table and the chart of docs/performance.md.
 package main
 
 import (
 	"bytes"
+	_ "embed"
 	"errors"
 	"flag"
 	"fmt"
@@ -16,9 +17,18 @@ import (
 )
 
 const (
-	pagePath  = "../docs/performance.md"
-	chartPath = "../docs/performance.svg"
+	tablesPath = "results.md"
+	pagePath   = "../docs/performance.md"
+	chartPath  = "../docs/performance.svg"
+
+	// A command cannot be imported, so this one has its own benchmarks.
+	socketsPackage = "github.com/cactus-rc/cactus/examples/sockets"
 )
+
+// preface explains the peers and the cases, at the top of results.md.
+//
+//go:embed preface.txt
+var preface string
 
 var (
 	rounds    = flag.Int("count", 6, "rounds of the whole suite; a confidence interval needs 6")
@@ -26,7 +36,7 @@ var (
 	benchtime = flag.String("benchtime", "150ms", "time for each benchmark in each round")
 	rawPath   = flag.String("raw", "", "also save the results in this `file`, for benchstat")
 	fromPath  = flag.String("from", "", "run nothing, and report the results in this `file`")
-	update    = flag.Bool("update", false, "rewrite the tables and the chart under ../docs")
+	update    = flag.Bool("update", false, "rewrite results.md, and the headline table and the chart under ../docs")
 )
 
 func main() {
@@ -60,13 +70,10 @@ func run() error {
 		return err
 	}
 	page, err := replacePart(string(old), "headline", headline)
-	if err == nil {
-		page, err = replacePart(page, "tables", tables)
-	}
 	if err != nil {
 		return err
 	}
-	return errors.Join(os.WriteFile(pagePath, []byte(page), 0o666), r.chart(chartPath))
+	return errors.Join(os.WriteFile(pagePath, []byte(page), 0o666), os.WriteFile(tablesPath, []byte(preface+tables), 0o666), r.chart(chartPath))
 }
 
 // replacePart puts text between the two marks that have this name.
@@ -88,7 +95,7 @@ func measure() ([]byte, error) {
 	var raw bytes.Buffer
 	for round := range *rounds {
 		log.Printf("round %d of %d", round+1, *rounds)
-		cmd := exec.Command("go", "test", "-run=^$", "-timeout=0", "-bench="+*pattern, "-benchtime="+*benchtime, ".")
+		cmd := exec.Command("go", "test", "-run=^$", "-timeout=0", "-bench="+*pattern, "-benchtime="+*benchtime, ".", socketsPackage)
 		cmd.Stdout, cmd.Stderr = &raw, os.Stderr
 		if err := cmd.Run(); err != nil {
 			_, _ = io.Copy(os.Stderr, &raw)

@@ -19,9 +19,13 @@ var peerNames = map[string]string{
 	"lua":       "gopher-lua",
 	"capnp":     "capnp's rc",
 	"rc":        "`Rc`",
+	"arc":       "`Arc`",
 	"apart":     "requests that share nothing",
 	"unsealed":  "a link with no `Seal`",
 	"unwatched": "no `ReportLeaks`",
+	"kind":      "the kind order",
+	"clones":    "`Clone`s",
+	"plain":     "no context",
 	"adopt":     "`Adopt` and plain Go",
 }
 
@@ -34,19 +38,23 @@ func (r *results) headline() string {
 		peer string
 	}{
 		{"`Count`: `Retain` and `Release`", row{"ArcCountRetain", 1}, "counted"},
-		{"`Count`: take a value from a pool, `Init`, `Retain`, release twice and put it back", row{"ArcCountPooled", 1}, "counted"},
+		{"`Count`: a whole life in a `sync.Pool`", row{"ArcCountPooled", 1}, "counted"},
 		{"`Arc`: `Clone`, `Get` and `Release`", row{"ArcCloneRelease", 1}, "counted"},
 		{"`Arc`: the same, while two goroutines use one value", row{"ArcCloneRelease", 2}, "counted"},
 		{"`Arc`: `New` and `Release`", row{"ArcNewRelease", 1}, "counted"},
 		{"`Rc`: `Clone`, `Get` and `Release`", row{"CloneRelease", 1}, "counted"},
 		{"`Rc`: `New` and `Release`", row{"NewRelease", 1}, "counted"},
-		{"`Cell.Load` and `Release`, on two goroutines", row{"ArcCellLoad", 2}, "counted"},
-		{"`Seal`: make and drop requests that all link to one sealed value, on two goroutines", row{"ArcSealedRequests", 2}, "apart"},
-		{"`Seal`: make and release a `View` of a sealed buffer", row{"ArcSealedView", 1}, "counted"},
+		{"`defer Hold(a, b).Release()`", row{"Hold", 1}, "clones"},
+		{"[Sockets](../examples/sockets): make a pair, pass a text, and close them", row{"Sockets/pair_with_text", 1}, "counted"},
+		{"The same with a descriptor in the message", row{"Sockets/pair_with_descriptor", 1}, "counted"},
+		{"Requests that all link to one sealed value, on two goroutines", row{"ArcSealedRequests", 2}, "apart"},
 		{"`New` and `Release` while `ReportLeaks` watches one value in 1,000", row{"ArcWatchedNewRelease", 1}, "unwatched"},
 		{"Build and drop a ring of 100,000 `Rc` values, for each value", row{"RingLife", 1e5}, "cleanup"},
 		{"The same ring", row{"RingLife", 1e5}, "bare"},
+		{"Build and drop a graph like Debian's packages, for each value", row{"Packages", 63_596}, "cleanup"},
 		{"Push and pop in a doubly linked queue of `Rc` values", row{"Queue", 1e4}, "list"},
+		{"Insert and remove in a list of 100,000, with the `Set`s in a random order", row{"Edit/list/insert_and_remove", 1e5}, "bare"},
+		{"Move a subtree of a document, with the `Set`s in an awkward order", row{"Document/Rc", 64_000}, "kind"},
 	} {
 		if ratio := r.ratio(h.row, h.peer); !math.IsNaN(ratio) {
 			rows = append(rows, []string{h.work, peerNames[h.peer], duration(r.time(h.row, "cactus")), number(ratio)})
@@ -54,9 +62,20 @@ func (r *results) headline() string {
 	}
 	var b strings.Builder
 	writeTable(&b, "", []string{"Work", "Peer", "cactus", "÷ peer"}, 2, rows)
-	if bytes := r.summary(key{row{"Memory", 1e5}, "cactus", "B/node"}).Center; !math.IsNaN(bytes) {
-		fmt.Fprintf(&b, "\nA node of a doubly linked list takes %s bytes more than one of bare pointers.\n", number(bytes))
+	rows = nil
+	for _, m := range []struct {
+		node string
+		row
+	}{
+		{"Of a doubly linked list", row{"Memory", 1e5}},
+		{"Of a document", row{"DocumentMemory", 64_000}},
+		{"Of a graph like Debian's packages", row{"Packages", 63_596}},
+	} {
+		if bytes := r.summary(key{m.row, "cactus", "B/node"}).Center; !math.IsNaN(bytes) {
+			rows = append(rows, []string{m.node, number(bytes)})
+		}
 	}
+	writeTable(&b, "", []string{"Node", "Bytes more than with bare pointers"}, 1, rows)
 	return b.String()
 }
 
@@ -68,19 +87,24 @@ func (r *results) tables() string {
 			return slices.ContainsFunc(prefixes, func(p string) bool { return strings.HasPrefix(name, p) })
 		}
 	}
-	shared, container := is("Arc", "Snapshot"), is("Container")
+	shared, container := is("Arc", "Snapshot", "Sockets/"), is("Container")
 	shape, life, script := is("Shape/"), is("Shape/life/"), is("Script/")
-	other := func(name string) bool { return !shared(name) && !container(name) && !shape(name) && !script(name) }
-	r.writeTimes(&b, "Rc", "Nodes", other, "bare", "counted", "cleanup", "list", "upgrade")
+	edit, document := is("Edit/"), is("Document/")
+	other := func(name string) bool {
+		return !is("Arc", "Snapshot", "Sockets/", "Container", "Shape/", "Script/", "Edit/", "Document/")(name)
+	}
+	r.writeTimes(&b, "Rc", "Nodes", other, "bare", "counted", "cleanup", "list", "upgrade", "clones")
 	requests, watched := is("ArcSealedRequests"), is("ArcWatched")
 	r.writeTimes(&b, "Arc and Count", "Goroutines", func(name string) bool { return shared(name) && !requests(name) && !watched(name) },
-		"counted", "capnp", "rc")
+		"counted", "capnp", "rc", "clones", "plain", "arc")
 	r.writeTimes(&b, "Requests that link to one sealed value", "Goroutines", requests, "apart", "unsealed")
 	r.writeTimes(&b, "ReportLeaks", "Goroutines", watched, "unwatched")
 	r.writeTimes(&b, "Containers and views, for each element", "Elements", container, "adopt", "counted")
 	r.writeTimes(&b, "Building and dropping, for each node", "Nodes", life, "bare", "counted", "cleanup", "whole")
 	r.writeTimes(&b, "Changing a graph, for each operation", "Nodes", func(name string) bool { return shape(name) && !life(name) },
 		"bare", "cleanup", "whole")
+	r.writeEdits(&b, edit)
+	r.writeTimes(&b, "Moving a subtree of a document, in the awkward order", "Nodes", document, "kind")
 	r.writeTimes(&b, "Lox scripts", "Runs", script, "lua")
 	return b.String()
 }
@@ -122,6 +146,23 @@ func (r *results) writeTimes(b *strings.Builder, title, sizeName string, wanted 
 		rows = append(rows, cells)
 	}
 	writeTable(b, title, head, 1, rows)
+}
+
+// writeEdits shows how the cost of each edit grows, in both packages.
+func (r *results) writeEdits(b *strings.Builder, wanted func(name string) bool) {
+	var rows [][]string
+	for _, large := range r.rows {
+		if !wanted(large.name) || large.n != 1e5 {
+			continue
+		}
+		cells := []string{strings.TrimPrefix(large.name, "Edit/")}
+		for _, peer := range []string{"cactus", "arc"} {
+			cells = append(cells, duration(r.time(large, peer)), number(r.time(large, peer)/r.time(row{large.name, 1e3}, peer)))
+		}
+		rows = append(rows, append(cells, number(r.ratio(large, "bare"))))
+	}
+	head := []string{"Case", "`Rc`", "÷ at 1e3 nodes", "`Arc`", "÷ at 1e3 nodes", "`Rc` ÷ bare pointers"}
+	writeTable(b, "Editing a row of 1e5 nodes, with the Sets in a random order", head, 1, rows)
 }
 
 // number rounds x to two or three digits. A missing one is blank.

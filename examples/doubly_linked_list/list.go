@@ -71,10 +71,10 @@ func (l *List[T]) PushFront(v T) cactus.Ref[Node[T]] {
 
 // PopFront removes the first node and returns a handle to it, which the caller
 // must release. It returns nil if l is empty.
-func (l *List[T]) PopFront() cactus.Rc[Node[T]] { return l.unlink(l.Front()) }
+func (l *List[T]) PopFront() cactus.Rc[Node[T]] { return l.pop(l.Front()) }
 
 // PopBack is like PopFront for the last node.
-func (l *List[T]) PopBack() cactus.Rc[Node[T]] { return l.unlink(l.Back()) }
+func (l *List[T]) PopBack() cactus.Rc[Node[T]] { return l.pop(l.Back()) }
 
 // Remove takes n out of l, which drops it unless the caller has a handle to it.
 // It returns [ErrNotInList], and changes nothing, if n is nil, has been removed
@@ -83,8 +83,7 @@ func (l *List[T]) Remove(n cactus.Ref[Node[T]]) error {
 	if !l.contains(n) {
 		return ErrNotInList
 	}
-	removed := l.unlink(n)
-	removed.Release()
+	l.unlink(n)
 	return nil
 }
 
@@ -140,12 +139,17 @@ func (l *List[T]) after(n cactus.Ref[Node[T]]) cactus.Ref[Node[T]] {
 	return cactus.Ref[Node[T]]{}
 }
 
-// unlink takes n, which is nil or in l, out of l, and returns a handle to it.
-func (l *List[T]) unlink(n cactus.Ref[Node[T]]) cactus.Rc[Node[T]] {
-	if n.IsNil() {
-		return cactus.Rc[Node[T]]{}
+// pop takes n, which is nil or in l, out of l, and returns a handle to it.
+func (l *List[T]) pop(n cactus.Ref[Node[T]]) cactus.Rc[Node[T]] {
+	popped := n.Clone()
+	if !n.IsNil() {
+		l.unlink(n)
 	}
-	held := n.Clone() // first, or n would be dropped halfway
+	return popped
+}
+
+func (l *List[T]) unlink(n cactus.Ref[Node[T]]) {
+	defer cactus.Hold(n).Release() // or n would be dropped halfway
 	after := l.after(n)
 	for _, cursor := range l.cursors {
 		if *cursor == n {
@@ -162,7 +166,6 @@ func (l *List[T]) unlink(n cactus.Ref[Node[T]]) cactus.Rc[Node[T]] {
 	node.next.Set(n, nil)
 	node.list = nil
 	l.len--
-	return held
 }
 
 // moveHead clones before it releases, since the old head may be all that keeps

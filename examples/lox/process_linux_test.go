@@ -17,6 +17,8 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/cactus-rc/cactus/internal/testing/effort"
 )
 
 // These tests run the real command, since signals and limits belong to a process.
@@ -60,9 +62,7 @@ type process struct {
 // start runs a shell command, in a directory that has script.lox and a named pipe.
 func start(t *testing.T, command, script string) *process {
 	t.Helper()
-	if testing.Short() {
-		t.Skip("builds the command")
-	}
+	effort.SkipUnlessFull(t) // it builds the command
 	t.Parallel()
 	output, err := build()
 	require.NoError(t, err, "%s", output)

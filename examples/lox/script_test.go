@@ -14,6 +14,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/cactus-rc/cactus/examples/lox/internal/vm"
+	"github.com/cactus-rc/cactus/internal/testing/effort"
 	"github.com/cactus-rc/cactus/internal/track"
 )
 
@@ -97,14 +98,14 @@ func loxSource(t *testing.T, source string) outcome {
 	return lox(t, "", "script.lox")
 }
 
-// size returns n, or less in a build that is many times slower than usual.
+// size returns n in a full run, unless the build is many times slower than usual.
 func size(n, less int) int {
 	info, ok := debug.ReadBuildInfo()
 	race := ok && slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"})
-	if race || track.Debug || testing.Short() {
+	if race || track.Debug {
 		return less
 	}
-	return n
+	return effort.Pick(less, n)
 }
 
 func TestScripts(t *testing.T) {

@@ -8,6 +8,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/cactus-rc/cactus/internal/testing/effort"
 	"github.com/cactus-rc/cactus/internal/track"
 )
 
@@ -44,7 +45,7 @@ dropped after release: 1
 }
 
 func TestHugeRingPrintsFewLines(t *testing.T) {
-	size := 1_000_000
+	size := effort.Pick(10_000, 1_000_000)
 	if track.Debug {
 		size = 10_000
 	}

@@ -86,6 +86,9 @@ func (c *config) open(ctx context.Context, name string) (arc.Arc[file], error) {
 	return c.files.Get(ctx, name, func() (arc.Arc[file], error) {
 		// Without O_NONBLOCK, opening a named pipe would wait for a writer.
 		f, err := c.dir.OpenFile(name, os.O_RDONLY|syscall.O_NONBLOCK, 0)
+		if c.leadsOut(err) {
+			err = fs.ErrNotExist
+		}
 		if err != nil {
 			return arc.Arc[file]{}, err
 		}
@@ -100,6 +103,16 @@ func (c *config) open(ctx context.Context, name string) (arc.Arc[file], error) {
 		arc.Seal(shared)
 		return shared, nil
 	})
+}
+
+// leadsOut reports whether err is c.dir's refusal of a path, such as a symbolic link,
+// that leads out of it. Package os does not export that error, so this provokes it.
+func (c *config) leadsOut(err error) bool {
+	if err == nil {
+		return false
+	}
+	_, refusal := c.dir.Lstat("..")
+	return errors.Is(err, errors.Unwrap(refusal))
 }
 
 // An accessLog has a line for each request.

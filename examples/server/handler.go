@@ -44,7 +44,7 @@ func (s *service) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	req := arc.NewCloser(request{line: r.Method + " " + r.URL.EscapedPath(), status: http.StatusOK})
 	defer req.Release() // errors go to s.closeFailed
 	req.Get().log.Set(req, &cfg.Get().log)
-	w = statusRecorder{w, &req.Get().status}
+	w = response{w, &req.Get().status, s.timeout}
 
 	if r.Method != http.MethodGet && r.Method != http.MethodHead {
 		w.Header().Set("Allow", "GET, HEAD")
@@ -78,8 +78,8 @@ func attachFile(ctx context.Context, req arc.Arc[request], cfg *config, name str
 func (s *service) refuse(w http.ResponseWriter, err error) {
 	status := http.StatusInternalServerError
 	switch {
-	case errors.Is(err, fs.ErrNotExist), errors.Is(err, syscall.ENOTDIR),
-		errors.Is(err, syscall.ENAMETOOLONG), errors.Is(err, syscall.EINVAL):
+	case errors.Is(err, fs.ErrNotExist), errors.Is(err, syscall.ENOTDIR), errors.Is(err, syscall.ELOOP),
+		errors.Is(err, syscall.ENAMETOOLONG), errors.Is(err, syscall.EINVAL), errors.Is(err, syscall.ENXIO):
 		status = http.StatusNotFound
 	case errors.Is(err, fs.ErrPermission):
 		status = http.StatusForbidden
@@ -89,13 +89,23 @@ func (s *service) refuse(w http.ResponseWriter, err error) {
 	http.Error(w, http.StatusText(status), status)
 }
 
-// A statusRecorder notes the status of a response.
-type statusRecorder struct {
+// A response notes its status, and goes on for as long as its client reads.
+type response struct {
 	http.ResponseWriter
-	status *int
+	status  *int
+	timeout time.Duration
 }
 
-func (w statusRecorder) WriteHeader(status int) {
+// Write moves the server's deadline on, which would otherwise cut off a long download.
+func (w response) Write(p []byte) (int, error) {
+	if w.timeout > 0 {
+		// If this fails, the earlier deadline stands.
+		_ = http.NewResponseController(w.ResponseWriter).SetWriteDeadline(time.Now().Add(w.timeout))
+	}
+	return w.ResponseWriter.Write(p)
+}
+
+func (w response) WriteHeader(status int) {
 	*w.status = status
 	w.ResponseWriter.WriteHeader(status)
 }

@@ -10,7 +10,7 @@
 //
 // Usage:
 //
-//	go run ./examples/server [-addr host:port] [-grace duration] examples/server/sample/config.json
+//	go run ./examples/server [-addr host:port] [-grace duration] [-timeout duration] examples/server/sample/config.json
 //	curl http://127.0.0.1:8080/hello.txt
 //
 // The configuration names the directory to serve and the access log:
@@ -55,6 +55,7 @@ func listenAndRun(addr string, s *service) error {
 func main() {
 	addr := flag.String("addr", "127.0.0.1:8080", "`address` to listen on")
 	grace := flag.Duration("grace", 30*time.Second, "how long a shutdown waits for requests")
+	timeout := flag.Duration("timeout", time.Minute, "how long a client may stall before it is cut off")
 	flag.Usage = func() {
 		fmt.Fprintln(os.Stderr, "usage: server [flags] config.json")
 		flag.PrintDefaults()
@@ -64,7 +65,8 @@ func main() {
 		flag.Usage()
 		os.Exit(2)
 	}
-	if err := listenAndRun(*addr, &service{configPath: flag.Arg(0), grace: *grace, events: log.Default()}); err != nil {
+	s := &service{configPath: flag.Arg(0), grace: *grace, timeout: *timeout, events: log.Default()}
+	if err := listenAndRun(*addr, s); err != nil {
 		fmt.Fprintln(os.Stderr, "server:", err)
 		os.Exit(1)
 	}

@@ -21,6 +21,7 @@ const maxCloseErrors = 10
 type service struct {
 	configPath string
 	grace      time.Duration // how long a shutdown lets requests run
+	timeout    time.Duration // how long a client may stall; 0 for ever
 	events     *log.Logger
 
 	current arc.Cell[config]
@@ -71,6 +72,8 @@ func (s *service) serve(ctx context.Context, l net.Listener, reloads <-chan os.S
 		Handler:           s,
 		ErrorLog:          s.events,
 		ReadHeaderTimeout: 10 * time.Second,
+		ReadTimeout:       s.timeout,
+		WriteTimeout:      s.timeout, // or else a stalled client keeps its file and the log open
 		IdleTimeout:       time.Minute,
 		ConnState: func(_ net.Conn, state http.ConnState) {
 			switch state {

@@ -8,6 +8,7 @@ import (
 	"log"
 	"net"
 	"net/http"
+	"net/http/httptest"
 	"os"
 	"path/filepath"
 	"strings"
@@ -47,9 +48,13 @@ func (w lineWriter) Write(line []byte) (int, error) {
 }
 
 func start(t *testing.T, grace time.Duration) *fixture {
+	return startWithTimeout(t, grace, time.Minute)
+}
+
+func startWithTimeout(t *testing.T, grace, timeout time.Duration) *fixture {
 	cactustest.CheckLeaks(t)
 	f := &fixture{t: t, dir: t.TempDir(), lines: make(lineWriter, 1000), reloads: make(chan os.Signal)}
-	f.service = &service{configPath: f.path("config.json"), grace: grace, events: log.New(f.lines, "", 0)}
+	f.service = &service{configPath: f.path("config.json"), grace: grace, timeout: timeout, events: log.New(f.lines, "", 0)}
 	// An unused connection in the client's pool would hold up Shutdown.
 	f.client = &http.Client{Transport: &http.Transport{DisableKeepAlives: true}}
 	for _, name := range []string{"old", "new"} {
@@ -180,6 +185,59 @@ func TestEachRequestIsAnsweredAndLogged(t *testing.T) {
 	}
 	require.NoError(t, f.stop())
 	assert.ElementsMatch(t, want, strings.Split(strings.TrimSpace(f.read("old.log")), "\n"))
+}
+
+func TestLinkThatLeadsNowhereIsNotFound(t *testing.T) {
+	f := start(t, time.Minute)
+	for name, c := range map[string]struct{ target, path, answer string }{
+		"inside":   {"name", "/inside", "200 old"},
+		"out":      {"../config.json", "/out", "404 Not Found"},
+		"absolute": {f.path("config.json"), "/absolute", "404 Not Found"},
+		"folder":   {"../new", "/folder/name", "404 Not Found"},
+		"dangling": {"missing", "/dangling", "404 Not Found"},
+		"loop":     {"loop", "/loop", "404 Not Found"},
+	} {
+		if err := os.Symlink(c.target, f.path("old/"+name)); err != nil {
+			t.Skip(err)
+		}
+		assert.Equal(t, c.answer, f.fetch("GET", c.path), name)
+	}
+}
+
+func TestClientThatStallsIsCutOff(t *testing.T) {
+	for name, request := range map[string]string{
+		"reads nothing": "GET /big HTTP/1.1\r\nHost: test\r\n\r\n",
+		"sends no body": "GET /big HTTP/1.1\r\nHost: test\r\nContent-Length: 10\r\n\r\n",
+	} {
+		t.Run(name, func(t *testing.T) {
+			f := startWithTimeout(t, time.Minute, 100*time.Millisecond)
+			conn, err := net.Dial("tcp", f.listener.Addr().String())
+			require.NoError(t, err)
+			defer conn.Close()
+			_, err = io.WriteString(conn, request)
+			require.NoError(t, err)
+			// A request writes its line as it lets go of its file.
+			require.Eventually(t, func() bool { return f.read("old.log") == "GET /big 200\n" }, time.Minute, 10*time.Millisecond)
+			require.NoError(t, f.stop())
+		})
+	}
+}
+
+type deadlineRecorder struct {
+	*httptest.ResponseRecorder
+	deadlines int
+}
+
+func (w *deadlineRecorder) SetWriteDeadline(time.Time) error {
+	w.deadlines++
+	return nil
+}
+
+func TestLongDownloadMovesItsDeadlineOn(t *testing.T) {
+	f, w := start(t, time.Minute), &deadlineRecorder{ResponseRecorder: httptest.NewRecorder()}
+	w.Body = nil
+	f.ServeHTTP(w, httptest.NewRequest("GET", "/big", nil))
+	assert.GreaterOrEqual(t, w.deadlines, bigSize>>20)
 }
 
 func TestOldFilesCloseAfterTheirLastRequest(t *testing.T) {

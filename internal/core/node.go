@@ -1,8 +1,8 @@
 package core
 
 import (
-	"reflect"
 	"sync/atomic"
+	"unsafe"
 
 	"github.com/cactus-rc/cactus/internal/graph"
 	"github.com/cactus-rc/cactus/internal/track"
@@ -42,6 +42,9 @@ func (Nowhere) use()           {}
 // embeds it, makes a box and returns it as an R.
 type Lazy[B any, R Node] [1]atomic.Pointer[B]
 
+// A lazyNode embeds a Lazy.
+type lazyNode interface{ force(outer Node) Node }
+
 func (p *Lazy[B, R]) pointer() (any, bool) { return erase(p[0].Load()) }
 func (*Lazy[B, R]) use()                   {}
 
@@ -72,12 +75,22 @@ func used(n Node) (p any) {
 	return p
 }
 
+// CheckUse panics if n is a handle that is known to have been released.
+func CheckUse(n Node) { n.use() }
+
+// IsZero reports whether n is nil or a nil pointer, so that its methods cannot be called.
+// It is also true of a nil handle, link or ref: an interface has any one-pointer value in
+// its second word.
+//
+//go:nocheckptr
+func IsZero(n Node) bool { return (*[2]unsafe.Pointer)(unsafe.Pointer(&n))[1] == nil }
+
 // BoxOf returns n's box, or nil if n is nil or points at nothing.
 func BoxOf(n Node) track.Box {
-	if v := reflect.ValueOf(n); n == nil || v.Kind() == reflect.Pointer && v.IsNil() {
+	if IsZero(n) {
 		return nil
 	}
-	if lazy, ok := n.(interface{ force(Node) Node }); ok {
+	if lazy, ok := n.(lazyNode); ok {
 		n = lazy.force(n)
 	}
 	if b, ok := peek(n); ok {
@@ -101,13 +114,14 @@ func typedBox(n Node) track.Box {
 // Read is [track.Read] of n's box, and does nothing if that is nil. Of a link
 // that other goroutines set, it reads the target of the moment.
 func Read(n Node, f func(track.State, *graph.Vertex)) {
+	_, isLazy := n.(lazyNode) // without a value, it gives another dead box each time
 	for done := false; !done; {
 		b := BoxOf(n)
 		if b == nil {
 			return
 		}
 		track.Read(b, func(s track.State, v *graph.Vertex) {
-			if done = BoxOf(n) == b; done {
+			if done = isLazy || BoxOf(n) == b; done {
 				f(s, v)
 			}
 		})

@@ -33,6 +33,11 @@ func CloneAll[H any, P strong[H]](hs []H) []H {
 func CloseAll[H any, P strong[H]](hs []H) error {
 	c := closing[H, P]{left: hs, errors: destructor.Errors{Gather: true}}
 	defer c.errors.Flush()
+	defer func() {
+		if len(c.left) > 0 {
+			destructor.Resume(recover(), c.run)
+		}
+	}()
 	c.run()
 	return c.errors.Take()
 }
@@ -42,36 +47,9 @@ type closing[H any, P strong[H]] struct {
 	errors destructor.Errors
 }
 
-// run goes on after a panic or Goexit from a deferred call, so that the first panic
-// still shows its own stack.
 func (c *closing[H, P]) run() {
-	defer func() {
-		if len(c.left) == 0 {
-			return
-		}
-		if p := recover(); p != nil {
-			defer panic(p)
-			c.runQuietly()
-		} else {
-			c.run()
-		}
-	}()
 	for len(c.left) > 0 {
 		c.closeNext()
-	}
-}
-
-func (c *closing[H, P]) runQuietly() {
-	defer func() {
-		if len(c.left) > 0 { // only runtime.Goexit gets here
-			c.runQuietly()
-		}
-	}()
-	for len(c.left) > 0 {
-		func() {
-			defer func() { _ = recover() }()
-			c.closeNext()
-		}()
 	}
 }
 
@@ -84,7 +62,8 @@ func (c *closing[H, P]) closeNext() {
 		}
 	}()
 	err := P(&h[0]).Close()
-	if closed = true; err != nil {
+	closed = true
+	if err != nil {
 		c.errors.Add(err)
 	}
 }

@@ -12,30 +12,64 @@ import (
 // Once that is true of a value, only b's holder can change it. So the values are
 // read one after another, from b down.
 func SeesAlone(b track.Box) bool {
-	links := map[track.Box]int{} // to each value that has been met
-	alone := true
-	for todo := []track.Box{b}; alone && len(todo) > 0; todo = todo[1:] {
-		meet := func(child track.Box, n int) {
-			if alone = alone && child != nil; links[child] == 0 {
-				todo = append(todo, child)
-			}
-			links[child] += n
+	r := new(viewReader)
+	read := r.read
+	// Neither grows along a chain of views, so both stay on the stack.
+	todo := append(make([]track.Box, 0, 1), b)
+	links := map[track.Box]int{} // to each of todo, from the views read so far
+	for len(todo) > 0 {
+		box := todo[0]
+		if len(todo) == 1 {
+			todo = todo[:0]
+		} else {
+			todo = todo[1:]
 		}
-		var sealed []graph.SealedLink
-		track.Read(todo[0], func(s track.State, v *graph.Vertex) {
-			if todo[0] != b {
-				alone = s.Adoptions == links[todo[0]] && s.Handles+s.Weaks == 0 && !s.Counted
+		box.Locked(read)
+		if s := r.state; box != b && (s.Adoptions != links[box] || s.Handles+s.Weaks > 0 || s.Counted) {
+			return false
+		}
+		delete(links, box)
+		for _, l := range r.sealed {
+			r.viewed = append(r.viewed, viewed{track.SealedChild(l), l.Count})
+		}
+		for _, v := range r.viewed {
+			if v.box == nil {
+				return false
 			}
-			if v != nil && v.IsView() {
-				for _, l := range v.OwnLinks() {
-					meet(track.BoxAt(l.Child), l.Count)
-				}
-				sealed = v.SealedLinks()
+			if links[v.box] == 0 {
+				todo = append(todo, v.box)
 			}
-		})
-		for _, l := range sealed {
-			meet(track.SealedChild(l), l.Count)
+			links[v.box] += v.links
 		}
 	}
-	return alone
+	return true
+}
+
+// A viewReader copies one value after another into the same memory: its state and,
+// if it is a view, its links.
+type viewReader struct {
+	state  track.State
+	viewed []viewed
+	own    []graph.Link
+	sealed []graph.SealedLink // their boxes can be had only outside the lock
+}
+
+type viewed struct {
+	box   track.Box // nil if it is dead
+	links int
+}
+
+func (r *viewReader) read(v *graph.Vertex) {
+	r.state, r.viewed, r.sealed = track.State{}, r.viewed[:0], r.sealed[:0]
+	if v == nil {
+		return
+	}
+	r.state = track.StateAt(v)
+	if !v.IsView() {
+		return
+	}
+	r.own, r.sealed = v.AppendOwnLinks(r.own[:0]), v.AppendSealedLinks(r.sealed)
+	for _, l := range r.own {
+		r.viewed = append(r.viewed, viewed{track.BoxAt(l.Child), l.Count})
+	}
 }

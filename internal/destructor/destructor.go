@@ -5,13 +5,15 @@
 package destructor
 
 import (
+	"context"
 	"io"
 	"reflect"
 )
 
 type (
-	dropper interface{ Drop() }
-	ordered interface{ DropOrder() int }
+	dropper       interface{ Drop() }
+	ordered       interface{ DropOrder() int }
+	contextCloser interface{ Close(context.Context) error }
 )
 
 // isIndirect reports whether T can have methods that *T lacks. Any other value
@@ -35,11 +37,11 @@ func indirect[T any](p *T) any {
 
 // Run runs the value's destructor: drop if that is not nil, or else its method
 // Close or Drop.
-func Run[T any](p *T, drop func(T), isCloser bool) error {
+func Run[T any](ctx context.Context, p *T, drop func(T), isCloser bool) error {
 	if drop != nil {
 		drop(*p)
 	} else if isCloser {
-		return runClose(p)
+		return runClose(ctx, p)
 	} else if d, ok := any(p).(dropper); ok {
 		d.Drop()
 	} else if d, ok := indirect(p).(dropper); ok {
@@ -70,28 +72,52 @@ func Order[T any](p *T) int {
 
 // CanClose reports whether the value has a Close method, or would if it were not nil.
 func CanClose[T any](p *T) bool {
-	if _, ok := any(p).(io.Closer); ok || !isIndirect[T]() {
+	if ok := hasClose(p); ok || !isIndirect[T]() {
 		return ok
 	}
-	_, ok := any(*p).(io.Closer)
-	return ok || reflect.TypeFor[T]().Implements(reflect.TypeFor[io.Closer]())
+	typ := reflect.TypeFor[T]()
+	return hasClose(*p) || typ.Implements(reflect.TypeFor[io.Closer]()) || typ.Implements(reflect.TypeFor[contextCloser]())
+}
+
+func hasClose(v any) bool {
+	switch v.(type) {
+	case io.Closer, contextCloser:
+		return true
+	}
+	return false
 }
 
 // runClose names the value's type in the error of its Close.
-func runClose[T any](p *T) error {
-	c, ok := any(p).(io.Closer)
-	typ := reflect.TypeFor[T]()
+func runClose[T any](ctx context.Context, p *T) error {
 	var dynamic reflect.Type
-	if !ok {
-		if c, ok = indirect(p).(io.Closer); !ok {
-			return nil
-		}
-		dynamic = reflect.TypeOf(c)
+	ran, err := callClose(ctx, p)
+	if !ran {
+		value := indirect(p)
+		dynamic = reflect.TypeOf(value)
+		_, err = callClose(ctx, value)
 	}
-	if err := c.Close(); err != nil {
-		return &closeError{typ, dynamic, err}
+	if err != nil {
+		return &closeError{reflect.TypeFor[T](), dynamic, err}
 	}
 	return nil
+}
+
+func callClose(ctx context.Context, v any) (ran bool, err error) {
+	switch c := v.(type) {
+	case io.Closer:
+		return true, c.Close()
+	case contextCloser:
+		return true, c.Close(OrBackground(ctx))
+	}
+	return false, nil
+}
+
+// OrBackground returns what a destructor gets from a call whose context is ctx, or nil for none.
+func OrBackground(ctx context.Context) context.Context {
+	if ctx == nil {
+		return context.Background()
+	}
+	return ctx
 }
 
 // Named names T in err, which is nil or has come from the close function of a T.

@@ -111,17 +111,15 @@ func (e *Errors) Take() error {
 // Flush reports the errors that a panic or runtime.Goexit has kept from being
 // taken. That has come first, so a panic of the reporter's is discarded.
 func (e *Errors) Flush() {
-	defer func() {
-		if len(e.all) > 0 { // the reporter has called runtime.Goexit
-			e.Flush()
-		}
-	}()
+	if len(e.all) > 0 {
+		finishQuietly(e.reportAll)
+	}
+}
+
+func (e *Errors) reportAll() {
 	for len(e.all) > 0 {
 		err := e.all[0]
 		e.all = e.all[1:]
-		func() {
-			defer func() { _ = recover() }()
-			report(err)
-		}()
+		report(err)
 	}
 }

@@ -1,6 +1,7 @@
 package graph
 
 import (
+	"context"
 	"sync"
 
 	"github.com/cactus-rc/cactus/internal/destructor"
@@ -12,12 +13,19 @@ type Call struct {
 	// however the collection ends; it is unlocked while user code runs, and while
 	// the collection follows a sealed link into another graph.
 	Lock sync.Locker
+	// Context goes to each destructor that takes one. Nil stands for context.Background().
+	Context context.Context
 	// Errors takes the errors of the destructors.
 	Errors destructor.Errors
 }
 
 // Plain is the Call of all that have no lock and gather no errors. It never changes.
 var Plain Call
+
+// Closing returns the Call of a Close, which defers Errors.Flush and returns Errors.Take.
+func Closing(ctx context.Context) Call {
+	return Call{Context: ctx, Errors: destructor.Errors{Gather: true}}
+}
 
 // switchTo gives up the call's lock for another. It never holds two.
 func (call *Call) switchTo(lock sync.Locker) {

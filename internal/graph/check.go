@@ -28,11 +28,12 @@ func Check(start []*Vertex, hasHandle func(Box) bool) error {
 			adoptions[e.peer] += e.count()
 		}
 	}
+	proven := map[*Vertex]bool{}
 	for i, v := range all {
 		var err error
 		switch {
-		case v.is(standsIn):
-			if *v != (Vertex{state: dead | standsIn, box: v.box}) {
+		case v.isStandIn():
+			if *v != (Vertex{state: standsIn, box: v.box}) {
 				err = errors.New("stand-in has changed")
 			}
 		case v.is(dead):
@@ -46,7 +47,7 @@ func Check(start []*Vertex, hasHandle func(Box) bool) error {
 		case v.Adoptions() != adoptions[v]:
 			err = fmt.Errorf("counts %d adoptions, but has %d", v.adoptions, adoptions[v])
 		default:
-			err = errors.Join(v.checkEntries(), v.checkSpill(), v.checkParent(len(all)), v.checkPath())
+			err = errors.Join(v.checkEntries(), v.checkSpill(), v.checkParent(proven, len(all)), v.checkPath(), v.checkLane())
 		}
 		if err != nil {
 			return fmt.Errorf("vertex %d: %w", i, err)
@@ -60,7 +61,7 @@ func (v *Vertex) checkEntries() error {
 	for i := range v.tableLen() {
 		e := v.entry(i)
 		switch {
-		case e.peer == nil && e.links == 0 && !v.is(spilled):
+		case e.peer == nil && e.links == 0:
 			continue
 		case e.peer == nil || e.links == 0:
 			return errors.New("vacated entry is not clear")
@@ -97,77 +98,31 @@ func (v *Vertex) checkSpill() error {
 	if s.firstOwner < 0 || s.firstOwner > s.cursor || int(s.cursor) > len(s.entries) {
 		return errors.New("runs of the spill are out of order")
 	}
-	if s.index != nil && len(s.index) != len(s.entries) {
+	indexed := len(s.index)
+	if _, ok := s.index[nil]; ok {
+		indexed--
+	}
+	if s.index != nil && indexed != len(s.entries)-int(s.vacant) {
 		return errors.New("index and table differ in size")
 	}
+	vacant := int32(0)
 	for i, e := range s.entries {
-		if e.isOwner() != (i >= int(s.firstOwner)) {
+		if (e.isOwner() || e == vacantSlot) != (i >= int(s.firstOwner)) {
 			return errors.New("entry is in the wrong run")
 		}
-		if at, ok := s.index[e.peer]; s.index != nil && (!ok || int(at) != i) {
+		if at, ok := s.index[e.peer]; e == vacantSlot {
+			vacant++
+		} else if s.index != nil && (!ok || int(at) != i) {
 			return errors.New("index is wrong")
 		}
 	}
-	vacant := [][]entry{s.entries[len(s.entries):cap(s.entries)]}
-	if &s.entries[0] != &s.room[0] {
-		vacant = append(vacant, s.room[:])
+	if vacant != s.vacant {
+		return errors.New("count of vacant slots is wrong")
 	}
-	for _, slots := range vacant {
-		for _, e := range slots {
-			if e != (entry{}) {
-				return errors.New("vacated slot is not clear")
-			}
+	for _, e := range s.entries[len(s.entries):cap(s.entries)] {
+		if e != (entry{}) {
+			return errors.New("vacated slot is not clear")
 		}
-	}
-	return nil
-}
-
-func (v *Vertex) checkParent(maxDepth int) error {
-	if v.parent == nil {
-		if !v.is(held) {
-			return errors.New("root is not held")
-		}
-		return nil
-	}
-	for u, depth := v, 0; u != nil; u, depth = u.parent, depth+1 {
-		if depth > maxDepth {
-			return errors.New("parents form a loop")
-		}
-	}
-	for u := range v.Owners() {
-		if u == v.parent {
-			return nil
-		}
-	}
-	return errors.New("parent is no owner")
-}
-
-// checkPath verifies that the vertex before v on its path, or else the vertex
-// from which the path hangs, is v's parent.
-func (v *Vertex) checkPath() error {
-	a := v.annex
-	if a == nil {
-		return nil
-	}
-	if a.vertex != v || a.left != nil && a.left.up != a || a.right != nil && a.right.up != a {
-		return errors.New("splay tree does not point back")
-	}
-	if a.up != nil && a.above != nil {
-		return errors.New("path hangs from two places")
-	}
-	before := a.left
-	if before != nil {
-		for before.right != nil {
-			before = before.right
-		}
-	} else {
-		for a.up != nil && a.up.left == a {
-			a = a.up
-		}
-		before = a.up
-	}
-	if before != nil && before.vertex != v.parent || before == nil && a.above != v.parent {
-		return errors.New("link-cut tree and forest disagree")
 	}
 	return nil
 }

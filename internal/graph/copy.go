@@ -12,15 +12,22 @@ func (v *Vertex) OwnLinks() (links []Link) {
 	if v.is(spilled) && v.annex.spill.ownLinks != nil {
 		return *v.annex.spill.ownLinks
 	}
+	links = v.AppendOwnLinks(nil)
+	if v.is(spilled) {
+		kept := links
+		v.annex.spill.ownLinks = &kept
+	}
+	return links
+}
+
+// AppendOwnLinks appends OwnLinks to links.
+func (v *Vertex) AppendOwnLinks(links []Link) []Link {
 	watched := v.watchLinks()
 	countSteps(int(v.tableLen()))
 	for child, n := range v.Children() {
 		if n -= watched[child]; n > 0 {
 			links = append(links, Link{child, n})
 		}
-	}
-	if v.is(spilled) {
-		v.annex.spill.ownLinks = new(links)
 	}
 	return links
 }

@@ -75,7 +75,7 @@ func (c *collection) dropCycle(call *Call) {
 	for c.dropped < c.queue.len {
 		v := c.queue.at(c.dropped).vertex
 		c.dropped++
-		if err := v.box.RunDrop(); err != nil {
+		if err := v.box.RunDrop(call.Context); err != nil {
 			c.addError(err, call)
 		}
 	}
@@ -95,7 +95,8 @@ func (c *collection) tombstone() {
 		v.box.Tombstone()
 		if t := reflect.TypeOf(v.box); c.queue.len > 1 && !ordered && t != unordered {
 			var byType bool
-			if ordered, byType = v.box.IsOrdered(); byType {
+			ordered, byType = v.box.IsOrdered()
+			if byType {
 				unordered = t
 			}
 		}

@@ -37,6 +37,12 @@ func (v *Vertex) leaveParent() {
 	steps := 0
 	for u := v; u.parent != nil && steps < maxTrail; u = u.parent {
 		steps++
+		if u.is(inLane) { // a trail crosses a lane only from end to end
+			if u == v || u.lane().right != nil {
+				u.leaveLane()
+			}
+			u = u.laneStart()
+		}
 		e := u.entry(u.find(u.parent))
 		if e.count() == 0 {
 			break
@@ -54,19 +60,26 @@ func (v *Vertex) leaveParent() {
 // followTrail goes depth-first along the trail, which may be stale, and reports
 // whether it has rescued the orphan. What it passes joins the queue.
 func (s *search) followTrail() bool {
-	for v, i := s.orphan, 0; i < maxTrail; i++ {
+	for v, steps := s.orphan, 0; steps < maxTrail; steps++ {
 		countSteps(1)
 		e := v.inlineEntry(int32(v.trail))
 		if v.is(spilled) && v.annex.spill.cursor < v.tableLen() {
 			e = v.entry(v.annex.spill.cursor)
 		}
-		if !e.isOwner() || e.peer.is(seen) {
+		u := e.peer
+		if !e.isOwner() || u.is(seen) || u.is(inLane) && u.parent != v {
 			break
 		}
-		if s.reach(e.peer, v, i) {
+		if s.reach(u, v, s.queue.len-1) {
 			return true
 		}
-		v = e.peer
+		if u.is(inLane) {
+			if s.hop(s.queue.len - 1) {
+				return true
+			}
+			u = s.queue.at(s.queue.len - 1).vertex
+		}
+		v = u
 	}
 	return false
 }

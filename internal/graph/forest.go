@@ -18,19 +18,34 @@ func (v *Vertex) link(parent *Vertex) {
 
 // cut makes v, which has a parent, the root of its own tree.
 func (v *Vertex) cut() {
-	v.parent = nil
 	if v.annex != nil {
 		v.annex.hang(nil)
 	}
+	v.parent = nil
 }
 
 // hang starts a path at a, and hangs it from parent.
 func (a *annex) hang(parent *Vertex) {
+	if a.vertex.is(inLane) {
+		a.vertex.leaveLane()
+	}
 	a.splay()
 	if higher := a.left; higher != nil {
 		higher.up, higher.above, a.left = nil, a.above, nil
 	}
 	a.above = parent
+}
+
+// endPath makes a, which is at the top of its splay tree, the last of its path.
+func (a *annex) endPath() {
+	if lower := a.right; lower != nil {
+		lower.up, lower.above, a.right = nil, a.vertex, nil
+		if a.skips {
+			next := lower.first()
+			next.above = next.vertex.parent
+		}
+	}
+	a.skips = false
 }
 
 // root returns the root of v's tree.
@@ -39,7 +54,7 @@ func (a *annex) hang(parent *Vertex) {
 // the link-cut tree. A ring that dies asks once, and so never builds that.
 func (v *Vertex) root() *Vertex {
 	steps := 0
-	for ; v.parent != nil && !v.is(walked); v = v.parent {
+	for ; v.parent != nil && !v.is(walked|inLane); v = v.parent {
 		v.state |= walked
 		steps++
 	}
@@ -54,12 +69,15 @@ func (v *Vertex) rootByPaths() *Vertex {
 	var top *annex
 	steps := 0
 	for u := v; u != nil; u = top.above {
+		skips := u.is(inLane)
+		if skips {
+			u = u.lane().above
+		}
 		a := u.needAnnex()
 		a.splay()
-		if lower := a.right; lower != nil {
-			lower.up, lower.above = nil, u
-		}
-		if a.right = top; top != nil {
+		a.endPath()
+		if top != nil {
+			a.right, a.skips = top, skips
 			top.up, top.above = a, nil
 		}
 		top = a
@@ -87,16 +105,20 @@ func (v *Vertex) isSmallLeaf() bool {
 func (a *annex) splay() {
 	steps := 0
 	for ; a.up != nil; steps++ {
-		if p := a.up; p.up != nil {
-			if (p.left == a) == (p.up.left == p) {
-				p.rotate()
-			} else {
-				a.rotate()
-			}
+		if a.up.up != nil {
+			a.pivot().rotate()
 		}
 		a.rotate()
 	}
 	countSteps(steps)
+}
+
+// pivot returns the annex to rotate first when a is lifted by two levels.
+func (a *annex) pivot() *annex {
+	if p := a.up; (p.left == a) == (p.up.left == p) {
+		return p
+	}
+	return a
 }
 
 // rotate lifts a above its splay parent.

@@ -1,6 +1,7 @@
 package graph
 
 import (
+	"context"
 	"maps"
 	"math/rand/v2"
 	"slices"
@@ -10,7 +11,8 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-func TestVertexFitsItsSizeClass(t *testing.T) {
+func TestVertexAndAnnexFitTheirSizeClasses(t *testing.T) {
+	require.LessOrEqual(t, unsafe.Sizeof(annex{}), uintptr(64))
 	require.LessOrEqual(t, unsafe.Sizeof(Vertex{}), uintptr(96))
 }
 
@@ -19,13 +21,21 @@ type testBox struct {
 	handle   bool
 	drops    int
 	children []*testBox
+	onDrop   func()
 }
 
 func (b *testBox) Tombstone()                   {}
 func (b *testBox) IsOrdered() (is, byType bool) { return false, true }
 func (b *testBox) DropOrder() int               { return 0 }
-func (b *testBox) RunDrop() error               { b.drops++; return nil }
 func (b *testBox) Clear(bool)                   { b.v, b.children = nil, nil }
+
+func (b *testBox) RunDrop(context.Context) error {
+	b.drops++
+	if b.onDrop != nil {
+		b.onDrop()
+	}
+	return nil
+}
 
 // replace turns a link to old into one to next, which may be nil.
 func (b *testBox) replace(t *testing.T, old, next *testBox) {
@@ -50,7 +60,8 @@ func (b *testBox) adopt(c *testBox) {
 }
 
 func (b *testBox) hold(handle bool) {
-	if b.handle = handle; handle {
+	b.handle = handle
+	if handle {
 		b.v.Hold()
 	} else if b.v.Unhold() {
 		b.v.Collect(nil, &Plain)
@@ -180,6 +191,42 @@ func TestTableGivesMemoryBack(t *testing.T) {
 		}
 	}
 	require.Nil(t, hub.annex.spill)
+}
+
+func TestOwnersOfAHubComeAndGo(t *testing.T) {
+	ownersComeAndGo(t, 0)
+	ownersComeAndGo(t, 2*scanLimit) // these keep the table from shrinking
+}
+
+func ownersComeAndGo(t *testing.T, children int) {
+	rng := rand.New(rand.NewPCG(1, 0))
+	boxes := newBoxes(2 * scanLimit)
+	hub, others := boxes[0], boxes[1:]
+	hub.adopt(hub) // so that its table gets an index
+	for _, b := range newBoxes(children) {
+		hub.adopt(b)
+	}
+	hadVacant := false
+	for step := range 8000 {
+		b := others[rng.IntN(len(others))]
+		if rng.IntN(3) == 0 {
+			b, hub = hub, b
+		}
+		if filling := step < 5000; filling && rng.IntN(3) > 0 {
+			b.adopt(hub)
+		} else {
+			for slices.Contains(b.children, hub) {
+				b.unadopt(t, hub)
+			}
+		}
+		hub = boxes[0]
+		require.True(t, hub.v.Owns(hub.v))
+		if step%50 == 0 {
+			require.NoError(t, check(boxes))
+		}
+		hadVacant = hadVacant || hub.v.is(spilled) && hub.v.annex.spill.vacant > 0 && hub.v.annex.spill.index != nil
+	}
+	require.True(t, hadVacant)
 }
 
 func TestCountTooLargeForTheInlineTableSpillsIt(t *testing.T) {

@@ -31,10 +31,10 @@ func (v *Vertex) Adopt(child *Vertex, n int) {
 	}
 }
 
-// pairsInline reports whether v and child are two inline tables. The first link
-// and the last between such are most of the work, and are done with no call.
+// pairsInline reports whether v and child are two inline tables, in no lane. The first
+// link and the last between such are most of the work, and are done with no call.
 func (v *Vertex) pairsInline(child *Vertex) bool {
-	return (v.state|child.state)&(spilled|dead) == 0 && v != child
+	return (v.state|child.state)&(spilled|dead|inLane) == 0 && v != child
 }
 
 // addLinks enters n links in the tables, whatever their kind.
@@ -125,6 +125,9 @@ func (v *Vertex) removeLink(child *Vertex) (lost, ok bool) {
 		v.setLinks(i, e.links-oneLink)
 		return false, true
 	case e.isOwner():
+		if bothInLanes(v, child) {
+			child.leaveLane()
+		}
 		v.setLinks(i, ownerBit)
 		child.flipOwner(e.twin)
 	default:

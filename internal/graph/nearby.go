@@ -77,10 +77,10 @@ func (v *Vertex) moveOutside(orphan, safe *Vertex) bool {
 }
 
 // walkUp reads a few of v's ancestors, and stops early at one that is plainly
-// inside or outside the orphan's tree. It also returns the first held vertex
-// before that.
+// inside or outside the orphan's tree, or in a lane. It also returns the first
+// held vertex before that.
 func (v *Vertex) walkUp(safe *Vertex) (end, firstHeld *Vertex) {
-	for i := 0; i < shortWalk && v.parent != nil && v != safe && !v.is(seen); i++ {
+	for i := 0; i < shortWalk && v.parent != nil && v != safe && !v.is(seen|inLane); i++ {
 		if firstHeld == nil && v.is(held) {
 			firstHeld = v
 		}

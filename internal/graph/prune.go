@@ -34,6 +34,9 @@ func (s *search) pruneDownwards(budget int) (pruned bool) {
 	for i := 0; budget > 0 && i < queue.len; i++ {
 		t := *queue.at(i)
 		v := t.vertex
+		if v.parent != nil {
+			v.anchorIfSealed()
+		}
 		if v.is(held) && v.parent != nil {
 			v.leaveParent()
 			pruned, s.cutHeld = true, true

@@ -33,10 +33,10 @@ func New(b Box) *Vertex {
 	return v
 }
 
-// Retire ends the orphan v if it has no links and no annex, and reports whether
-// it did. Its box can then be dropped like one that never had a vertex.
+// Retire ends the orphan v if it has no links and no annex but for followers, and reports
+// whether it did. Its box can then be dropped like one that never had a vertex.
 func (v *Vertex) Retire() bool {
-	if v.links != [inlineLen]uint16{} || v.annex != nil || v.is(remembered) {
+	if v.links != [inlineLen]uint16{} || v.is(remembered) || v.annex != nil && !v.Unfollow() {
 		return false
 	}
 	v.discard()

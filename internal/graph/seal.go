@@ -47,7 +47,8 @@ func (v *Vertex) Seal(attach func(*Vertex)) {
 	var todo list[*Vertex]
 	for todo.push(v); todo.len > 0; {
 		todo.len--
-		if v = *todo.at(todo.len); !v.is(dead) && v.box.(SealBox).Seal() == nil {
+		v = *todo.at(todo.len)
+		if !v.is(dead) && v.box.(SealBox).Seal() == nil {
 			attach(v)
 			for child := range v.Children() {
 				todo.push(child)
@@ -60,7 +61,7 @@ func (v *Vertex) Seal(attach func(*Vertex)) {
 func (s *Seal) Init(v *Vertex, lock sync.Locker) {
 	s.vertex, s.lock, s.limit = v, lock, int64(MaxCount-v.Adoptions()+1)*oneSealedLink
 	s.box.seal = s
-	s.standIn.box, s.standIn.state = &s.box, dead|standsIn
+	s.standIn.box, s.standIn.state = &s.box, standsIn
 	v.state |= sealed
 }
 
@@ -141,6 +142,13 @@ func (s *Seal) unanchor() bool {
 	}
 	s.vertex.state &^= anchored
 	return s.vertex.parent == nil && !s.vertex.is(held)
+}
+
+// anchorIfSealed finds out whether v is held, for a search that has met it.
+func (v *Vertex) anchorIfSealed() {
+	if v.state&(sealed|held) == sealed {
+		v.anchor()
+	}
 }
 
 // anchor makes the sealed v held, and reports true, if sealed links point at it.

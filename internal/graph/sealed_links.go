@@ -16,18 +16,23 @@ type standInBox struct {
 	seal *Seal
 }
 
+func (v *Vertex) isStandIn() bool { return v.state == standsIn }
+
 // sealedLink returns what e records, if its peer is a stand-in.
 func (e entry) sealedLink() (SealedLink, bool) {
-	if e.peer == nil || !e.peer.is(standsIn) {
+	if e.peer == nil || !e.peer.isStandIn() {
 		return SealedLink{}, false
 	}
 	return SealedLink{e.peer.box.(*standInBox).seal, e.count()}, true
 }
 
 // SealedLinks returns v's sealed links.
-func (v *Vertex) SealedLinks() (links []SealedLink) {
+func (v *Vertex) SealedLinks() []SealedLink { return v.AppendSealedLinks(nil) }
+
+// AppendSealedLinks appends SealedLinks to links.
+func (v *Vertex) AppendSealedLinks(links []SealedLink) []SealedLink {
 	if !v.is(linksSealed) {
-		return nil
+		return links
 	}
 	n := v.tableLen()
 	if v.is(spilled) {

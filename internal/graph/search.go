@@ -25,8 +25,13 @@ func (t visit) end(n int32) int32 { return t.start + min(n-t.start, max(firstSli
 type search struct {
 	orphan, safe *Vertex
 	queue        list[visit]
-	next         int  // the first visit not yet made
-	cutHeld      bool // a held vertex was cut from the orphan's tree
+	next         int     // the first visit not yet made
+	ahead        int     // the same for runAhead, or 0 until the search meets a lane
+	sibling      int     // the same for followSiblings
+	shared       *Vertex // what the orphan's siblings may all own, or nil
+	jumbled      bool    // followSiblings has queued a visit
+	hopped       bool    // a visit was found from the other end of a lane
+	cutHeld      bool    // a held vertex was cut from the orphan's tree
 }
 
 // rescue gives orphan a parent or an anchor, or returns false with its cycle in s.queue,
@@ -35,7 +40,7 @@ func (s *search) rescue(orphan, safe *Vertex) bool {
 	if orphan.is(sealed) && orphan.anchor() {
 		return true
 	}
-	s.orphan, s.safe, s.cutHeld = orphan, safe, false
+	s.orphan, s.safe, s.shared, s.cutHeld = orphan, safe, nil, false
 	s.begin()
 	if orphan.adoptions == 0 {
 		return false
@@ -45,14 +50,20 @@ func (s *search) rescue(orphan, safe *Vertex) bool {
 		return true
 	}
 	for budget := firstBudget; ; budget *= 2 {
-		if long := budget > firstBudget; s.lookBack(budget, long) {
+		if budget == 2*firstBudget {
+			s.shared = orphan.sharedChild(rowAdoptions)
+		}
+		long, ahead := budget > firstBudget, aheadRate*budget
+		if s.followSiblings(ahead) || s.ahead > 0 && s.runAhead(ahead) || s.lookBack(budget, long) {
 			s.unmark(s.cutHeld && long)
 			return true
 		}
-		if s.next == s.queue.len {
+		switch exhausted := s.next == s.queue.len; {
+		case exhausted && s.ahead == 0 && !s.jumbled:
 			return false
-		}
-		if s.prune(budget / 4) {
+		case exhausted:
+			s.beginPlainly()
+		case s.prune(budget / 4):
 			// Some of what was seen may have left the tree.
 			s.unmark(s.cutHeld)
 			s.begin()
@@ -65,7 +76,8 @@ func (s *search) rescue(orphan, safe *Vertex) bool {
 }
 
 func (s *search) begin() {
-	s.queue.len, s.next = 0, 0
+	s.queue.len, s.next, s.ahead, s.sibling = 0, 0, 0, 0
+	s.jumbled, s.hopped = false, false
 	s.orphan.state |= seen
 	s.queue.push(visit{vertex: s.orphan, from: -1})
 }
@@ -75,7 +87,8 @@ func (s *search) begin() {
 func (s *search) unmark(hunted bool) {
 	for i := range s.queue.len {
 		v := s.queue.at(i).vertex
-		if v.state &^= seen; hunted {
+		v.state &^= seen
+		if hunted {
 			v.state |= eager
 		}
 	}
@@ -85,6 +98,9 @@ func (s *search) unmark(hunted bool) {
 func (s *search) lookBack(budget int, long bool) bool {
 	for ; budget > 0 && s.next < s.queue.len; s.next++ {
 		v := s.queue.at(s.next).vertex
+		if v.is(inLane) && s.ahead <= s.next && s.runAhead(aheadRate*firstBudget) {
+			return true
+		}
 		if v.is(spilled) {
 			if s.lookBackSpilled(&budget, long) {
 				return true
@@ -119,7 +135,7 @@ func (s *search) lookBackSpilled(budget *int, long bool) bool {
 		if i >= len(owners) {
 			i -= len(owners)
 		}
-		if u := owners[i].peer; !u.is(seen) && s.reach(u, t.vertex, s.next) {
+		if u := owners[i].peer; u != nil && !u.is(seen) && s.reach(u, t.vertex, s.next) {
 			return true
 		}
 	}
@@ -129,45 +145,53 @@ func (s *search) lookBackSpilled(budget *int, long bool) bool {
 	return false
 }
 
-// provesLife reports whether u is outside the orphan's tree, which it brings
-// about if u or a near ancestor is held.
-func (s *search) provesLife(u *Vertex) bool {
+// provesLife reports whether u is outside the orphan's tree, or will be once
+// toCut, which is held and is u or a near ancestor, has been cut from its parent.
+func (s *search) provesLife(u *Vertex) (toCut *Vertex, ok bool) {
 	top, firstHeld := u.walkUp(s.safe)
 	switch {
 	case top.isOutside(s.orphan, s.safe):
 	case firstHeld != nil:
-		top, s.cutHeld = firstHeld, true
-		top.cut()
+		top, toCut = firstHeld, firstHeld
 	case top.is(seen):
-		return false
+		return nil, false
+	case top.is(inLane) && top.is(held):
+		toCut = top
 	default:
 		if top = top.root(); top == s.orphan {
-			return false
+			return nil, false
 		}
 	}
 	top.state |= useful
-	return true
+	return toCut, true
 }
 
 // reach offers the search u, an owner of v, the vertex of visit from. It reports
 // whether that has rescued the orphan.
 func (s *search) reach(u, v *Vertex, from int) bool {
-	if u.state&(sealed|held) == sealed {
-		u.anchor()
-	}
-	plainlyInside := !u.is(held) && (u == v.parent || u.parent == v)
-	if !plainlyInside && s.provesLife(u) {
-		s.hang(from, u)
-		return true
+	u.anchorIfSealed()
+	if u.is(held) || u != v.parent && u.parent != v { // or else it is plainly inside
+		if toCut, ok := s.provesLife(u); ok {
+			s.hang(from, u, toCut)
+			return true
+		}
 	}
 	u.state |= seen
 	s.queue.push(visit{vertex: u, from: int32(from)})
 	return false
 }
 
-// hang puts the path from visit i to the orphan under parent.
-func (s *search) hang(i int, parent *Vertex) {
-	for i >= 0 {
+// hang puts the path from visit i to the orphan under parent, once it has cut toCut.
+func (s *search) hang(i int, parent, toCut *Vertex) {
+	top, length := s.queue.at(i).vertex, 0
+	if s.hopped { // first, since the cut could split a lane that the path crosses
+		s.turnTo(i)
+	}
+	if toCut != nil {
+		toCut.cut()
+		s.cutHeld = true
+	}
+	for ; i >= 0; length++ {
 		t := s.queue.at(i)
 		v := t.vertex
 		if v.parent != nil {
@@ -178,5 +202,8 @@ func (s *search) hang(i int, parent *Vertex) {
 			v.annex.spill.cursor = v.find(parent)
 		}
 		parent, i = v, int(t.from)
+	}
+	if length >= minLane && s.needsLanes(length) {
+		s.orphan.pave(top)
 	}
 }

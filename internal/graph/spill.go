@@ -3,7 +3,7 @@ package graph
 import "slices"
 
 // A spill is the table of a vertex with many neighbours, or with very many links
-// to one. It has no vacant slots, and keeps its entries in three runs:
+// to one. It keeps its entries in three runs:
 //
 //	[0, firstOwner)       peers that do not own the vertex
 //	[firstOwner, cursor)  owners that a search has passed over
@@ -11,29 +11,49 @@ import "slices"
 //
 // So a search never reads a plain child, and passes over each useless owner
 // once before it meets any of them again.
+//
+// To move an entry is dear, since its twin must be told. So one of many owners
+// leaves a vacant slot when it goes, and the rest close up only now and then.
 type spill struct {
 	entries            []entry
 	firstOwner, cursor int32
-	index              map[*Vertex]int32 // built by the first lookup that needs it
-	ownLinks           *[]Link           // what OwnLinks has found, so that a copy need not read every owner
+	vacant             int32             // the vacant slots, which are all among the owners
 	random             uint32            // the state of shuffleFirst
-	room               [2 * inlineLen]entry
+	index              map[*Vertex]int32 // built by the first lookup that needs it; its entry for nil means nothing
+	ownLinks           *[]Link           // what OwnLinks has found, so that a copy need not read every owner
 }
 
-// scanLimit is the length up to which a scan beats a hash index.
-const scanLimit = 256
+var vacantSlot = entry{twin: noTwin}
+
+const (
+	// firstSpillLen is room for a node of a document: five links and one more child.
+	firstSpillLen = 6
+	// manyOwners is the number from which one that goes leaves a vacant slot.
+	manyOwners = 16
+	// scanLimit is the length up to which a scan beats a hash index.
+	scanLimit = 256
+)
 
 // spillOver moves v's inline table to a spill.
 func (v *Vertex) spillOver() {
-	s := new(spill)
-	s.entries = s.room[:0]
+	var s *spill
+	if v.annex == nil { // one allocation, and one cache miss fewer on the way to an entry
+		both := &struct {
+			annex
+			spill
+		}{annex: annex{vertex: v, above: v.parent}}
+		v.annex, s = &both.annex, &both.spill
+	} else {
+		s = new(spill)
+	}
+	s.entries = make([]entry, 0, firstSpillLen)
 	for i := range int32(inlineLen) {
 		if e := v.inlineEntry(i); e.peer != nil {
 			s.insert(e)
 			v.putInline(i, entry{})
 		}
 	}
-	v.needAnnex().spill = s
+	v.annex.spill = s
 	v.state |= spilled
 }
 
@@ -51,23 +71,43 @@ func (v *Vertex) setLinksSpilled(i int32, links uint32) {
 func (v *Vertex) removeSpilled(i int32) {
 	s := v.annex.spill
 	s.remove(i)
-	switch n := len(s.entries); {
+	switch n := len(s.entries) - int(s.vacant); {
 	case n <= inlineLen/2 && !slices.ContainsFunc(s.entries, func(e entry) bool { return e.links > maxInlineLinks }):
-		for i, e := range s.entries {
-			v.putInline(int32(i), e)
-			e.tellTwin(int32(i))
+		i := int32(0)
+		for _, e := range s.entries {
+			if e.peer != nil {
+				v.putInline(i, e)
+				e.tellTwin(i)
+				i++
+			}
 		}
-		v.annex.spill = nil
+		*s, v.annex.spill = spill{}, nil
 		v.state &^= spilled
 	case n < cap(s.entries)/4:
-		s.resize(2 * n)
 		s.index = nil
+		s.closeUp()
+		s.resize(2 * n)
 	}
 }
 
+// closeUp removes the vacant slots, and keeps the owners in order.
+func (s *spill) closeUp() {
+	hole, cursor := s.firstOwner, s.cursor
+	for i := hole; int(i) < len(s.entries); i++ {
+		if s.entries[i].peer != nil {
+			s.fill(hole, i)
+			hole++
+		} else if i < cursor {
+			s.cursor--
+		}
+	}
+	clear(s.entries[hole:])
+	s.entries, s.vacant = s.entries[:hole], 0
+}
+
+// resize rounds capacity up to what the allocator gives anyway.
 func (s *spill) resize(capacity int) {
-	s.entries = append(make([]entry, 0, capacity), s.entries...)
-	clear(s.room[:])
+	s.entries = append(slices.Grow([]entry(nil), capacity), s.entries...)
 }
 
 // findCost ranks tables by the work that find would do.
@@ -116,11 +156,22 @@ func (s *spill) fill(hole, i int32) int32 {
 	return i
 }
 
-func (s *spill) insert(e entry) int32 {
-	n := len(s.entries)
-	if n == cap(s.entries) {
+func (s *spill) makeRoom() {
+	switch n := len(s.entries); {
+	case int(s.vacant) > n/3:
+		s.closeUp()
+	case n < scanLimit: // there are many such tables, so their spare room adds up
+		s.resize(n + n/2)
+	default:
 		s.resize(2 * n)
 	}
+}
+
+func (s *spill) insert(e entry) int32 {
+	if len(s.entries) == cap(s.entries) {
+		s.makeRoom()
+	}
+	n := len(s.entries)
 	s.entries = s.entries[:n+1]
 	hole := int32(n)
 	if !e.isOwner() {
@@ -136,6 +187,16 @@ func (s *spill) remove(hole int32) {
 	if s.index != nil {
 		delete(s.index, s.entries[hole].peer)
 	}
+	last := int32(len(s.entries) - 1)
+	// At the cursor the newest owner moves in, since the next in line may well go next.
+	if slots := last - s.firstOwner; slots >= manyOwners && hole >= s.firstOwner && hole != s.cursor && hole != last {
+		s.entries[hole] = vacantSlot
+		s.vacant++
+		if s.vacant > slots-slots/8 {
+			s.closeUp()
+		}
+		return
+	}
 	if hole < s.firstOwner {
 		s.firstOwner--
 		hole = s.fill(hole, s.firstOwner)
@@ -144,8 +205,7 @@ func (s *spill) remove(hole int32) {
 		s.cursor--
 		hole = s.fill(hole, s.cursor)
 	}
-	last := s.fill(hole, int32(len(s.entries)-1))
-	s.entries[last] = entry{}
+	s.entries[s.fill(hole, last)] = entry{}
 	s.entries = s.entries[:last]
 }
 

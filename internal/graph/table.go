@@ -38,6 +38,14 @@ func (v *Vertex) tableLen() int32 {
 	return inlineLen
 }
 
+// firstOwner returns the index before which v's table has no owner.
+func (v *Vertex) firstOwner() int32 {
+	if v.is(spilled) {
+		return v.annex.spill.firstOwner
+	}
+	return 0
+}
+
 func (v *Vertex) entry(i int32) entry {
 	if v.is(spilled) {
 		return v.annex.spill.entries[i]

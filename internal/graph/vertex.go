@@ -10,7 +10,10 @@
 // docs/algorithm.md follows one graph through every phase.
 package graph
 
-import "iter"
+import (
+	"context"
+	"iter"
+)
 
 // MaxCount bounds every count, so that two of them add up within an int32.
 const MaxCount = 1<<30 - 1
@@ -25,8 +28,8 @@ type Box interface {
 	IsOrdered() (is, byType bool)
 	// DropOrder returns the value's place in its cycle. It runs user code.
 	DropOrder() int
-	// RunDrop runs the destructor, which is user code.
-	RunDrop() error
+	// RunDrop runs the destructor, which is user code. A nil ctx stands for context.Background().
+	RunDrop(ctx context.Context) error
 	// Clear empties the box. It must keep its vertex only if stillOwned.
 	Clear(stillOwned bool)
 }
@@ -58,9 +61,11 @@ type annex struct {
 	spill   *spill // the link table, if the vertex is spilled
 	watches *Watch // a ring; see watch.go
 	weaks   int32  // the watches that count as weak handles
-	moves   uint32 // the times that the value has moved while it was pinned
+	moves   uint16 // the times that the value has moved while it was pinned
 
-	// The link-cut tree over the forest; see forest.go.
+	// A place in the link-cut tree over the forest, or in a lane; see forest.go and lane.go.
+	flipped         bool // in a lane: the order of this subtree is yet to be reversed
+	skips           bool // the next vertex of this path may hang from a lane in between
 	up, left, right *annex
 	above           *Vertex
 }
@@ -90,9 +95,11 @@ const (
 	sealed                        // its links no longer change; see seal.go
 	anchored                      // sealed links to it prove it alive
 	linksSealed                   // it has had sealed links of its own
-	standsIn                      // it is no box's vertex; see sealed_links.go
+	inLane                        // see lane.go
 
 	held = handled | pinned | dying | anchored
+	// standsIn is the whole state of a vertex that is no box's; see sealed_links.go.
+	standsIn = dead | sealed
 	// lasting are the marks that outlive the tombstone.
 	lasting = spilled | remembered | linksSealed
 )
@@ -169,7 +176,7 @@ func (v *Vertex) discard() { *v = Vertex{state: dead} }
 func (v *Vertex) Children() iter.Seq2[*Vertex, int] {
 	return func(yield func(*Vertex, int) bool) {
 		for i := range v.tableLen() {
-			if e := v.entry(i); e.count() > 0 && !e.peer.is(standsIn) && !yield(e.peer, e.count()) {
+			if e := v.entry(i); e.count() > 0 && !e.peer.isStandIn() && !yield(e.peer, e.count()) {
 				return
 			}
 		}

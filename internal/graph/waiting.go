@@ -3,7 +3,7 @@ package graph
 // A turn is a pinned vertex in the list of a collection.
 type turn struct {
 	vertex *Vertex // nil once it has been rescued
-	moves  uint32
+	moves  uint16
 }
 
 func (v *Vertex) turn() turn {

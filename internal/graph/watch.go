@@ -1,5 +1,7 @@
 package graph
 
+import "iter"
+
 // A Watcher is told of the end of a box, in the middle of a change to the graph.
 // So it must run no user code, and change no link and no watch.
 type Watcher interface {
@@ -26,10 +28,44 @@ func (w *Watch) Start(v *Vertex, watcher Watcher) {
 	v.annex.weaks++
 }
 
-// Follow tells watcher of the end of v's value, wherever that moves.
+// Follow tells watcher of the end of v's value, wherever that moves. Its Tombstoned returns nil.
 func (w *Watch) Follow(v *Vertex, watcher Watcher) {
 	*w = Watch{watcher: watcher, vertex: v, follows: true}
 	w.enterLast()
+}
+
+// Followers yields the watchers that have followed v since before its first Start.
+func (v *Vertex) Followers() iter.Seq[Watcher] {
+	return func(yield func(Watcher) bool) {
+		if v.annex == nil {
+			return
+		}
+		for w := v.annex.watches; w != nil && (w.follows || w.child != nil); {
+			if w.follows && !yield(w.watcher) {
+				return
+			}
+			if w = w.next; w == v.annex.watches {
+				return
+			}
+		}
+	}
+}
+
+// Unfollow tells the followers of the orphan v of its end, if they are all that v has,
+// and reports whether it did. The box is then dropped as if it had never been watched.
+func (v *Vertex) Unfollow() bool {
+	a := v.annex
+	if a == nil || a.watches == nil || v.links != [inlineLen]uint16{} || v.is(^remembered) ||
+		*a != (annex{vertex: v, watches: a.watches}) {
+		return false
+	}
+	for w := a.watches; w != nil; w = a.watches {
+		watcher := w.watcher
+		w.end()
+		watcher.Tombstoned()
+	}
+	v.annex = nil
+	return true
 }
 
 func (w *Watch) enterLast() {

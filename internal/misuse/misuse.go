@@ -22,7 +22,9 @@ var (
 	ErrNoClose = errors.New("type has no method Close() error")
 	ErrCounted = errors.New("a value with a Count cannot be copied or moved")
 	ErrInUse   = errors.New("the count is still in use")
+	ErrOutside = errors.New("the count is not a field of the value")
 	ErrCrossed = errors.New("links do not cross between packages cactus and arc")
+	ErrForeign = errors.New("a value of package arc needs an arc.Scope")
 )
 
 // Of returns the error for a call on a value of type T.

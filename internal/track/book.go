@@ -16,7 +16,7 @@ type Book struct {
 	mu    sync.Mutex
 	ring  *Ticket        // guarded by mu: the strong handles that are left
 	links map[*Site]bool // guarded by mu: where each sealed link to the box was made
-	tally tally          // guarded by mu: the calls of the value's Count
+	life  life           // guarded by mu: the calls of the value's Count
 	death atomic.Pointer[Site]
 }
 
@@ -52,7 +52,10 @@ func (b *Book) End(t *Ticket) error {
 }
 
 // Died records that the box is losing its value.
-func (b *Book) Died() { b.death.Store(new(Here())) }
+func (b *Book) Died() {
+	site := Here()
+	b.death.Store(&site)
+}
 
 // Explain is WithDeath for ErrDropped, and returns any other cause as it is.
 func (b *Book) Explain(cause error) error {

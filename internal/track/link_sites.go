@@ -9,7 +9,8 @@ func (l *LinkSites) Add(target *Book) {
 	if *l == nil {
 		*l = LinkSites{}
 	}
-	site := new(Here())
+	site := new(Site)
+	*site = Here()
 	(*l)[target] = append((*l)[target], site)
 	target.mu.Lock()
 	defer target.mu.Unlock()
@@ -25,7 +26,8 @@ func (l LinkSites) End(target *Book) {
 	if len(sites) == 0 {
 		return
 	}
-	if l[target] = sites[1:]; len(sites) == 1 {
+	l[target] = sites[1:]
+	if len(sites) == 1 {
 		delete(l, target)
 	}
 	target.mu.Lock()

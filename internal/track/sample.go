@@ -2,117 +2,129 @@ package track
 
 import (
 	"math"
-	"math/bits"
-	"math/rand/v2"
 	"reflect"
 	"runtime"
+	"sync"
 	"sync/atomic"
-
-	"github.com/cactus-rc/cactus/internal/graph"
+	"time"
+	"weak"
 )
+
+// A Loss is a value or a handle that the Go collector has freed before its end.
+type Loss struct {
+	Type  reflect.Type
+	Stack []uintptr // that made it, from the user's frame
+	// Owned says that the value has lived by links alone, so its owner may be the cause.
+	Owned bool
+}
 
 // A Sampler follows some of the new values or, if [Debug], of the new handles, and
 // reports each that the Go collector frees before it has ended.
 type Sampler struct {
-	odds    uint64 // the greatest random number that draws
-	report  func(typ reflect.Type, stack []uintptr)
-	stopped atomic.Bool
-	salt    atomic.Uint64
+	odds   Lot // the greatest that it follows
+	report func(Loss)
+
+	mu        sync.Mutex
+	followed  map[*sample]weak.Pointer[probe] // nil once stopped
+	lost      []*sample                       // waiting for their reports
+	reporting bool                            // a goroutine is working through lost
 }
 
-// Sample starts a Sampler. It calls report on a goroutine of the runtime's.
-func Sample(oneIn int, report func(typ reflect.Type, stack []uintptr)) (stop func()) {
-	s := &Sampler{odds: math.MaxUint64 / uint64(oneIn), report: report}
-	s.salt.Store(rand.Uint64())
+// stopWait bounds the wait for the reports, one of which may be the caller of stop.
+const stopWait = time.Second
+
+// Sample starts a Sampler. It calls report for one loss at a time, on a goroutine
+// that lasts only while there are any. stop first reports what is lost already.
+func Sample(oneIn int, report func(Loss)) (stop func()) {
+	s := &Sampler{odds: math.MaxUint64 / Lot(oneIn), report: report, followed: map[*sample]weak.Pointer[probe]{}}
 	leave := enter(s, func(a *audience) *[]*Sampler { return &a.samplers })
 	return func() {
-		s.stopped.Store(true)
 		leave()
+		s.collect()
+		// It polls, as a channel could not be shared with a synctest bubble's outside.
+		for deadline := time.Now().Add(stopWait); s.isReporting() && time.Now().Before(deadline); {
+			time.Sleep(stopWait / 1000)
+		}
+		s.mu.Lock()
+		defer s.mu.Unlock()
+		s.lost = nil
 	}
 }
 
-func (s *Sampler) draws() bool { return rand.Uint64() <= s.odds }
-
-// drawsBox is draws for a new box, whose address is a cheaper source of chance. A
-// new salt after each draw keeps the same addresses from being drawn for ever.
-func (s *Sampler) drawsBox(at uintptr) bool {
-	high, low := bits.Mul64(uint64(at)^s.salt.Load(), golden)
-	return (high^low)*golden <= s.odds
+// collect takes a last look at the samples. It does not wait for their cleanups, which
+// may be queued behind those of the program.
+func (s *Sampler) collect() {
+	s.mu.Lock()
+	isIdle := len(s.followed) == 0
+	s.mu.Unlock()
+	if !isIdle {
+		runtime.GC()
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for made, p := range s.followed {
+		if p.Value() == nil {
+			s.loseLocked(made)
+		}
+	}
+	s.followed = nil
 }
 
-// golden is 2⁶⁴ divided by the golden ratio, which spreads nearby numbers well.
-const golden = 0x9e3779b97f4a7c15
+func (s *Sampler) loseLocked(made *sample) {
+	delete(s.followed, made)
+	s.lost = append(s.lost, made)
+	if !s.reporting {
+		s.reporting = true
+		go s.reportNext()
+	}
+}
 
-// A sample is what is needed to report a leak. It must not lead to what leaks.
+// reportNext leaves each further loss to a new goroutine, so that a report which calls
+// runtime.Goexit stops no other.
+func (s *Sampler) reportNext() {
+	if made := s.takeLost(); made != nil {
+		defer func() { go s.reportNext() }()
+		s.report(made.loss())
+	}
+}
+
+func (s *Sampler) takeLost() (made *sample) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.reporting = len(s.lost) > 0
+	if s.reporting {
+		made, s.lost[0], s.lost = s.lost[0], nil, s.lost[1:]
+	}
+	return made
+}
+
+func (s *Sampler) isReporting() bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.reporting
+}
+
+// A sample is what is needed to report a loss. It must not lead to what is lost.
 type sample struct {
 	sampler *Sampler
 	typ     reflect.Type
+	owned   atomic.Bool
 	stack   [64]uintptr
 	depth   int
 }
 
-func (s *sample) lost() {
-	if !s.sampler.stopped.Load() {
-		var site Site
-		copy(site[:], s.stack[:s.depth])
-		s.sampler.report(s.typ, s.stack[site.Depth():s.depth])
+// freed is the cleanup of the sample's probe.
+func (made *sample) freed() {
+	s := made.sampler
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if _, ok := s.followed[made]; ok {
+		s.loseLocked(made)
 	}
 }
 
-// A probe is freed with what it is part of, and is then reported unless it has ended.
-type probe struct {
-	cleanup runtime.Cleanup
-	watch   graph.Watch
-}
-
-func (s *Sampler) newProbe(typ reflect.Type) *probe {
-	p, made := new(probe), &sample{sampler: s, typ: typ}
-	made.depth = runtime.Callers(1, made.stack[:])
-	p.cleanup = runtime.AddCleanup(p, (*sample).lost, made)
-	return p
-}
-
-func (p *probe) end() {
-	p.cleanup.Stop()
-	runtime.KeepAlive(p)
-}
-
-// follow puts a probe in b's vertex, so that the values that are not drawn need
-// not be looked up as they die.
-func (s *Sampler) follow(b Box) {
-	p := s.newProbe(b.Type())
-	b.WithVertex(func(v *graph.Vertex) {
-		if b.Alive() {
-			p.watch.Follow(v, p)
-		} else {
-			p.end()
-		}
-	})
-}
-
-// Tombstoned implements graph.Watcher.
-func (p *probe) Tombstoned() (gone func()) {
-	p.end()
-	return nil
-}
-
-// Probes follow one handle, for the samplers that have drawn it.
-type Probes []*probe
-
-// SampleHandle returns the probes for a new strong handle to b. Only the handle may
-// point at them.
-func SampleHandle(b Box) (all Probes) {
-	for _, s := range current().samplers {
-		if s.draws() && b.Alive() {
-			all = append(all, s.newProbe(b.Type()))
-		}
-	}
-	return all
-}
-
-// End says that the handle has been released.
-func (all Probes) End() {
-	for _, p := range all {
-		p.end()
-	}
+func (made *sample) loss() Loss {
+	var site Site
+	copy(site[:], made.stack[:made.depth])
+	return Loss{made.typ, made.stack[site.Depth():made.depth], made.owned.Load()}
 }

@@ -1,122 +1,135 @@
 package track
 
 import (
-	"cmp"
-	"fmt"
-	"maps"
-	"path"
-	"runtime"
-	"slices"
-
-	"github.com/cactus-rc/cactus/internal/english"
+	"sync"
+	"unique"
 )
 
 const (
 	// maxTallied bounds the stacks of one tally. Once it has that many, a new stack
-	// is cut to fewer frames, which may take as many places again.
-	maxTallied = 256
-	// maxTallyLines is the number of lines for retains, and for releases.
-	maxTallyLines = 8
+	// is cut to cutFrames, which may take as many places again.
+	maxTallied = 1024
+	cutFrames  = 8
 )
 
 // A tally counts the calls that have made and ended the references of a Count.
 type tally map[tallyKey]int
 
 type tallyKey struct {
-	released bool
-	stack    [3]uintptr // enough to see past a wrapper of a wrapper
+	site unique.Handle[Site]
+	kind callKind
 }
+
+type callKind uint8
+
+const (
+	initCall callKind = iota
+	retainCall
+	releaseCall
+)
+
+// count adds one call.
+func (t tally) count(site Site, kind callKind) {
+	key := tallyKey{unique.Make(site), kind}
+	if t[key] == 0 && len(t) >= maxTallied {
+		clear(site[cutFrames:])
+		key.site = unique.Make(site)
+	}
+	if t[key] == 0 && len(t) >= 2*maxTallied {
+		key.site = unique.Make(Site{})
+	}
+	t[key]++
+}
+
+func (t tally) add(other tally, times int) {
+	for key, n := range other {
+		t[key] += n * times
+		if t[key] == 0 {
+			delete(t, key)
+		}
+	}
+}
+
+// A life is the calls of one Count since its Init.
+type life struct {
+	initLine   Place
+	references int
+	calls      tally
+	shared     tally // those of the calls that are in precedents too
+}
+
+// precedents sums up the lives that have ended, by the line of their Init. They show
+// what a life that goes wrong cannot: who should have released a reference.
+var precedents = struct {
+	sync.Mutex
+	byInitLine map[Place]tally
+}{byInitLine: map[Place]tally{}}
 
 // Tally records that the caller's caller has made a reference, or has released one.
+// The first call is that of Init.
 func (b *Book) Tally(released bool) {
-	key := tallyKey{released: released}
-	runtime.Callers(3, key.stack[:])
+	site := Here()
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	if b.tally == nil {
-		b.tally = tally{}
+	l, kind, change := &b.life, retainCall, 1
+	if l.calls == nil {
+		f, _ := findUser(site.recorded())
+		l.calls, l.initLine, kind = tally{}, Place{f.File, f.Line}, initCall
 	}
-	if b.tally[key] == 0 && len(b.tally) >= maxTallied {
-		key.stack[2] = 0
+	if released {
+		kind, change = releaseCall, -1
 	}
-	if b.tally[key] == 0 && len(b.tally) >= 2*maxTallied {
-		key = tallyKey{released: released}
+	l.calls.count(site, kind)
+	l.references += change
+	if l.references == 0 && l.shared == nil {
+		l.share()
 	}
-	b.tally[key]++
 }
 
-// Tallies returns lines that say who has retained and released the boxes' values,
-// the commonest first. There are none unless [Debug], or if no value has a Count.
-func Tallies(boxes ...Box) []string {
-	sum := tally{}
-	for _, box := range boxes {
-		if b := box.Book(); b != nil {
-			b.mu.Lock()
-			for key, n := range b.tally {
-				sum[key] += n
-			}
-			b.mu.Unlock()
-		}
+// share makes l a precedent, unless there are many already. It is all of l or
+// nothing, so that the precedents balance.
+func (l *life) share() {
+	precedents.Lock()
+	defer precedents.Unlock()
+	sum := precedents.byInitLine[l.initLine]
+	if sum == nil {
+		sum = tally{}
+		precedents.byInitLine[l.initLine] = sum
 	}
-	if len(sum) == 0 {
-		return nil
+	l.shared = tally{}
+	if len(sum) < maxTallied {
+		l.shared.add(l.calls, 1)
+		sum.add(l.calls, 1)
 	}
-	return append(sum.lines("retained", false), sum.lines("released", true)...)
 }
 
-// lines groups the calls by their two innermost frames, so that one line names
-// both a wrapper such as IncrRef and its caller. The third frames are listed below.
-func (t tally) lines(verb string, released bool) []string {
-	total, counts, callers := 0, map[string]int{}, map[string]map[string]int{}
-	for key, n := range t {
-		if key.released != released {
+// withdraw undoes share.
+func (l *life) withdraw() {
+	precedents.Lock()
+	defer precedents.Unlock()
+	precedents.byInitLine[l.initLine].add(l.shared, -1)
+	clear(l.shared)
+}
+
+// sumLives returns the calls of the books' lives, and those of their precedents.
+// A life that is asked about has gone wrong, so it is no precedent from then on.
+func sumLives(books []*Book) (own, others tally) {
+	own, others = tally{}, tally{}
+	initLines := map[Place]bool{}
+	for _, b := range books {
+		if b == nil {
 			continue
 		}
-		names := append(frameNames(key.stack[:]), "", "", "")
-		group := "by " + cmp.Or(names[0], "other code")
-		if names[1] != "" {
-			group += ", called from " + names[1]
-		}
-		if callers[group] == nil {
-			callers[group] = map[string]int{}
-		}
-		if names[2] != "" {
-			callers[group]["called from "+names[2]] += n
-		}
-		total, counts[group] = total+n, counts[group]+n
+		b.mu.Lock()
+		b.life.withdraw()
+		own.add(b.life.calls, 1)
+		initLines[b.life.initLine] = true
+		b.mu.Unlock()
 	}
-	if total == 0 {
-		return []string{"never " + verb}
+	precedents.Lock()
+	defer precedents.Unlock()
+	for line := range initLines {
+		others.add(precedents.byInitLine[line], 1)
 	}
-	lines := []string{verb + " " + english.Count(total, "time") + ":"}
-	for _, group := range commonest(counts, maxTallyLines) {
-		lines = append(lines, "  "+english.Number(counts[group])+" "+group)
-		for _, caller := range commonest(callers[group], maxPaths) {
-			lines = append(lines, "    "+english.Number(callers[group][caller])+" "+caller)
-		}
-		total -= counts[group]
-	}
-	if total > 0 {
-		lines = append(lines, "  "+english.Number(total)+" elsewhere")
-	}
-	return lines
-}
-
-func commonest(counts map[string]int, most int) []string {
-	names := slices.SortedFunc(maps.Keys(counts), func(a, b string) int {
-		return cmp.Or(counts[b]-counts[a], cmp.Compare(a, b))
-	})
-	return names[:min(len(names), most)]
-}
-
-// frameNames returns "function at file:line" for each frame that is the user's.
-func frameNames(stack []uintptr) (names []string) {
-	frames := runtime.CallersFrames(stack)
-	for more := true; more; {
-		var f runtime.Frame
-		if f, more = frames.Next(); !isPlumbing(f) && !isTesting(f) {
-			names = append(names, fmt.Sprintf("%s at %v", path.Base(f.Function), Place{f.File, f.Line}))
-		}
-	}
-	return names
+	return own, others
 }

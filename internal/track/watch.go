@@ -1,11 +1,11 @@
 package track
 
 import (
+	"math"
 	"math/rand/v2"
 	"slices"
 	"sync"
 	"sync/atomic"
-	"unsafe"
 )
 
 // A Watcher is told of values by the goroutines that make and drop them. They
@@ -21,10 +21,17 @@ type Watcher interface {
 	Gone(Box)
 }
 
+// A BlindWatcher only tells boxes apart, and reads none.
+type BlindWatcher interface {
+	Watcher
+	Blind()
+}
+
 // An audience is all that watches. It never changes.
 type audience struct {
 	watchers []Watcher
 	samplers []*Sampler
+	odds     Lot // the greatest that any of them wants
 }
 
 var (
@@ -65,7 +72,9 @@ func enter[M comparable](member M, list func(*audience) *[]M) (leave func()) {
 		if joins {
 			all = append(all, member)
 		}
-		if *list(&a) = all; len(a.watchers)+len(a.samplers) > 0 {
+		*list(&a) = all
+		a.odds = a.greatestLot()
+		if len(a.watchers)+len(a.samplers) > 0 {
 			watching.Store(&a)
 		} else {
 			watching.Store(nil)
@@ -75,42 +84,51 @@ func enter[M comparable](member M, list func(*audience) *[]M) (leave func()) {
 	return func() { change(false) }
 }
 
-// Made tells the watchers and the samplers of a new value. The box is a *B, whose
-// address reflect would give at a tenth of the cost of the whole New.
+// A Lot is the random number of a new value or handle. A sampler follows the low ones.
+type Lot uint64
+
+func (a *audience) greatestLot() (odds Lot) {
+	if len(a.watchers) > 0 {
+		return math.MaxUint64
+	}
+	for _, s := range a.samplers {
+		odds = max(odds, s.odds)
+	}
+	return odds
+}
+
+// Draw returns a new lot, and whether anything may want to hear of it.
+func Draw() (_ Lot, wanted bool) {
+	lot := Lot(rand.Uint64())
+	return lot, lot <= current().odds
+}
+
+// Made tells the watchers and the samplers of a new value. b is a [Box].
 func Made[B any](b *B) {
-	if at := uintptr(unsafe.Pointer(b)); mayWant(at) {
-		current().made(any(b).(Box), at)
+	if lot, wanted := Draw(); wanted {
+		current().made(any(b).(Box), lot)
 	}
 }
 
-// mayWant is false for the usual box while one sampler is all that watches.
-func mayWant(at uintptr) bool {
-	a := current()
-	return len(a.samplers) != 1 || len(a.watchers) > 0 || a.samplers[0].drawsBox(at)
-}
-
-func (a *audience) made(b Box, at uintptr) {
+func (a *audience) made(b Box, lot Lot) {
 	for _, w := range a.watchers {
 		w.Made(b)
 	}
 	for _, s := range a.samplers {
-		if !Debug && s.drawsBox(at) { // or else it samples handles
-			s.salt.Store(rand.Uint64())
+		if !Debug && lot <= s.odds { // or else it samples handles
 			s.follow(b)
 		}
 	}
 }
 
-// MadeCounted is Made for a value with a Count, which gets its box only if needed.
-func MadeCounted(box func() Box) {
-	a := current()
-	for _, w := range a.watchers {
-		w.Made(box())
-	}
-	for _, s := range a.samplers {
-		if s.draws() {
-			s.follow(box())
+// MadeCounted tells the watchers of a new value with a Count. Its box cannot be read
+// before attach, which would keep a leaked value from its finalizer.
+func MadeCounted(b Box, attach func()) {
+	for _, w := range current().watchers {
+		if _, isBlind := w.(BlindWatcher); !isBlind {
+			attach()
 		}
+		w.Made(b)
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"runtime"
 	"sync/atomic"
+	"unsafe"
 )
 
 func yield() {
@@ -32,6 +33,7 @@ type Bool = atomic.Bool
 type Int64 struct{ n atomic.Int64 }
 
 func (i *Int64) Load() int64       { defer step()(); return i.n.Load() }
+func (i *Int64) Store(n int64)     { defer step()(); i.n.Store(n) }
 func (i *Int64) Add(n int64) int64 { defer step()(); return i.n.Add(n) }
 func (i *Int64) And(n int64) int64 { defer step()(); return i.n.And(n) }
 
@@ -57,6 +59,9 @@ func CompareAndSwapInt64(p *int64, old, next int64) bool {
 	defer step()()
 	return atomic.CompareAndSwapInt64(p, old, next)
 }
+
+func LoadPointer(p *unsafe.Pointer) unsafe.Pointer     { defer step()(); return atomic.LoadPointer(p) }
+func StorePointer(p *unsafe.Pointer, v unsafe.Pointer) { defer step()(); atomic.StorePointer(p, v) }
 
 type Pointer[T any] struct{ p atomic.Pointer[T] }
 

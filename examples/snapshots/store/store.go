@@ -140,7 +140,8 @@ func (v *Version) ReadAt(p []byte, off int64) (n int, err error) {
 			continue
 		}
 		read, err := data.ReadAt(p[n:], off)
-		if n += read; !errors.Is(err, io.EOF) {
+		n += read
+		if !errors.Is(err, io.EOF) {
 			return n, err
 		}
 		off = 0

@@ -15,8 +15,6 @@ type scene[H, N comparable] struct {
 // changes returns the shapes whose operation changes a graph of constant size.
 func (b builder[H, N]) changes() []Shape {
 	type S = scene[H, N]
-	listJump := b.change("jump/double_list", b.list, (*S).jump)
-	listJump.Linear = true
 	return []Shape{
 		b.change("step/ring", b.ring, func(s *S) { s.step(next) }),
 		b.change("step/double_ring", b.doubleRing, func(s *S) { s.step(next) }),
@@ -38,7 +36,7 @@ func (b builder[H, N]) changes() []Shape {
 		b.change("jump/hub", b.hub, (*S).jump),
 		b.change("jump/ring_after_a_look", b.ring, (*S).lookAndJump),
 		b.change("jump/link_in_tree", b.tree, (*S).jumpLink),
-		listJump,
+		b.change("jump/double_list", b.list, (*S).jump),
 	}
 }
 
@@ -210,7 +208,8 @@ func (s *scene[H, N]) replaceOwner() {
 // permutations is a ring in which each node has two more random links out, and
 // two more in. Swapping targets keeps that so, and so the graph stays connected.
 func (b builder[H, N]) permutations(nodes []N, i int) {
-	if b.ring(nodes, i); i == len(nodes)-1 {
+	b.ring(nodes, i)
+	if i == len(nodes)-1 {
 		rng := newRand()
 		for slot := 1; slot < 3; slot++ {
 			for from, to := range rng.Perm(len(nodes)) {

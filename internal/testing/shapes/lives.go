@@ -85,7 +85,8 @@ func (b builder[H, N]) releases(name string, wire wiring[N], arrange func([]int)
 		return func() {
 			for i := range nodes {
 				handles[i] = b.New()
-				if nodes[i] = b.Ref(handles[i]); i > 0 {
+				nodes[i] = b.Ref(handles[i])
+				if i > 0 {
 					wire(nodes, i)
 				}
 			}

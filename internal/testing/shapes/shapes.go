@@ -18,7 +18,8 @@ type Heap[H, N comparable] interface {
 // The names of the slots in lists, and in trees.
 const (
 	next, prev = 0, 1
-	parent     = 2 // after the two children
+	parent     = 2 // after the two children, or the two siblings
+	head, tail = 3, 4
 )
 
 // A Shape is a workload on about n nodes.
@@ -33,8 +34,6 @@ type Shape struct {
 	Acyclic bool
 	// Dense says that it has n² links.
 	Dense bool
-	// Linear says that one operation is known to cost cactus O(n).
-	Linear bool
 }
 
 // All returns every shape, on h.
@@ -72,13 +71,15 @@ func (b builder[H, N]) chain(nodes []N, i int) { b.Set(nodes[i-1], next, nodes[i
 func (b builder[H, N]) list(nodes []N, i int)  { b.join(nodes[i-1], nodes[i]) }
 
 func (b builder[H, N]) ring(nodes []N, i int) {
-	if b.chain(nodes, i); i == len(nodes)-1 {
+	b.chain(nodes, i)
+	if i == len(nodes)-1 {
 		b.Set(nodes[i], next, nodes[0])
 	}
 }
 
 func (b builder[H, N]) doubleRing(nodes []N, i int) {
-	if b.list(nodes, i); i == len(nodes)-1 {
+	b.list(nodes, i)
+	if i == len(nodes)-1 {
 		b.join(nodes[i], nodes[0])
 	}
 }
@@ -97,7 +98,8 @@ func (b builder[H, N]) hub(nodes []N, i int) {
 
 // pairs is a chain of two-node cycles.
 func (b builder[H, N]) pairs(nodes []N, i int) {
-	if b.chain(nodes, i); i%2 == 1 {
+	b.chain(nodes, i)
+	if i%2 == 1 {
 		b.Set(nodes[i], prev, nodes[i-1])
 	}
 }

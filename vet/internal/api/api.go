@@ -4,6 +4,7 @@ package api
 import (
 	"go/ast"
 	"go/types"
+	"slices"
 
 	"golang.org/x/tools/go/types/typeutil"
 )
@@ -33,6 +34,9 @@ func IsHandle(t types.Type) bool {
 // IsLink reports whether t is a Link.
 func IsLink(t types.Type) bool { return TypeName(t) == "Link" }
 
+// IsScope reports whether t is a Scope, or points at one.
+func IsScope(t types.Type) bool { return TypeName(Deref(t)) == "Scope" }
+
 // IsContainer reports whether t is of package container, or a Cell or a Registry.
 func IsContainer(t types.Type) bool {
 	name := TypeName(t)
@@ -41,6 +45,12 @@ func IsContainer(t types.Type) bool {
 
 // Adopts reports whether t is a container whose elements its owner adopts.
 func Adopts(t types.Type) bool { return TypeName(t) == "Slice" || TypeName(t) == "Map" }
+
+// IsCounted reports whether t is, or points at, a struct with an arc.Count.
+func IsCounted(t types.Type) bool {
+	fields, ok := Deref(t).Underlying().(*types.Struct)
+	return ok && slices.ContainsFunc(slices.Collect(fields.Fields()), func(f *types.Var) bool { return TypeName(f.Type()) == "Count" })
+}
 
 // Elem returns the T of a type such as Rc[T], or else nil.
 func Elem(t types.Type) types.Type {
@@ -90,24 +100,22 @@ func Callee(info *types.Info, e ast.Expr) (name string, recv ast.Expr) {
 	return "", nil
 }
 
-// Receiver returns x if e is a call x.method(...) of the library, or else nil.
-func Receiver(info *types.Info, e ast.Expr, method string) ast.Expr {
-	if name, recv := Callee(info, e); name == method {
+// Receiver returns x if e is a call x.m(...) of one of these methods of the library, or else nil.
+func Receiver(info *types.Info, e ast.Expr, methods ...string) ast.Expr {
+	if name, recv := Callee(info, e); slices.Contains(methods, name) {
 		return recv
 	}
 	return nil
 }
 
 // Lender returns x if e is x.Get() or x.Value(), or else nil.
-func Lender(info *types.Info, e ast.Expr) ast.Expr {
-	if name, recv := Callee(info, e); name == "Get" || name == "Value" {
-		return recv
-	}
-	return nil
-}
+func Lender(info *types.Info, e ast.Expr) ast.Expr { return Receiver(info, e, "Get", "Value") }
+
+// Closes reports whether name is Close or CloseContext.
+func Closes(name string) bool { return name == "Close" || name == "CloseContext" }
 
 // Releases reports whether the method with this name releases its receiver.
-func Releases(name string) bool { return name == "Release" || name == "Close" || name == "IntoInner" }
+func Releases(name string) bool { return name == "Release" || Closes(name) || name == "IntoInner" }
 
 // Empties reports whether the method with this name may leave its receiver nil.
 func Empties(name string) bool { return Releases(name) || name == "Take" || name == "TryUnwrap" }

@@ -11,25 +11,17 @@ import (
 	"github.com/cactus-rc/cactus/vet/internal/syntax"
 )
 
-// declStmt runs the specs of a declaration.
-func (w *walker) declStmt(st *state, specs []ast.Spec) (out []*state) {
-	if len(specs) == 0 {
-		return []*state{st}
+// valueSpec runs one line of a declaration.
+func (w *walker) valueSpec(st *state, spec *ast.ValueSpec) []*state {
+	if spec.Values != nil {
+		return w.assignStmt(st, syntax.Names(spec), spec.Values)
 	}
-	states := []*state{st}
-	if spec, ok := specs[0].(*ast.ValueSpec); ok && spec.Values != nil {
-		states = w.assignStmt(st, syntax.Names(spec), spec.Values)
-	} else if ok {
-		for _, name := range spec.Names {
-			if v := syntax.Var(w.info, name); v != nil {
-				w.declare(st, v)
-			}
+	for _, name := range spec.Names {
+		if v := syntax.Var(w.info, name); v != nil {
+			w.declare(st, v)
 		}
 	}
-	for _, st := range states {
-		out = append(out, w.declStmt(st, specs[1:])...)
-	}
-	return out
+	return []*state{st}
 }
 
 func (w *walker) assignStmt(st *state, targets, values []ast.Expr) []*state {
@@ -41,7 +33,12 @@ func (w *walker) assignStmt(st *state, targets, values []ast.Expr) []*state {
 	}
 	if len(targets) == 1 && isBool(w.info.TypeOf(values[0])) {
 		yes, no := w.cond([]*state{st}, values[0])
-		return slices.Concat(w.assignTruth(yes, targets[0], true), w.assignTruth(no, targets[0], false))
+		states := slices.Concat(yes, no)
+		for i, st := range states {
+			st.forget(w.term(targets[0]).key)
+			st.learn(w.term(targets[0]), i < len(yes))
+		}
+		return states
 	}
 	handles := make([]*handle, len(values))
 	for i, value := range values {
@@ -107,7 +104,7 @@ func (w *walker) shrinks(e ast.Expr) bool {
 
 // noteFields records the handles that target = T{field: r} copies.
 func (w *walker) noteFields(st *state, target, value ast.Expr) {
-	lit := literalOf(value)
+	lit := syntax.LiteralOf(value)
 	if lit == nil || !w.isLocal(target) {
 		return
 	}
@@ -118,14 +115,6 @@ func (w *walker) noteFields(st *state, target, value ast.Expr) {
 			st.slot(place{root: t.root, key: t.key}).handle = h
 		}
 	}
-}
-
-func (w *walker) assignTruth(states []*state, target ast.Expr, holds bool) []*state {
-	for _, st := range states {
-		st.forget(w.term(target).key)
-		st.learn(w.term(target), holds)
-	}
-	return states
 }
 
 // destinationOf says where an assignment to target puts a handle.
@@ -163,7 +152,7 @@ func (w *walker) assign(st *state, targets, values []ast.Expr, handles []*handle
 				continue
 			}
 			// The target may be another name for a place that is known to be empty.
-			st.remove(func(s *slot) bool { return !s.local && (s.handle == nil || s.handle.status == ended) })
+			extract(&st.slots, func(s *slot) bool { return !s.local && (s.handle == nil || s.handle.status == ended) })
 		}
 		if !ok || h == nil && !w.isTracked(w.info.TypeOf(target)) && st.find(p.key) == nil {
 			continue
@@ -184,15 +173,6 @@ func (w *walker) assign(st *state, targets, values []ast.Expr, handles []*handle
 			w.noteOverwrite(targets[i], old)
 		}
 	}
-}
-
-// assignElement gives target, which may be nil, the next element of a range.
-func (w *walker) assignElement(st *state, target ast.Expr) {
-	if target == nil {
-		return
-	}
-	h := w.loaded(target, w.info.TypeOf(target))
-	w.assign(st, []ast.Expr{target}, []ast.Expr{nil}, []*handle{h})
 }
 
 // assignTuple is assignStmt for one value with several results. Where an ok or
@@ -217,7 +197,7 @@ func (w *walker) assignTuple(st *state, targets []ast.Expr, value ast.Expr) []*s
 
 	var r result
 	if name, _ := api.Callee(w.info, call); name == "" {
-		r = w.summaryOf(call, w.signature(call)).Results[first]
+		r = w.summaryOf(call).Results[first]
 	}
 	guards := w.guards(call, targets, r)
 	if len(guards) == 0 {

@@ -4,6 +4,7 @@ import (
 	"go/ast"
 	"go/types"
 
+	"golang.org/x/tools/go/ast/edge"
 	"golang.org/x/tools/go/types/typeutil"
 
 	"github.com/cactus-rc/cactus/vet/internal/api"
@@ -20,7 +21,7 @@ func (w *walker) cactusCall(st *state, call *ast.CallExpr, name string, recv ast
 	}
 	switch {
 	case recv == nil:
-	case !api.IsHandle(w.info.TypeOf(recv)): // a Link, a Ref, a container, a pointer, or a struct that embeds a handle
+	case !api.IsHandle(w.info.TypeOf(recv)): // a Link, a Ref, a container, a Scope, a pointer, or a struct that embeds a handle
 		if api.Empties(name) {
 			w.receiver(st, call, keeps, when)
 		} else {
@@ -32,16 +33,21 @@ func (w *walker) cactusCall(st *state, call *ast.CallExpr, name string, recv ast
 		if name == "Set" || api.Empties(name) {
 			st.forget(w.term(recv).key)
 		}
+		if name == "Hold" || name == "TryHold" && syntax.Role(w.cursors[call]) == edge.ExprStmt_X {
+			w.hold(st, call, recv)
+		}
 	case api.Releases(name) && when == atExit:
 		w.deferRelease(st, recv, call)
 	case api.Releases(name) && when == now:
-		w.release(st, recv, call)
+		if h, from := w.empty(st, recv, call); h != nil {
+			w.end(st, h, from, call)
+		}
 	case name == "Take" && when == now:
 		return []*handle{w.take(st, recv, call)}
 	case api.Empties(name):
 		w.handOn(w.copyOf(st, recv, usualUse)) // whether or when it ends is not known
 	default:
-		source = w.read(st, recv, methodUse(name))
+		source = w.read(st, recv, useBy(name))
 		if source == nil && (name == "Clone" || name == "Downgrade") {
 			return []*handle{nil}
 		}
@@ -58,7 +64,7 @@ func (w *walker) cactusCall(st *state, call *ast.CallExpr, name string, recv ast
 			w.store(st, arg, intoBox)
 		} else if isTypeParam(declared.Params(), i) || name == "CloseAll" {
 			w.store(st, arg, elsewhere)
-		} else if h := w.read(st, arg, strictUse); h != nil {
+		} else if h := w.read(st, arg, useBy(name)); h != nil {
 			h.shared = true
 		}
 	}
@@ -66,10 +72,12 @@ func (w *walker) cactusCall(st *state, call *ast.CallExpr, name string, recv ast
 	for i, t := range syntax.Components(w.info.TypeOf(call)) {
 		h := &handle{status: owned, origin: call, proven: true, shared: true, nonNil: name == "Upgrade" || name == "WeakValueMap.Get"}
 		switch {
+		case name == "Hold":
+			h.wrapped = true
 		case isTypeParam(declared.Results(), i), !api.IsHandle(t) && name != "CloneAll":
 			h = w.loaded(call, t)
 		case api.MakesBox(w.info, call):
-			h.maker, w.makers[call] = name, name
+			h.maker, w.Makers[call] = name, name
 			h.nonNil, h.shared, h.sole = true, false, name != "NewCyclic"
 		case name == "Clone" || name == "Downgrade":
 			h.source, h.nonNil = w.term(recv).key, source != nil && source.nonNil
@@ -86,11 +94,12 @@ func isTypeParam(vars *types.Tuple, i int) bool {
 	return ok
 }
 
-func methodUse(name string) use {
+// useBy returns the use that a call of the library makes of its operands.
+func useBy(name string) use {
 	switch name {
-	case "IsNil", "Alive":
+	case "IsNil", "Alive", "TryHold":
 		return anyUse
-	case "StrongCount", "WeakCount", "Upgrade":
+	case "StrongCount", "WeakCount", "Upgrade", "Hold":
 		return usualUse
 	}
 	return strictUse
@@ -120,12 +129,6 @@ func (w *walker) empty(st *state, recv ast.Expr, call *ast.CallExpr) (*handle, *
 		s.emptiedBy = call
 	}
 	return h, &was
-}
-
-func (w *walker) release(st *state, recv ast.Expr, call *ast.CallExpr) {
-	if h, from := w.empty(st, recv, call); h != nil {
-		w.end(st, h, from, call)
-	}
 }
 
 func (w *walker) take(st *state, recv ast.Expr, call *ast.CallExpr) *handle {

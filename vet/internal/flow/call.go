@@ -4,6 +4,7 @@ import (
 	"go/ast"
 	"go/types"
 	"slices"
+	"strings"
 
 	"golang.org/x/tools/go/types/typeutil"
 
@@ -26,7 +27,8 @@ func (w *walker) call(st *state, call *ast.CallExpr, when timing) []*handle {
 		return []*handle{w.convert(st, call)}
 	}
 	if name := w.builtin(call); name != "" {
-		if w.builtinCall(st, name, call); name == "new" && w.isWrapper(w.info.TypeOf(call)) && w.info.Types[call.Args[0]].IsType() {
+		w.builtinCall(st, name, call)
+		if name == "new" && w.isWrapper(w.info.TypeOf(call)) && w.info.Types[call.Args[0]].IsType() {
 			return []*handle{w.wrap(nil)}
 		}
 		return []*handle{w.loaded(call, w.info.TypeOf(call))}
@@ -34,13 +36,15 @@ func (w *walker) call(st *state, call *ast.CallExpr, when timing) []*handle {
 	if name, recv := api.Callee(w.info, call); name != "" {
 		return w.cactusCall(st, call, name, recv, when)
 	}
-	callee, sig := typeutil.Callee(w.info, call), w.signature(call)
-	summary := w.summaryOf(call, sig)
+	callee, summary := typeutil.Callee(w.info, call), w.summaryOf(call)
 	if mayWait(callee) && when != concurrently {
 		st.wait(when)
 	}
 	switch fun := ast.Unparen(call.Fun).(type) {
 	case *ast.FuncLit:
+		if when == now {
+			w.cgoArguments(st, fun)
+		}
 		w.closure(st, fun, when)
 	case *ast.SelectorExpr:
 		if sel := w.info.Selections[fun]; sel != nil && sel.Kind() == types.MethodVal {
@@ -59,9 +63,8 @@ func (w *walker) call(st *state, call *ast.CallExpr, when timing) []*handle {
 	}
 
 	results := make([]*handle, len(summary.Results))
-	for i, r := range summary.Results {
-		t := sig.Results().At(i).Type()
-		switch {
+	for i, t := range syntax.Components(w.info.TypeOf(call)) {
+		switch r := summary.Results[i]; {
 		case r.Kind == paramResult && r.Param < len(args) && args[r.Param] != nil:
 			if results[i] = args[r.Param]; w.isWrapper(t) {
 				results[i].wrapped, results[i].mayBeEmpty = true, r.MayBeNil
@@ -69,7 +72,7 @@ func (w *walker) call(st *state, call *ast.CallExpr, when timing) []*handle {
 		case (r.Kind == ownedResult || r.Kind == unknownResult) && api.IsHandle(t):
 			proven := r.Proven && typeutil.StaticCallee(w.info, call) != nil
 			results[i] = &handle{status: owned, origin: call, maker: r.Maker, sole: r.Sole, proven: proven}
-			w.makers[call], w.mayBeLent[call] = r.Maker, r.Kind == unknownResult
+			w.Makers[call], w.mayBeLent[call] = r.Maker, r.Kind == unknownResult
 		case r.Kind == ownedResult && w.isWrapper(t):
 			results[i] = &handle{status: owned, origin: call, shared: true, wrapped: true, mayBeEmpty: r.MayBeNil}
 		default:
@@ -81,16 +84,18 @@ func (w *walker) call(st *state, call *ast.CallExpr, when timing) []*handle {
 	return results
 }
 
-func (c *checker) signature(call *ast.CallExpr) *types.Signature {
-	if sig, ok := c.info.TypeOf(call.Fun).Underlying().(*types.Signature); ok {
-		return sig
-	}
-	// The callee's type is a type parameter.
-	var results []*types.Var
-	for _, t := range syntax.Components(c.info.TypeOf(call)) {
-		results = append(results, types.NewParam(call.Pos(), nil, "", t))
-	}
-	return types.NewSignatureType(nil, nil, nil, nil, types.NewTuple(results...), false)
+// cgoArguments evaluates the arguments of a call of C, if lit is what cgo
+// has made of one: func() { _cgo0 := arg0; var _cgo1 T = arg1; ... }.
+func (w *walker) cgoArguments(st *state, lit *ast.FuncLit) {
+	ast.Inspect(lit.Body, func(n ast.Node) bool {
+		syntax.Assignments(n, func(target, value ast.Expr) {
+			if strings.HasPrefix(types.ExprString(target), "_cgo") {
+				w.value(st, value)
+			}
+		})
+		_, isNested := n.(*ast.FuncLit)
+		return !isNested
+	})
 }
 
 // arguments evaluates the arguments of call, and does to each what the callee does.
@@ -130,8 +135,8 @@ func (w *walker) arguments(st *state, call *ast.CallExpr, summary *summary, when
 			continue
 		case summary.Params[param] != borrows:
 			w.handOn(h)
-		case st.isLost(h) && !summary.returns(param):
-			w.noteTemporary(h)
+		case !summary.returns(param):
+			w.noteRead(st, h)
 		}
 		if when == concurrently {
 			lend(h, arg)
@@ -175,9 +180,9 @@ func (w *walker) builtinCall(st *state, name string, call *ast.CallExpr) {
 	}
 }
 
-// discard notes the handles that a call statement leaves behind.
-func (w *walker) discard(st *state, call *ast.CallExpr, results []*handle) {
-	if slices.ContainsFunc(results, st.isLost) {
+// callStmt runs a call whose results go nowhere.
+func (w *walker) callStmt(st *state, call *ast.CallExpr, when timing) {
+	if slices.ContainsFunc(w.call(st, call, when), st.isLost) {
 		w.noteDiscard(call)
 	}
 }

@@ -36,7 +36,7 @@ func (w *walker) carried(st *state, e ast.Expr) (handles []*handle) {
 		parts = call.Args[1:]
 	} else if pair, ok := e.(*ast.KeyValueExpr); ok {
 		parts = []ast.Expr{pair.Value}
-	} else if lit := literalOf(e); lit != nil {
+	} else if lit := syntax.LiteralOf(e); lit != nil {
 		parts = lit.Elts
 	}
 	for _, part := range parts {
@@ -76,7 +76,7 @@ func (w *walker) noteStoresByCallee(st *state, call *ast.CallExpr, callee *summa
 
 // isNeverMoved reports whether v is assigned once, and Take is not called on it.
 func (w *walker) isNeverMoved(v *types.Var) bool {
-	return w.soleValues[v] != nil && !syntax.Has(w.fn.body, func(e ast.Expr) bool { return syntax.Var(w.info, api.Receiver(w.info, e, "Take")) == v })
+	return w.SoleValues[v] != nil && !syntax.Has(w.fn.body, func(e ast.Expr) bool { return syntax.Var(w.info, api.Receiver(w.info, e, "Take")) == v })
 }
 
 // noteStoredParams adds the path that leaves by exit to what is known of stored parameters.
@@ -136,14 +136,14 @@ func (h *handle) isOnlyHandle() bool { return h != nil && h.sole && !h.shared &&
 
 // notePointer records target = r.Get(), if target is assigned nowhere else.
 func (w *walker) notePointer(st *state, target, value ast.Expr) {
-	if h := w.handleIn(st, api.Receiver(w.info, value, "Get")); h != nil && w.isLocal(target) && w.soleValues[syntax.Var(w.info, target)] == value {
+	if h := w.handleIn(st, api.Receiver(w.info, value, "Get")); h != nil && w.isLocal(target) && w.SoleValues[syntax.Var(w.info, target)] == value {
 		h.pointer = w.term(target)
 	}
 }
 
 // checkPointer reports a use of the variable id, if it points at a value that has been dropped.
 func (w *walker) checkPointer(st *state, id *ast.Ident) {
-	kind := w.cursors[id].ParentEdgeKind()
+	kind := syntax.Role(w.cursors[id])
 	if dropped, _ := st.knows(w.term(id).suffixed("dropped")); dropped && kind != edge.BinaryExpr_X && kind != edge.BinaryExpr_Y {
 		w.report(id, "use", nil, "%s points at a value whose only handle was released %s", id.Name, w.describeEnd(w.droppedBy[w.term(id)]))
 	}

@@ -61,7 +61,7 @@ func (w *walker) closure(st *state, lit *ast.FuncLit, when timing) {
 // isOnlyCalled reports whether the closure lit is called, at once or through a variable, and goes nowhere else.
 func (w *walker) isOnlyCalled(lit inspector.Cursor) bool {
 	isCalled := func(c inspector.Cursor) bool {
-		return c.ParentEdgeKind() == edge.CallExpr_Fun && c.Parent().ParentEdgeKind() != edge.GoStmt_Call
+		return syntax.Role(c) == edge.CallExpr_Fun && syntax.Role(c.Parent()) != edge.GoStmt_Call
 	}
 	s, ok := lit.Parent().Node().(*ast.AssignStmt)
 	if !ok || len(s.Lhs) > 1 || s.Tok != token.DEFINE {
@@ -94,7 +94,7 @@ func (c *checker) reachOf(e inspector.Cursor) reach {
 		case c.field(sel) != nil && c.mayHold(sel):
 			return min(c.reachOf(parent), releasedAnyTime)
 		case c.field(sel) != nil, name != "" && !api.Empties(name),
-			name == "" && isCalled && call.Fun == sel && c.summaryOf(call, c.signature(call)).Recv == borrows:
+			name == "" && isCalled && call.Fun == sel && c.summaryOf(call).Recv == borrows:
 			return readAnyTime
 		}
 	case edge.CallExpr_Args:
@@ -104,7 +104,7 @@ func (c *checker) reachOf(e inspector.Cursor) reach {
 				return readAnyTime
 			}
 		} else if !c.info.Types[call.Fun].IsType() && c.builtin(call) == "" {
-			s := c.summaryOf(call, c.signature(call))
+			s := c.summaryOf(call)
 			if i = min(i, len(s.Params)-1); i >= 0 && s.Params[i] == borrows && !s.returns(i) {
 				return readAnyTime
 			}

@@ -51,7 +51,8 @@ func startsGoroutine(callee types.Object) bool {
 func (w *walker) send(st *state, e ast.Expr) {
 	st.wait(now)
 	h := w.escaping(st, e, usualUse, toGoroutine)
-	if lend(h, e); h != nil {
+	lend(h, e)
+	if h != nil {
 		loose := h.loose // a goroutine cannot be counted on to empty a wrapper in time
 		w.handOn(h)
 		h.loose = loose

@@ -1,6 +1,7 @@
 package flow
 
 import (
+	"cmp"
 	"go/ast"
 	"go/token"
 
@@ -37,8 +38,6 @@ func (w *walker) cond(in []*state, e ast.Expr) (yes, no []*state) {
 				return yes, no
 			}
 		}
-		w.excuseTested(in, e)
-		return split(in, func(st *state) (yes, no *state) { return w.compare(st, e.X, e.Op, e.Y) })
 	}
 	w.excuseTested(in, e)
 	return split(in, func(st *state) (yes, no *state) { return w.test(st, e) })
@@ -78,8 +77,24 @@ func fork(st *state, t term) (yes, no *state) {
 	return st, no
 }
 
-// test is cond for a condition without an operator.
+// test is cond for a condition that is not made of others.
 func (w *walker) test(st *state, e ast.Expr) (yes, no *state) {
+	if e, ok := ast.Unparen(e).(*ast.BinaryExpr); ok {
+		switch e.Op {
+		case token.EQL:
+			return w.equal(st, e.X, e.Y)
+		case token.NEQ:
+			return swapped(w.equal(st, e.X, e.Y))
+		case token.LSS:
+			return w.less(st, e.X, e.Y)
+		case token.GEQ:
+			return swapped(w.less(st, e.X, e.Y))
+		case token.GTR:
+			return w.less(st, e.Y, e.X)
+		case token.LEQ:
+			return swapped(w.less(st, e.Y, e.X))
+		}
+	}
 	switch name, recv := api.Callee(w.info, e); {
 	case name == "IsNil" && w.slotOf(st, recv) != nil:
 		return w.testNil(st, recv)
@@ -89,6 +104,8 @@ func (w *walker) test(st *state, e ast.Expr) (yes, no *state) {
 			yes.emptyClones(w.term(recv))
 		}
 		return yes, no
+	case name == "TryHold":
+		return w.tryHold(st, ast.Unparen(e).(*ast.CallExpr), recv)
 	case name == "Alive" && w.slotOf(st, recv) != nil:
 		return swapped(w.testNil(st, recv))
 	}
@@ -131,23 +148,6 @@ func (st *state) emptyClones(source term) {
 		if h := s.handle; h != nil && !h.nonNil && source.key != "" && h.source == source.key {
 			s.handle = nil
 		}
-	}
-}
-
-func (w *walker) compare(st *state, x ast.Expr, op token.Token, y ast.Expr) (yes, no *state) {
-	switch op {
-	case token.EQL:
-		return w.equal(st, x, y)
-	case token.NEQ:
-		return swapped(w.equal(st, x, y))
-	case token.LSS:
-		return w.less(st, x, y)
-	case token.GEQ:
-		return swapped(w.less(st, x, y))
-	case token.GTR:
-		return w.less(st, y, x)
-	default:
-		return swapped(w.less(st, y, x))
 	}
 }
 
@@ -208,8 +208,5 @@ func (w *walker) equal(st *state, x, y ast.Expr) (yes, no *state) {
 
 // identity returns r for r.Ref() and r.Get(), and any other e as it is.
 func (w *walker) identity(e ast.Expr) ast.Expr {
-	if name, recv := api.Callee(w.info, e); name == "Ref" || name == "Get" {
-		return recv
-	}
-	return e
+	return cmp.Or(api.Receiver(w.info, e, "Ref", "Get"), e)
 }

@@ -29,7 +29,7 @@ func (c *checker) countedVariables(fn *function) map[*types.Var]bool {
 		if v == nil || !ok {
 			continue
 		}
-		isCounter := v.Kind() == types.LocalVar && c.soleValues[v] == nil && syntax.BasicInfo(v.Type())&types.IsInteger != 0
+		isCounter := v.Kind() == types.LocalVar && c.SoleValues[v] == nil && syntax.BasicInfo(v.Type())&types.IsInteger != 0
 		inLoop := false
 		for loop := range fn.cursor.Preorder((*ast.ForStmt)(nil), (*ast.RangeStmt)(nil)) {
 			// The branch may pick out a turn, or ask whether there are any.
@@ -51,14 +51,14 @@ func (c *checker) countedVariables(fn *function) map[*types.Var]bool {
 
 // branchOnNumber returns the if or switch that chooses by the integer e, or by the length of e.
 func (c *checker) branchOnNumber(e inspector.Cursor) (branch inspector.Cursor, ok bool) {
-	if call, ok := e.Parent().Node().(*ast.CallExpr); e.ParentEdgeKind() == edge.SelectorExpr_Sel || ok && c.builtin(call) == "len" {
+	if call, ok := e.Parent().Node().(*ast.CallExpr); syntax.Role(e) == edge.SelectorExpr_Sel || ok && c.builtin(call) == "len" {
 		return c.branchOnNumber(e.Parent())
 	}
 	for isNumber := syntax.BasicInfo(c.info.TypeOf(e.Node().(ast.Expr)))&types.IsInteger != 0; isNumber; e = e.Parent() {
-		switch e.ParentEdgeKind() {
+		switch syntax.Role(e) {
 		case edge.BinaryExpr_X, edge.BinaryExpr_Y, edge.UnaryExpr_X, edge.ParenExpr_X, edge.CaseClause_List, edge.BlockStmt_List:
 		default:
-			return e.Parent(), e.ParentEdgeKind() == edge.IfStmt_Cond || e.ParentEdgeKind() == edge.SwitchStmt_Tag || e.ParentEdgeKind() == edge.SwitchStmt_Body
+			return e.Parent(), syntax.Role(e) == edge.IfStmt_Cond || syntax.Role(e) == edge.SwitchStmt_Tag || syntax.Role(e) == edge.SwitchStmt_Body
 		}
 	}
 	return e, false

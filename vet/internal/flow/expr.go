@@ -38,9 +38,6 @@ func (w *walker) isLocal(e ast.Expr) bool {
 }
 
 func (w *walker) placeOf(e ast.Expr) (p place, ok bool) {
-	if e == nil {
-		return place{}, false
-	}
 	t := w.term(e)
 	return place{root: t.root, key: t.key, local: w.isLocal(e)}, t.root != nil
 }
@@ -121,7 +118,7 @@ func (w *walker) values(st *state, e ast.Expr) []*handle {
 func (w *walker) onlyReadsElements(cursor inspector.Cursor) bool {
 	loop, ok := cursor.Parent().Node().(*ast.RangeStmt)
 	if !ok || syntax.Var(w.info, loop.Value) == nil {
-		return cursor.ParentEdgeKind() == edge.IndexExpr_X && w.reachOf(cursor.Parent()) == readAnyTime
+		return syntax.Role(cursor) == edge.IndexExpr_X && w.reachOf(cursor.Parent()) == readAnyTime
 	}
 	return !syntax.Has(loop.Body, func(e ast.Expr) bool {
 		return syntax.Var(w.info, e) == syntax.Var(w.info, loop.Value) && w.reachOf(w.cursors[e]) != readAnyTime
@@ -197,7 +194,8 @@ func (w *walker) binary(st *state, e *ast.BinaryExpr) {
 // copyOf evaluates e for a use that may keep its handle.
 func (w *walker) copyOf(st *state, e ast.Expr, use use) *handle {
 	h := w.value(st, e)
-	if w.checkUse(st, e, use); h != nil {
+	w.checkUse(st, e, use)
+	if h != nil {
 		w.releasedAfter[h.keptAt] = true
 	}
 	if p, ok := w.placeOf(e); ok && h != nil && st.find(p.key) == nil && api.IsHandle(w.info.TypeOf(e)) {
@@ -210,9 +208,7 @@ func (w *walker) copyOf(st *state, e ast.Expr, use use) *handle {
 func (w *walker) read(st *state, e ast.Expr, use use) *handle {
 	h := w.value(st, e)
 	w.checkUse(st, e, use)
-	if st.isLost(h) {
-		w.noteTemporary(h)
-	}
+	w.noteRead(st, h)
 	return h
 }
 
@@ -223,7 +219,7 @@ func (w *walker) store(st *state, e ast.Expr, to destination) {
 
 // escaping evaluates e, whose value is on its way out of the function's variables.
 func (w *walker) escaping(st *state, e ast.Expr, use use, to destination) *handle {
-	if lit := literalOf(e); lit != nil {
+	if lit := syntax.LiteralOf(e); lit != nil {
 		return w.literal(st, lit, to)
 	}
 	h := w.copyOf(st, e, use)
@@ -232,15 +228,6 @@ func (w *walker) escaping(st *state, e ast.Expr, use use, to destination) *handl
 		h.status, h.end, h.shared = ended, e, true
 	}
 	return h
-}
-
-// literalOf returns the literal in e if e is T{...} or &T{...}, or else nil.
-func literalOf(e ast.Expr) *ast.CompositeLit {
-	if address, ok := ast.Unparen(e).(*ast.UnaryExpr); ok && address.Op == token.AND {
-		e = address.X
-	}
-	lit, _ := ast.Unparen(e).(*ast.CompositeLit)
-	return lit
 }
 
 // literal evaluates lit, and returns its handle if it makes a wrapper.

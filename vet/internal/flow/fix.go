@@ -27,7 +27,7 @@ func (w *walker) deferFix(origin ast.Expr, leak site) []analysis.SuggestedFix {
 	}
 	// What Take returns is as proven as the path that led to it, and only one path is known here.
 	if !leak.proven || w.partial || api.Receiver(w.info, origin, "Take") != nil ||
-		!api.IsHandle(v.Type()) || w.copiedOrigins[origin] || w.soleValues[v] != origin || !syntax.Contains(s.Node(), v.Pos()) ||
+		!api.IsHandle(v.Type()) || w.copiedOrigins[origin] || w.SoleValues[v] != origin || !syntax.Contains(s.Node(), v.Pos()) ||
 		!w.suitsDefer(s) || !w.confines(w.fn, v) {
 		return nil
 	}
@@ -72,7 +72,7 @@ func (w *walker) suitsDefer(cursor inspector.Cursor) bool {
 
 // isListed reports whether other statements can stand beside the one at cursor.
 func isListed(cursor inspector.Cursor) bool {
-	kind := cursor.ParentEdgeKind()
+	kind := syntax.Role(cursor)
 	return kind == edge.BlockStmt_List || kind == edge.CaseClause_Body || kind == edge.CommClause_Body
 }
 
@@ -137,7 +137,7 @@ func (c *checker) confines(fn *function, v *types.Var) bool {
 			return false
 		}
 		// A destructor may spoil what went into the box, which others still have.
-		if origin := c.soleValues[v]; drops && origin != nil && syntax.Contains(origin, id.Node().Pos()) &&
+		if origin := c.SoleValues[v]; drops && origin != nil && syntax.Contains(origin, id.Node().Pos()) &&
 			used != nil && !used.IsField() && api.TypeName(used.Type()) == "" && syntax.BasicInfo(used.Type())&types.IsString == 0 {
 			return false
 		}
@@ -178,7 +178,7 @@ func (c *checker) escapes(e inspector.Cursor, drops bool) bool {
 		if fn := c.bodyOf(call); api.IsHandle(t) && fn != nil {
 			return i >= fn.sig.Params().Len() || !c.confines(fn, fn.sig.Params().At(i))
 		} else if api.IsHandle(t) {
-			return !slices.Contains(c.summaryOf(call, c.signature(call)).Confined, i)
+			return !slices.Contains(c.summaryOf(call).Confined, i)
 		}
 	}
 	isScalar := syntax.BasicInfo(t)&(types.IsNumeric|types.IsString) != 0 && t.Underlying() != types.Typ[types.Uintptr]

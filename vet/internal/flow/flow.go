@@ -27,6 +27,7 @@
 // reads an emptied slot. A missing Clone (clone.go) releases a handle whose home no code
 // empties; route.go searches the syntax for such code. A wrapper (wrapper.go), which is a
 // struct whose method releases a handle field, counts as one more copy of that handle.
+// A Scope is a wrapper that Hold fills.
 //
 // # The walk
 //
@@ -59,7 +60,7 @@ import (
 // what was learnt of the package that its checks need too.
 type Result struct {
 	Findings   []analysis.Diagnostic
-	SoleValues map[*types.Var]ast.Expr
+	SoleValues syntax.Values
 	Makers     map[ast.Expr]string // for a call that is sure to make a box, the library's constructor
 }
 
@@ -79,11 +80,10 @@ const maxRounds = 8
 
 // A checker holds what is known about one package.
 type checker struct {
+	Result
 	pass          *analysis.Pass
 	info          *types.Info
 	cfgs          *ctrlflow.CFGs
-	soleValues    map[*types.Var]ast.Expr
-	makers        map[ast.Expr]string
 	functions     []*function
 	declared      map[*types.Func]*function
 	literals      map[*ast.FuncLit]*function
@@ -125,12 +125,13 @@ func run(pass *analysis.Pass) (any, error) {
 			c.summarize(fn)
 		}
 	}
-	r := &Result{SoleValues: c.soleValues, Makers: c.makers, Findings: c.checkFillings(root)}
+	c.Findings = c.checkFillings(root)
 	for _, fn := range c.functions {
-		r.Findings = append(r.Findings, fn.findings...)
+		c.Findings = append(c.Findings, fn.findings...)
 	}
 	c.exportFacts()
-	return r, nil
+	result := c.Result // a driver may keep it, and need not keep the checker
+	return &result, nil
 }
 
 func (c *checker) exportFacts() {
@@ -160,8 +161,7 @@ func newChecker(pass *analysis.Pass, root inspector.Cursor) *checker {
 		pass:          pass,
 		info:          pass.TypesInfo,
 		cfgs:          pass.ResultOf[ctrlflow.Analyzer].(*ctrlflow.CFGs),
-		soleValues:    syntax.SoleValues(pass),
-		makers:        make(map[ast.Expr]string),
+		Result:        Result{SoleValues: syntax.SoleValues(pass), Makers: make(map[ast.Expr]string)},
 		fillings:      make(map[ast.Expr]filling),
 		releasedAfter: make(map[ast.Expr]bool),
 		declared:      make(map[*types.Func]*function),
@@ -181,18 +181,15 @@ func newChecker(pass *analysis.Pass, root inspector.Cursor) *checker {
 		c.usesDropFuncs = c.usesDropFuncs || api.Name(obj) == "NewWithDrop"
 	}
 	for cursor := range root.Preorder((*ast.FuncDecl)(nil), (*ast.FuncLit)(nil)) {
-		fn := &function{cursor: cursor}
+		fn := &function{cursor: cursor, sig: syntax.Signature(c.info, cursor.Node())}
 		switch n := cursor.Node().(type) {
 		case *ast.FuncLit:
-			fn.body, fn.sig = n.Body, c.info.TypeOf(n).(*types.Signature)
-			c.literals[n] = fn
+			fn.body, c.literals[n] = n.Body, fn
 		case *ast.FuncDecl:
-			obj, ok := c.info.Defs[n.Name].(*types.Func)
-			if !ok || n.Body == nil {
+			if n.Body == nil {
 				continue
 			}
-			fn.body, fn.sig = n.Body, obj.Signature()
-			c.declared[obj] = fn
+			fn.body, c.declared[c.info.Defs[n.Name].(*types.Func)] = n.Body, fn
 		}
 		fn.summary = newSummary(fn.sig, borrows, ownedResult)
 		c.functions = append(c.functions, fn)
@@ -234,9 +231,4 @@ func (c *checker) summarize(fn *function) *summary {
 
 func (c *checker) givesHandle(e ast.Expr) bool {
 	return slices.ContainsFunc(syntax.Components(c.info.TypeOf(e)), c.isTracked) || calleeName(e) == "CloneAll"
-}
-
-// holdsHandle reports whether t is a handle, or a tuple with one.
-func holdsHandle(t types.Type) bool {
-	return slices.ContainsFunc(syntax.Components(t), api.IsHandle)
 }

@@ -67,7 +67,7 @@ func (w *walker) noteVerdicts(st *state, call *ast.CallExpr) {
 	}
 	// Who knows what the result of failed(err) or status(ok) says?
 	judges := len(call.Args) > 0 && packagePath(callee) != "errors" && packagePath(callee) != "fmt" &&
-		!w.isNilError(st, call) && !w.matchesNilError(st, call) && w.signature(call).Results().Len() > 0 && w.cursors[call].ParentEdgeKind() != edge.ExprStmt_X
+		!w.isNilError(st, call) && !w.matchesNilError(st, call) && !w.info.Types[call].IsVoid() && syntax.Role(w.cursors[call]) != edge.ExprStmt_X
 	for _, arg := range call.Args {
 		isNil := syntax.Has(arg, func(e ast.Expr) bool { return w.isNilError(st, e) })
 		st.excuse(func(h *handle) bool {

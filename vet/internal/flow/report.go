@@ -75,16 +75,16 @@ func (w *walker) noteLeak(s *slot, exit ast.Node) {
 }
 
 func (w *walker) noteDiscard(call ast.Expr) {
-	hint := ""
-	if api.Receiver(w.info, call, "Upgrade") != nil {
-		hint = "; to ask whether the value is alive, use StrongCount"
-	}
+	name, _ := api.Callee(w.info, call)
+	hint := map[string]string{"Upgrade": "; to ask whether the value is alive, use StrongCount", "Hold": "; write defer Hold(...).Release()"}[name]
 	w.report(call, "leak", nil, "the handle from %s is discarded and never released%s", calleeName(call), hint)
 }
 
-// noteTemporary notes a handle that is made, read and lost in one expression.
-func (w *walker) noteTemporary(h *handle) {
-	w.report(h.origin, "leak", nil, "the handle from %s is only read here and never released; keep it in a variable and release that", calleeName(h.origin))
+// noteRead reports h, which may be nil, if it is made, read and lost in one expression.
+func (w *walker) noteRead(st *state, h *handle) {
+	if st.isLost(h) {
+		w.report(h.origin, "leak", nil, "the handle from %s is only read here and never released; keep it in a variable and release that", calleeName(h.origin))
+	}
 }
 
 func (w *walker) noteOverwrite(target ast.Expr, old *slot) {
@@ -140,7 +140,7 @@ func (w *walker) checkOutlivesDefer(st *state, h *handle, n ast.Node, e ast.Expr
 		if h == nil || s.handle != h || s.deferred == nil || s.reach == assignedAnyTime || h.loose && w.isWrapperSlot(s) {
 			continue
 		}
-		if literalOf(e) != nil {
+		if syntax.LiteralOf(e) != nil {
 			continue // its element has been reported
 		}
 		w.report(n, "use", w.returnFix(e, s), "%s is returned, but the %s deferred at line %d ends it first",
@@ -150,7 +150,7 @@ func (w *walker) checkOutlivesDefer(st *state, h *handle, n ast.Node, e ast.Expr
 
 // checkSelfKept reports h, which n keeps or releases, if it is NewCyclic's self.
 func (w *walker) checkSelfKept(h *handle, n ast.Expr) {
-	if h == nil || h.param != 1 || w.fn.cursor.ParentEdgeKind() != edge.CallExpr_Args {
+	if h == nil || h.param != 1 || syntax.Role(w.fn.cursor) != edge.CallExpr_Args {
 		return
 	}
 	if name, _ := api.Callee(w.info, w.fn.cursor.Parent().Node().(*ast.CallExpr)); name == "NewCyclic" {

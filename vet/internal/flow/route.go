@@ -67,7 +67,7 @@ func (c *checker) pathOf(h home) (p path) {
 		case *ast.CallExpr:
 			e, p.indirect = api.Lender(c.info, x), true
 		case *ast.Ident:
-			if e = c.soleValues[v]; v == nil || v.Kind() != types.PackageVar && (api.Lender(c.info, e) == nil || e.End() > x.Pos()) {
+			if e = c.SoleValues[v]; v == nil || v.Kind() != types.PackageVar && (api.Lender(c.info, e) == nil || e.End() > x.Pos()) {
 				p.root = v
 				return p
 			}
@@ -87,14 +87,14 @@ func (c *checker) pathOf(h home) (p path) {
 
 // outlivesCall reports whether p leads to memory that the function's caller can reach.
 func (w *walker) outlivesCall(p path) bool {
-	_, isAssigned := w.soleValues[p.root]
+	_, isAssigned := w.SoleValues[p.root]
 	return p.Operand == fromGlobal || p.root != nil && (w.isReturning(p.root) ||
 		p.indirect && !isAssigned && (p.root.Kind() == types.RecvVar || p.root.Kind() == types.ParamVar))
 }
 
 // isReturning reports whether the path is ending with the return of v, a local variable with one value.
 func (w *walker) isReturning(v *types.Var) bool {
-	return w.soleValues[v] != nil && slices.ContainsFunc(w.returning, func(e ast.Expr) bool { return syntax.Var(w.info, e) == v })
+	return w.SoleValues[v] != nil && slices.ContainsFunc(w.returning, func(e ast.Expr) bool { return syntax.Var(w.info, e) == v })
 }
 
 // routeOf returns how a caller reaches h, or nil if h may lose its copy.
@@ -114,7 +114,7 @@ func (w *walker) routeOf(h home) *route {
 
 // The names of functions that are taken to be the last to use their receiver, or their arguments.
 var (
-	endsReceiver = regexp.MustCompile(`(?i)^(drop|close|release|free|stop|shutdown|destroy|dispose|discard|cleanup|teardown|finish|finalize|done|unref|decr?ref|commit|rollback|abort|cancel)(all|locked)?$`)
+	endsReceiver = regexp.MustCompile(`(?i)^(drop|close|release|free|stop|shutdown|destroy|dispose|discard|cleanup|teardown|finish|finalize|done|unref|decr?ref|commit|rollback|abort|cancel)(all|locked|context)?$`)
 	endsArgument = regexp.MustCompile(`^(?i:drop|close|release|free|destroy|discard|finish|remove|delete|evict|consume|recycle)([A-Z]|$)`)
 )
 
@@ -170,7 +170,7 @@ func (s *search) mayRemove(scope inspector.Cursor, isLate func(inspector.Cursor)
 		if !ok || s.own.Pos() <= e.Pos() && e.End() <= s.own.End() {
 			continue
 		}
-		late, kind := isLate(cursor), cursor.ParentEdgeKind()
+		late, kind := isLate(cursor), syntax.Role(cursor)
 		aliases := kind == edge.AssignStmt_Rhs || kind == edge.ValueSpec_Values || kind == edge.UnaryExpr_X
 		if s.movesBounds(cursor) || (late || aliases) && s.isOnRoute(cursor) && !s.isRead(cursor) {
 			return true
@@ -205,7 +205,7 @@ func (s *search) movesBounds(e inspector.Cursor) bool {
 
 // isOnRoute reports whether e, and no longer expression around it, may be the home or lead to it.
 func (s *search) isOnRoute(cursor inspector.Cursor) bool {
-	e, kind := cursor.Node().(ast.Expr), cursor.ParentEdgeKind()
+	e, kind := cursor.Node().(ast.Expr), syntax.Role(cursor)
 	if kind == edge.SelectorExpr_Sel || kind == edge.KeyValueExpr_Key || kind == edge.IndexExpr_X || kind == edge.StarExpr_X || kind == edge.ParenExpr_X ||
 		kind == edge.SelectorExpr_X && s.field(cursor.Parent().Node().(ast.Expr)) != nil || !s.info.Types[e].IsValue() {
 		return false
@@ -213,28 +213,33 @@ func (s *search) isOnRoute(cursor inspector.Cursor) bool {
 	p := s.pathOf(home{at: e})
 	if len(p.Names) > 0 || p.root == nil || s.root == nil {
 		return len(p.Names) > 0 && slices.Contains(s.Names, p.Names[0]) ||
-			len(s.Names) > 0 && slices.Contains(p.Names, s.Names[0]) && holdsHandle(s.info.TypeOf(e)) // a part of what was stored
+			len(s.Names) > 0 && slices.Contains(p.Names, s.Names[0]) && s.isHandle(e) // a part of what was stored
 	}
 	return types.AssignableTo(api.Deref(s.root.Type()), api.Deref(p.root.Type())) && !types.IsInterface(p.root.Type()) && !api.IsHandle(p.root.Type())
+}
+
+// isHandle reports whether e is a handle, or a tuple with one.
+func (s *search) isHandle(e ast.Expr) bool {
+	return slices.ContainsFunc(syntax.Components(s.info.TypeOf(e)), api.IsHandle)
 }
 
 // isRead reports whether the use of e, which is on the route, plainly leaves the home as it is.
 func (s *search) isRead(cursor inspector.Cursor) bool {
 	e := cursor.Node().(ast.Expr)
-	isHandle := holdsHandle(s.info.TypeOf(e))
+	isHandle := s.isHandle(e)
 	isRoot := s.Operand != fromGlobal && types.Identical(s.info.TypeOf(e), s.root.Type())
 	switch parent := cursor.Parent().Node().(type) {
 	case *ast.ReturnStmt:
 		return isHandle || isRoot
 	case *ast.SelectorExpr:
 		method, _ := s.info.Uses[parent.Sel].(*types.Func)
-		isSearched := isRoot && cursor.Parent().ParentEdgeKind() == edge.CallExpr_Fun && s.declared[method.Origin()] != nil
+		isSearched := isRoot && syntax.Role(cursor.Parent()) == edge.CallExpr_Fun && s.declared[method.Origin()] != nil
 		return isSearched || packagePath(method) == "sync" || api.Name(method) != "" && !api.Empties(api.Name(method))
 	case *ast.CallExpr:
 		return isHandle || s.builtin(parent) == "len" || isRoot && s.bodyOf(parent) != nil
 	}
 	return s.reachOf(cursor) == readAnyTime || isHandle && s.reachOf(cursor) != assignedAnyTime ||
-		cursor.ParentEdgeKind() == edge.RangeStmt_X && s.home.stored
+		syntax.Role(cursor) == edge.RangeStmt_X && s.home.stored
 }
 
 // markFunctions adds to set the functions of this package that n names, and those that they name.
@@ -252,11 +257,11 @@ func (c *checker) markFunctions(set map[types.Object]bool, n ast.Node) {
 func (c *checker) findDestructors(root inspector.Cursor) {
 	for cursor := range root.Preorder((*ast.CallExpr)(nil)) {
 		call := cursor.Node().(*ast.CallExpr)
-		if name, _ := api.Callee(c.info, call); name == "NewWithDrop" || name == "Count.Init" {
+		if name, _ := api.Callee(c.info, call); name == "NewWithDrop" || name == "Count.Init" || name == "Count.InitContext" {
 			c.markFunctions(c.destructors, call.Args[len(call.Args)-1])
 		} else if name == "NewCloser" {
-			if closer := c.declared[method(c.info.TypeOf(call.Args[0]), "Close")]; closer != nil {
-				c.markFunctions(c.destructors, closer.cursor.Node())
+			if closer, declared := syntax.Method(c.info.TypeOf(call.Args[0]), "Close"); declared && c.declared[closer.Origin()] != nil {
+				c.markFunctions(c.destructors, c.declared[closer.Origin()].cursor.Node())
 			}
 		}
 	}

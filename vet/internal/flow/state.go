@@ -138,16 +138,16 @@ func (st *state) slot(p place) *slot {
 	return st.slots[i]
 }
 
-// remove takes out the slots that match, and returns them.
-func (st *state) remove(match func(*slot) bool) (removed []*slot) {
-	st.slots = slices.DeleteFunc(st.slots, func(s *slot) bool {
-		if !match(s) {
+// extract takes out of list the elements that match, and returns them.
+func extract[T any](list *[]T, match func(T) bool) (taken []T) {
+	*list = slices.DeleteFunc(*list, func(x T) bool {
+		if !match(x) {
 			return false
 		}
-		removed = append(removed, s)
+		taken = append(taken, x)
 		return true
 	})
-	return removed
+	return taken
 }
 
 // forget drops all that was known through the expression with key.
@@ -161,11 +161,11 @@ func (st *state) forget(key string) {
 		}
 	}
 	maps.DeleteFunc(st.facts, func(k string, _ fact) bool { return strings.Contains(k, key) })
-	st.remove(func(s *slot) bool { return !s.local && strings.Contains(s.key, key) })
+	extract(&st.slots, func(s *slot) bool { return !s.local && strings.Contains(s.key, key) })
 }
 
 // forgetMemory drops what was known about the places that other code can write.
-func (st *state) forgetMemory() { st.remove(func(s *slot) bool { return !s.local }) }
+func (st *state) forgetMemory() { extract(&st.slots, func(s *slot) bool { return !s.local }) }
 
 // sameHandles reports whether two states differ in their facts at most.
 func sameHandles(a, b *state) bool {
@@ -184,33 +184,23 @@ func sameHandles(a, b *state) bool {
 	return true
 }
 
-// covers reports whether all that can follow b can follow a.
-func covers(a, b *state) bool {
-	for key, f := range a.facts {
-		if g, ok := b.facts[key]; !ok || f != g {
-			return false
+// unshared counts, up to two, the facts of a that b lacks or denies, and returns the key of one.
+func unshared(a, b *state) (n int, key string) {
+	for k, f := range a.facts {
+		if b.facts[k] != f {
+			n, key = n+1, k
+		}
+		if n == 2 {
+			break
 		}
 	}
-	return sameHandles(a, b)
+	return n, key
 }
 
-// opposed returns the key of the one condition on which a and b differ, if
-// they differ in nothing else.
-func opposed(a, b *state) (key string, ok bool) {
-	if len(a.facts) != len(b.facts) {
-		return "", false
-	}
-	for k, f := range a.facts {
-		g, found := b.facts[k]
-		if found && f == g {
-			continue
-		}
-		if !found || key != "" {
-			return "", false
-		}
-		key = k
-	}
-	return key, key != "" && sameHandles(a, b)
+// covers reports whether all that can follow b can follow a.
+func covers(a, b *state) bool {
+	n, _ := unshared(a, b)
+	return n == 0 && sameHandles(a, b)
 }
 
 // join returns the union of sets of states, as few as describe the same paths.
@@ -224,10 +214,12 @@ func join(sets ...[]*state) []*state {
 
 func add(set []*state, st *state) []*state {
 	for i, other := range set {
-		if covers(other, st) {
+		n, key := unshared(other, st)
+		if n == 0 && sameHandles(other, st) {
 			return set
 		}
-		if key, ok := opposed(other, st); ok {
+		// Two paths that differ only in the answer to one condition are one path that has not asked.
+		if _, asked := st.facts[key]; n == 1 && asked && len(other.facts) == len(st.facts) && sameHandles(other, st) {
 			delete(st.facts, key)
 			return add(slices.Delete(set, i, i+1), st)
 		}

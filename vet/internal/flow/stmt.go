@@ -17,38 +17,27 @@ func (w *walker) list(in []*state, stmts []ast.Stmt) []*state {
 		if labeled, ok := s.(*ast.LabeledStmt); ok {
 			in = join(in, land(&jumping, token.GOTO, labeled.Label.Name))
 		}
-		in = running(w.stmt(in, s, ""), &jumping)
+		in = w.stmt(in, s, "")
+		jumping = append(jumping, extract(&in, (*state).isJumping)...)
 	}
 	return append(in, jumping...)
 }
 
-// running returns the states that are not in a jump, and adds the others to jumping.
-func running(states []*state, jumping *[]*state) (rest []*state) {
-	for _, st := range states {
-		if st.jump == nil {
-			rest = append(rest, st)
-		} else {
-			*jumping = append(*jumping, st)
-		}
-	}
-	return rest
-}
+func (st *state) isJumping() bool { return st.jump != nil }
 
-// land takes out of jumping the states whose jump is a tok with this label or none.
-func land(jumping *[]*state, tok token.Token, label string) (landed []*state) {
-	*jumping = slices.DeleteFunc(*jumping, func(st *state) bool {
-		if st.jump == nil || st.jump.Tok != tok || st.jump.Label != nil && st.jump.Label.Name != label {
-			return false
-		}
-		st.jump = nil
-		landed = append(landed, st)
-		return true
+// land takes out of states those whose jump is a tok with this label or none, and ends their jump.
+func land(states *[]*state, tok token.Token, label string) []*state {
+	landed := extract(states, func(st *state) bool {
+		return st.isJumping() && st.jump.Tok == tok && (st.jump.Label == nil || st.jump.Label.Name == label)
 	})
+	for _, st := range landed {
+		st.jump = nil
+	}
 	return landed
 }
 
 // stmt runs s, which may be nil, and uses up the states in.
-func (w *walker) stmt(in []*state, s ast.Stmt, label string) []*state {
+func (w *walker) stmt(in []*state, s ast.Node, label string) []*state {
 	if w.steps += len(in); len(in) == 0 || w.steps > maxSteps {
 		return nil
 	}
@@ -59,6 +48,11 @@ func (w *walker) stmt(in []*state, s ast.Stmt, label string) []*state {
 		return w.stmt(in, s.Stmt, s.Label.Name)
 	case *ast.BlockStmt:
 		return w.leave(w.list(in, s.List), s)
+	case *ast.DeclStmt:
+		for _, spec := range s.Decl.(*ast.GenDecl).Specs {
+			in = w.stmt(in, spec, "")
+		}
+		return in
 	case *ast.IfStmt:
 		yes, no := w.cond(w.stmt(in, s.Init, ""), s.Cond)
 		return w.leave(append(w.stmt(yes, s.Body, ""), w.stmt(no, s.Else, "")...), s)
@@ -82,7 +76,7 @@ func (w *walker) stmt(in []*state, s ast.Stmt, label string) []*state {
 	return w.leave(append(out, broken...), s)
 }
 
-func (w *walker) simpleStmt(st *state, s ast.Stmt) []*state {
+func (w *walker) simpleStmt(st *state, s ast.Node) []*state {
 	switch s := s.(type) {
 	case *ast.AssignStmt:
 		if s.Tok == token.ASSIGN || s.Tok == token.DEFINE {
@@ -91,8 +85,8 @@ func (w *walker) simpleStmt(st *state, s ast.Stmt) []*state {
 		w.value(st, s.Lhs[0])
 		w.value(st, s.Rhs[0])
 		st.forget(w.term(s.Lhs[0]).key)
-	case *ast.DeclStmt:
-		return w.declStmt(st, s.Decl.(*ast.GenDecl).Specs)
+	case *ast.ValueSpec:
+		return w.valueSpec(st, s)
 	case *ast.IncDecStmt:
 		w.value(st, s.X)
 		st.forget(w.term(s.X).key)
@@ -102,7 +96,7 @@ func (w *walker) simpleStmt(st *state, s ast.Stmt) []*state {
 			w.value(st, s.X)
 			break
 		}
-		w.discard(st, call, w.call(st, call, now))
+		w.callStmt(st, call, now)
 		if w.neverReturns(call) {
 			return nil
 		}
@@ -110,10 +104,10 @@ func (w *walker) simpleStmt(st *state, s ast.Stmt) []*state {
 		w.value(st, s.Chan)
 		w.send(st, s.Value)
 	case *ast.GoStmt:
-		w.discard(st, s.Call, w.call(st, s.Call, concurrently))
+		w.callStmt(st, s.Call, concurrently)
 	case *ast.DeferStmt:
 		w.defers = true
-		w.discard(st, s.Call, w.call(st, s.Call, atExit))
+		w.callStmt(st, s.Call, atExit)
 	case *ast.BranchStmt:
 		if st.jump = s; s.Tok == token.GOTO && w.info.Uses[s.Label].Pos() < s.Pos() {
 			w.steps = maxSteps + 1 // a loop made with goto is not followed
@@ -137,8 +131,8 @@ func (w *walker) loop(in []*state, body *ast.BlockStmt, label string,
 	var seen history
 	for len(in) > 0 {
 		inside, done := enter(in)
-		var jumping []*state
-		next := running(w.stmt(inside, body, ""), &jumping)
+		next := w.stmt(inside, body, "")
+		jumping := extract(&next, (*state).isJumping)
 		next = join(next, land(&jumping, token.CONTINUE, label))
 		out = slices.Concat(out, done, jumping)
 		in = seen.fresh(post(next))
@@ -179,15 +173,17 @@ func (w *walker) rangeStmt(in []*state, s *ast.RangeStmt, label string) []*state
 	for _, st := range in {
 		w.read(st, s.X, anyUse)
 	}
-	mustRun := literalOf(s.X) != nil || w.term(s.X).isConstant()
+	targets := slices.DeleteFunc([]ast.Expr{s.Key, s.Value}, func(e ast.Expr) bool { return e == nil })
+	mustRun := syntax.LiteralOf(s.X) != nil || w.term(s.X).isConstant()
 	enter := func(in []*state) (inside, done []*state) {
 		for _, st := range in {
 			if !mustRun {
 				done = append(done, st.clone())
 			}
 			st.forgetMemory()
-			w.assignElement(st, s.Key)
-			w.assignElement(st, s.Value)
+			for _, target := range targets {
+				w.assign(st, []ast.Expr{target}, []ast.Expr{nil}, []*handle{w.loaded(target, w.info.TypeOf(target))})
+			}
 		}
 		mustRun = false
 		return in, done
@@ -239,13 +235,8 @@ func (w *walker) switchStmt(in []*state, s *ast.SwitchStmt) (out []*state) {
 }
 
 func (w *walker) typeSwitchStmt(in []*state, s *ast.TypeSwitchStmt) (out []*state) {
-	var operand ast.Expr
-	switch guard := s.Assign.(type) {
-	case *ast.ExprStmt:
-		operand = ast.Unparen(guard.X).(*ast.TypeAssertExpr).X
-	case *ast.AssignStmt:
-		operand = ast.Unparen(guard.Rhs[0]).(*ast.TypeAssertExpr).X
-	}
+	guard, _ := w.cursors[s.Assign].LastChild() // x.(type), with or without a variable
+	operand := ast.Unparen(guard.Node().(ast.Expr)).(*ast.TypeAssertExpr).X
 	nils, others := split(w.stmt(in, s.Init, ""), func(st *state) (yes, no *state) {
 		w.store(st, operand, elsewhere)
 		return decided(st, st.isNil(w.term(operand)))

@@ -77,9 +77,13 @@ func (c *checker) concernsHandles(sig *types.Signature) bool {
 		slices.ContainsFunc(syntax.Components(sig.Results()), c.isTracked) || sig.Recv() != nil && c.isWrapper(sig.Recv().Type())
 }
 
-// summaryOf returns the summary of call's callee, whose signature is sig.
-func (c *checker) summaryOf(call *ast.CallExpr, sig *types.Signature) *summary {
+// summaryOf returns the summary of call's callee.
+func (c *checker) summaryOf(call *ast.CallExpr) *summary {
 	callee := typeutil.Callee(c.info, call)
+	sig, ok := c.info.TypeOf(call.Fun).Underlying().(*types.Signature)
+	if !ok { // the callee's type is a type parameter
+		return &summary{Results: slices.Repeat([]result{{Kind: unknownResult}}, len(syntax.Components(c.info.TypeOf(call))))}
+	}
 	if onlyReads(callee) {
 		return newSummary(sig, borrows, borrowedResult)
 	}
@@ -103,11 +107,7 @@ func (c *checker) bodyOf(call *ast.CallExpr) *function {
 	if static := typeutil.StaticCallee(c.info, call); static != nil {
 		return c.declared[static.Origin()]
 	}
-	fun := ast.Unparen(call.Fun)
-	if v := syntax.Var(c.info, fun); v != nil {
-		fun = c.soleValues[v]
-	}
-	lit, _ := fun.(*ast.FuncLit)
+	lit, _ := c.SoleValues.Of(c.info, call.Fun).(*ast.FuncLit)
 	return c.literals[lit]
 }
 

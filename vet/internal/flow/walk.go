@@ -32,14 +32,14 @@ type walker struct {
 	partial   bool       // some paths were left out
 
 	// What the paths show. The wording and fixes of most findings depend on all paths.
-	certain         map[ast.Node]analysis.Diagnostic // the findings that one path settles
-	leaks           map[ast.Expr]site                // the first exit, by origin
-	emptyUses       map[ast.Expr]emptyUse
-	liveUses        map[ast.Expr]bool
-	copiedOrigins   map[ast.Expr]bool // on some path the handle is copied or handed on
-	releasedOrigins map[ast.Expr]bool // on some path the handle is released
-	mayBeLent       map[ast.Expr]bool // the calls with an unknownResult
-	reached         map[ast.Node]bool // the return statements
+	certain          map[ast.Node]analysis.Diagnostic // the findings that one path settles
+	leaks            map[ast.Expr]site                // the first exit, by origin
+	emptyUses        map[ast.Expr]emptyUse
+	liveUses         map[ast.Expr]bool
+	copiedOrigins    map[ast.Expr]bool // on some path the handle is copied or handed on
+	releasedOrigins  map[ast.Expr]bool // on some path the handle is released
+	mayBeLent        map[ast.Expr]bool // the calls with an unknownResult
+	unreachedReturns map[ast.Node]bool
 
 	kept           map[int]bool           // by handle.param
 	alwaysReleased uint64                 // state.released, over all exits so far
@@ -53,29 +53,32 @@ type walker struct {
 
 func walk(c *checker, fn *function) (*summary, []analysis.Diagnostic) {
 	w := &walker{
-		checker:         c,
-		fn:              fn,
-		terms:           make(map[ast.Expr]term),
-		unnameds:        make(map[ast.Expr]place),
-		cursors:         make(map[ast.Node]inspector.Cursor),
-		counted:         c.countedVariables(fn),
-		certain:         make(map[ast.Node]analysis.Diagnostic),
-		leaks:           make(map[ast.Expr]site),
-		emptyUses:       make(map[ast.Expr]emptyUse),
-		liveUses:        make(map[ast.Expr]bool),
-		copiedOrigins:   make(map[ast.Expr]bool),
-		releasedOrigins: make(map[ast.Expr]bool),
-		mayBeLent:       make(map[ast.Expr]bool),
-		reached:         make(map[ast.Node]bool),
-		stored:          make([]storedParam, fn.sig.Params().Len()),
-		droppedBy:       make(map[term]*ast.CallExpr),
-		kept:            make(map[int]bool),
-		returnsNil:      make(map[int]bool),
-		alwaysReleased:  ^uint64(0),
-		results:         make([]*result, fn.sig.Results().Len()),
+		checker:          c,
+		fn:               fn,
+		terms:            make(map[ast.Expr]term),
+		unnameds:         make(map[ast.Expr]place),
+		cursors:          make(map[ast.Node]inspector.Cursor),
+		counted:          c.countedVariables(fn),
+		certain:          make(map[ast.Node]analysis.Diagnostic),
+		leaks:            make(map[ast.Expr]site),
+		emptyUses:        make(map[ast.Expr]emptyUse),
+		liveUses:         make(map[ast.Expr]bool),
+		copiedOrigins:    make(map[ast.Expr]bool),
+		releasedOrigins:  make(map[ast.Expr]bool),
+		mayBeLent:        make(map[ast.Expr]bool),
+		unreachedReturns: make(map[ast.Node]bool),
+		stored:           make([]storedParam, fn.sig.Params().Len()),
+		droppedBy:        make(map[term]*ast.CallExpr),
+		kept:             make(map[int]bool),
+		returnsNil:       make(map[int]bool),
+		alwaysReleased:   ^uint64(0),
+		results:          make([]*result, fn.sig.Results().Len()),
 	}
 	for cursor := range fn.cursor.Preorder() {
 		w.cursors[cursor.Node()] = cursor
+		if _, ok := cursor.Node().(*ast.ReturnStmt); ok && !runsLater(fn.cursor, cursor) {
+			w.unreachedReturns[cursor.Node()] = true
+		}
 	}
 	for _, st := range w.list([]*state{w.entry()}, fn.body.List) {
 		w.exit(st, fn.body)
@@ -139,7 +142,7 @@ func (w *walker) leave(states []*state, scope ast.Node) []*state {
 	inside := func(v *types.Var) bool { return syntax.Contains(scope, v.Pos()) }
 	for _, st := range states {
 		exit := scope
-		if st.jump != nil {
+		if st.isJumping() {
 			exit = st.jump
 		}
 		w.endSlots(st, exit, inside)
@@ -150,7 +153,7 @@ func (w *walker) leave(states []*state, scope ast.Node) []*state {
 
 // endSlots ends the variables that match, on a path that leaves by exit.
 func (w *walker) endSlots(st *state, exit ast.Node, match func(*types.Var) bool) {
-	gone := st.remove(func(s *slot) bool { return match(s.root) })
+	gone := extract(&st.slots, func(s *slot) bool { return match(s.root) })
 	slices.SortStableFunc(gone, func(a, b *slot) int { return cmp.Compare(a.root.Pos(), b.root.Pos()) })
 	for _, s := range gone {
 		if s.handle == nil {
@@ -191,22 +194,22 @@ func (w *walker) exit(st *state, at ast.Node) {
 func (w *walker) returnStmt(st *state, s *ast.ReturnStmt) {
 	results := slices.Collect(w.fn.sig.Results().Variables())
 	handles := w.returned(st, s, results)
-	w.reached[s] = true
+	delete(w.unreachedReturns, s)
+	exprs := make([]ast.Expr, len(results)) // nil unless each result has its own
+	if len(s.Results) == len(results) {
+		exprs = s.Results
+	}
 	ok, okKnown := false, false
 	for i, v := range results {
-		if isBool(v.Type()) && len(s.Results) == len(results) {
-			ok, okKnown = w.truthOf(st, s.Results[i])
-		} else if isBool(v.Type()) && s.Results == nil {
+		if isBool(v.Type()) && s.Results == nil {
 			ok, okKnown = st.knows(varTerm(v))
+		} else if isBool(v.Type()) {
+			ok, okKnown = w.truthOf(st, exprs[i])
 		}
 	}
 	for i, h := range handles {
-		var e ast.Expr
-		if len(s.Results) == len(results) {
-			e = s.Results[i]
-		}
-		w.checkOutlivesDefer(st, h, s, e)
-		w.checkReturnedPointer(st, e)
+		w.checkOutlivesDefer(st, h, s, exprs[i])
+		w.checkReturnedPointer(st, exprs[i])
 		if h != nil && h.status != vacant || !w.isTracked(results[i].Type()) {
 			r := w.classify(h)
 			r.WithTrue, r.WithFalse = okKnown && ok, okKnown && !ok
@@ -228,13 +231,13 @@ func (w *walker) returnStmt(st *state, s *ast.ReturnStmt) {
 // returned evaluates the results of s, and stores them in the named results.
 func (w *walker) returned(st *state, s *ast.ReturnStmt, results []*types.Var) []*handle {
 	handles := make([]*handle, len(results))
+	use := usualUse
+	if len(s.Results) > 1 && w.returnsFailure(s) {
+		use = anyUse
+	}
 	if len(s.Results) == 1 && len(results) > 1 {
 		copy(handles, w.values(st, s.Results[0]))
 	} else {
-		use := usualUse
-		if len(s.Results) > 1 && w.returnsFailure(s) {
-			use = anyUse
-		}
 		for i, e := range s.Results {
 			handles[i] = w.escaping(st, e, use, toCaller)
 		}
@@ -328,11 +331,7 @@ func (w *walker) summary() *summary {
 	if recv := w.fn.sig.Recv(); recv == nil || !w.isWrapper(recv.Type()) || w.kept[w.recvParam()] {
 		s.Recv = keeps
 	}
-	w.fn.cursor.Child(w.fn.body).Inspect([]ast.Node{(*ast.ReturnStmt)(nil), (*ast.FuncLit)(nil)}, func(c inspector.Cursor) bool {
-		_, isReturn := c.Node().(*ast.ReturnStmt)
-		w.partial = w.partial || isReturn && !w.reached[c.Node()]
-		return false
-	})
+	w.partial = w.partial || len(w.unreachedReturns) > 0
 	for i, r := range w.results {
 		if r != nil {
 			r.Proven = r.Proven && !w.partial

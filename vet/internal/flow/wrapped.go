@@ -7,6 +7,7 @@ import (
 	"golang.org/x/tools/go/ast/edge"
 
 	"github.com/cactus-rc/cactus/vet/internal/api"
+	"github.com/cactus-rc/cactus/vet/internal/syntax"
 )
 
 // wrap returns the handle that a new wrapper stands for, out of those in its
@@ -45,6 +46,28 @@ func (w *walker) fill(st *state, target ast.Expr, h *handle) bool {
 	return true
 }
 
+// hold notes that call puts a handle in the scope recv.
+func (w *walker) hold(st *state, call *ast.CallExpr, recv ast.Expr) *handle {
+	s := w.slotOf(st, recv)
+	if !w.isWrapperSlot(s) || s.handle == nil || s.handle.status != vacant {
+		return nil
+	}
+	s.handle.status, s.handle.origin = owned, call
+	w.expose(s, s.reach)
+	return s.handle
+}
+
+// tryHold is test for a call of TryHold, which leaves the scope recv as it was if it fails.
+func (w *walker) tryHold(st *state, call *ast.CallExpr, recv ast.Expr) (yes, no *state) {
+	w.value(st, call)
+	no = st.clone()
+	if h := w.hold(st, call, recv); h != nil {
+		h.guard = "TryHold"
+		syntax.Assignments(w.cursors[call].Parent().Node(), func(ok, _ ast.Expr) { h.guard = w.term(ok).key })
+	}
+	return st, no
+}
+
 // isCopy reports whether e is a local variable that holds its own copy of a struct.
 func (w *walker) isCopy(e ast.Expr) bool {
 	return w.isLocal(e) && api.Deref(w.info.TypeOf(e)) == w.info.TypeOf(e)
@@ -60,10 +83,9 @@ func (w *walker) selectField(st *state, e *ast.SelectorExpr) {
 	h := w.value(st, e.X)
 	switch {
 	case h == nil:
-	case r == readAnyTime && st.isLost(h):
-		w.noteTemporary(h)
 	case r == readAnyTime:
-	case w.cursors[e].ParentEdgeKind() == edge.AssignStmt_Lhs && (h.param == 0 || w.isCopy(e.X)):
+		w.noteRead(st, h)
+	case syntax.Role(w.cursors[e]) == edge.AssignStmt_Lhs && (h.param == 0 || w.isCopy(e.X)):
 		h.loose = true
 	default:
 		w.handOn(h)
@@ -88,12 +110,16 @@ func (w *walker) receiver(st *state, call *ast.CallExpr, use paramUse, when timi
 		}
 		w.kept[h.param] = true
 	case ends && when == now:
+		// A closed wrapper may be closed or filled again.
+		s.handle = w.loaded(sel.X, s.root.Type())
+		if api.IsScope(s.root.Type()) && h.status == owned && !h.excused && st.firstHolder(h) < 0 {
+			s.handle.status = vacant // nothing else knows of it, so its next Hold is this function's to release
+		}
 		w.end(st, h, s, call)
-		s.handle = w.loaded(sel.X, s.root.Type()) // a closed wrapper may be closed or filled again
 	case use != borrows || when == concurrently:
 		w.handOn(h)
-	case st.isLost(h):
-		w.noteTemporary(h)
+	default:
+		w.noteRead(st, h)
 	}
 }
 

@@ -29,6 +29,9 @@ func (c *checker) wrapperOf(t types.Type) *wrapper {
 	if !ok {
 		return nil
 	}
+	if api.IsScope(named) {
+		return &wrapper{Closers: []string{"Release", "Close"}} // all that it holds counts as one handle
+	}
 	obj := named.Obj()
 	if w, ok := c.wrappers[obj]; ok {
 		return w
@@ -75,7 +78,7 @@ func (c *checker) closes(sel *ast.SelectorExpr) bool {
 }
 
 func (c *checker) describe(w *wrapper, named *types.Named, fields *types.Struct) {
-	if isCounted(named) {
+	if api.IsCounted(named) {
 		return // its last Release ends it, and which is the last is not followed
 	}
 	for field := range fields.Fields() {
@@ -89,18 +92,14 @@ func (c *checker) describe(w *wrapper, named *types.Named, fields *types.Struct)
 			w.Closers = append(w.Closers, method.Name())
 		}
 		for _, field := range closed {
-			if !slices.Contains(w.Held, field.Name()) {
-				w.Held = append(w.Held, field.Name())
-			}
+			w.Held = append(w.Held, field.Name())
 		}
 	}
 }
 
 // ownField returns f if e is recv.f, or a variable that was copied or taken from it.
 func (c *checker) ownField(method *function, e ast.Expr) *types.Var {
-	if value := c.soleValues[syntax.Var(c.info, e)]; value != nil {
-		e = value
-	}
+	e = c.SoleValues.Of(c.info, e)
 	if taken := api.Receiver(c.info, e, "Take"); taken != nil {
 		e = taken
 	}
@@ -121,7 +120,8 @@ func (c *checker) closedBy(method *function) []*types.Var {
 		return closed
 	}
 	c.closedFields[method] = nil
-	var closed, tested, written []*types.Var
+	var closed, written []*types.Var
+	var tests []ast.Node
 	for n := range ast.Preorder(method.body) {
 		syntax.Assignments(n, func(target, _ ast.Expr) { written = append(written, c.field(target)) })
 		switch n := n.(type) {
@@ -132,12 +132,16 @@ func (c *checker) closedBy(method *function) []*types.Var {
 				closed = append(closed, c.closedBy(c.declared[other.Origin()])...)
 			}
 		case *ast.IfStmt:
-			tested = append(tested, c.flagsIn(method, n.Cond)...)
+			tests = append(tests, n.Cond)
 		case *ast.SwitchStmt:
-			tested = append(tested, c.flagsIn(method, n)...)
+			tests = append(tests, n)
 		}
 	}
-	if slices.ContainsFunc(tested, func(flag *types.Var) bool { return !slices.Contains(written, flag) }) {
+	isFlag := func(e ast.Expr) bool {
+		field := c.ownField(method, e)
+		return field != nil && syntax.BasicInfo(field.Type()) != 0 && !slices.Contains(written, field)
+	}
+	if slices.ContainsFunc(tests, func(test ast.Node) bool { return syntax.Has(test, isFlag) }) {
 		return nil
 	}
 	for _, field := range closed {
@@ -156,24 +160,6 @@ func (c *checker) refills(cursor inspector.Cursor, field string) (found bool) {
 		})
 	}
 	return found
-}
-
-// flagsIn returns the receiver's fields of basic types that n mentions.
-func (c *checker) flagsIn(method *function, n ast.Node) (flags []*types.Var) {
-	for n := range ast.Preorder(n) {
-		if e, ok := n.(ast.Expr); ok {
-			if field := c.ownField(method, e); field != nil && syntax.BasicInfo(field.Type()) != 0 {
-				flags = append(flags, field)
-			}
-		}
-	}
-	return flags
-}
-
-// isCounted reports whether t is, or points at, a struct with an arc.Count.
-func isCounted(t types.Type) bool {
-	fields, ok := api.Deref(t).Underlying().(*types.Struct)
-	return ok && slices.ContainsFunc(slices.Collect(fields.Fields()), func(f *types.Var) bool { return api.TypeName(f.Type()) == "Count" })
 }
 
 // fillField checks the handle h, which e stores in a field of a holder. The field may be nil.
@@ -213,13 +199,13 @@ func (c *checker) checkFillings(root inspector.Cursor) (findings []analysis.Diag
 			} else if len(call.Args) > 0 {
 				c.fillings[call] = filling{field, c.info.TypeOf(sel.X), call}
 			}
-		case c.isTracked(field.Type()) && cursor.ParentEdgeKind() != edge.AssignStmt_Lhs && c.reachOf(cursor) != readAnyTime:
+		case c.isTracked(field.Type()) && syntax.Role(cursor) != edge.AssignStmt_Lhs && c.reachOf(cursor) != readAnyTime:
 			mayBeReleased[field] = true
 		}
 	}
 	for e, f := range c.fillings {
 		method := destructor(f.holder)
-		if method != nil && !isCounted(f.holder) && !f.field.Exported() && !mayBeReleased[f.field] && !c.releasedAfter[e] &&
+		if method != nil && !api.IsCounted(f.holder) && !f.field.Exported() && !mayBeReleased[f.field] && !c.releasedAfter[e] &&
 			(c.isTracked(f.field.Type()) || c.ignores(c.declared[method], f.field)) { // a Store of a variable may empty a Cell
 			findings = append(findings, syntax.Finding(e, "leak", nil,
 				"the handle from %s is kept in %s, which %s does not release", calleeName(f.origin), f.field.Name(), method.Name()))
@@ -237,14 +223,10 @@ func (c *checker) ignores(method *function, field *types.Var) bool {
 }
 
 // destructor returns the method in which a t would release its fields, or else nil.
-func destructor(t types.Type) *types.Func { return method(t, "Drop", "Close", "Release", "Free") }
-
-// method returns the first of these methods that t or *t declares, or else nil.
-func method(t types.Type, names ...string) *types.Func {
-	for _, name := range names {
-		obj, index, _ := types.LookupFieldOrMethod(t, true, nil, name)
-		if fn, ok := obj.(*types.Func); ok && len(index) == 1 {
-			return fn.Origin()
+func destructor(t types.Type) *types.Func {
+	for _, name := range []string{"Drop", "Close", "CloseContext", "Release", "Free"} {
+		if method, declared := syntax.Method(t, name); declared {
+			return method.Origin()
 		}
 	}
 	return nil

@@ -2,6 +2,7 @@
 package syntax
 
 import (
+	"cmp"
 	"fmt"
 	"go/ast"
 	"go/token"
@@ -9,6 +10,7 @@ import (
 	"slices"
 
 	"golang.org/x/tools/go/analysis"
+	"golang.org/x/tools/go/ast/edge"
 	"golang.org/x/tools/go/ast/inspector"
 )
 
@@ -22,6 +24,12 @@ func Var(info *types.Info, e ast.Expr) *types.Var {
 	return v
 }
 
+// Role returns the field of its parent in which c stands.
+func Role(c inspector.Cursor) edge.Kind {
+	kind, _ := c.ParentEdge()
+	return kind
+}
+
 // IsBlank reports whether e is the blank identifier.
 func IsBlank(e ast.Expr) bool {
 	id, ok := ast.Unparen(e).(*ast.Ident)
@@ -32,6 +40,15 @@ func IsBlank(e ast.Expr) bool {
 func IsZero(e ast.Expr) bool {
 	lit, ok := ast.Unparen(e).(*ast.CompositeLit)
 	return ok && len(lit.Elts) == 0
+}
+
+// LiteralOf returns the literal in e if e is T{...} or &T{...}, or else nil.
+func LiteralOf(e ast.Expr) *ast.CompositeLit {
+	if address, ok := ast.Unparen(e).(*ast.UnaryExpr); ok && address.Op == token.AND {
+		e = address.X
+	}
+	lit, _ := ast.Unparen(e).(*ast.CompositeLit)
+	return lit
 }
 
 // Contains reports whether pos lies in n.
@@ -94,10 +111,18 @@ func Element(info *types.Info, lit *ast.CompositeLit, i int) (field *types.Var, 
 	return nil, lit.Elts[i]
 }
 
-// SoleValues maps each variable that a package assigns to its value, or to nil
+// Values maps each variable that a package assigns to its value, or to nil
 // if it is assigned more than once.
-func SoleValues(pass *analysis.Pass) map[*types.Var]ast.Expr {
-	values := make(map[*types.Var]ast.Expr)
+type Values map[*types.Var]ast.Expr
+
+// Of returns the value of e if that is a variable with only one, and otherwise e.
+func (values Values) Of(info *types.Info, e ast.Expr) ast.Expr {
+	return cmp.Or(values[Var(info, e)], ast.Unparen(e))
+}
+
+// SoleValues returns the Values of a package.
+func SoleValues(pass *analysis.Pass) Values {
+	values := make(Values)
 	for _, file := range pass.Files {
 		for n := range ast.Preorder(file) {
 			if step, ok := n.(*ast.IncDecStmt); ok {
@@ -114,6 +139,21 @@ func SoleValues(pass *analysis.Pass) map[*types.Var]ast.Expr {
 		}
 	}
 	return values
+}
+
+// Signature returns the signature of fn, which is a declaration or a literal.
+func Signature(info *types.Info, fn ast.Node) *types.Signature {
+	if decl, ok := fn.(*ast.FuncDecl); ok {
+		fn = decl.Name
+	}
+	return info.TypeOf(fn.(ast.Expr)).(*types.Signature)
+}
+
+// Method returns the method of t or *t with this name, or else nil, and whether t declares it.
+func Method(t types.Type, name string) (method *types.Func, declared bool) {
+	obj, index, _ := types.LookupFieldOrMethod(t, true, nil, name)
+	method, _ = obj.(*types.Func)
+	return method, method != nil && len(index) == 1
 }
 
 // IsError reports whether t is error.

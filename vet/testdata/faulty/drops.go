@@ -42,3 +42,50 @@ func runTwice(b cactus.Rc[buffer], s arc.Arc[*socket]) []any {
 		arc.NewCloser(*s.Get()),        // want `NewCloser is given the value of s`
 	}
 }
+
+type voice interface{ play() }
+
+type sample struct{}
+
+func (*sample) play() {}
+
+func (*sample) Close() error { return nil }
+
+func newSample() *sample { return new(sample) }
+
+func closeHiddenByInterface() []any {
+	var v voice = &sample{}
+	s := newSample()
+	return []any{
+		cactus.New[voice](&sample{}), // want `^\*sample has no Drop method, and New will not call its Close; use NewCloser$`
+		arc.New(voice(newSample())),  // want `sample has no Drop method, and New will not call its Close`
+		cactus.New[any](s),           // want `sample has no Drop method, and New will not call its Close`
+		cactus.New(v),                // want `sample has no Drop method, and New will not call its Close`
+	}
+}
+
+type (
+	tone  struct{}
+	noise struct{}
+)
+
+func (tone) play() {}
+
+func (*tone) Drop() {}
+
+func (noise) play() {}
+
+func (*noise) Close() error { return nil }
+
+func destructorOfPointerOnly() []any {
+	return []any{
+		cactus.New[voice](tone{}),        // want `^the destructor is a method of \*tone, which New cannot find through an interface; pass a pointer$`
+		cactus.NewCloser[voice](noise{}), // want `method of \*noise, which NewCloser cannot find`
+		cactus.New[voice](&tone{}),
+		cactus.NewCloser[voice](&noise{}),
+		cactus.New(tone{}),
+		cactus.NewCloser(noise{}),
+	}
+}
+
+func genericDestructor[T cactus.Dropper](v T) cactus.Rc[T] { return cactus.New(v) }

@@ -8,7 +8,7 @@ import (
 type link = cactus.Link[lib.Node]
 
 func written(a, b lib.Handle, n *lib.Node, p *link) {
-	a.Get().Next = b.Get().Next                             // want `^Link a.Get\(\).Next is written with =, which changes no adoption; use Set$`
+	a.Get().Next = b.Get().Next                             // want `^Link a.Get\(\).Next is written with =, which does not change what its owner owns; use Set$`
 	n.Next = link{}                                         // want `Link n.Next is written with =`
 	n.Prev = n.Next                                         // want `Link n.Prev is written with =`
 	*p = n.Next                                             // want `Link \*p is written with =`

@@ -163,7 +163,8 @@ func (m *Meter) measure(need Size) error {
 			m.moved[m.priority] = used + slack/4
 			limit = m.limit()
 		}
-		if m.collected = used; used+need > limit {
+		m.collected = used
+		if used+need > limit {
 			return m.refuse()
 		}
 		m.refusals = 0

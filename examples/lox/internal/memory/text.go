@@ -22,7 +22,8 @@ func (t *Text) Add(s string) error {
 	if err := t.Meter.Reserve(2 * min(len(s), pieceBytes)); err != nil {
 		return err
 	}
-	if t.length += len(s); t.last.Len()+len(s) <= pieceBytes {
+	t.length += len(s)
+	if t.last.Len()+len(s) <= pieceBytes {
 		t.last.WriteString(s)
 	} else {
 		t.pieces = append(t.pieces, t.last.String(), s)

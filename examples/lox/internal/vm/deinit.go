@@ -145,8 +145,8 @@ func (vm *VM) callDeinit(instance *vmheap.Object) error {
 
 // repeats notes an overflow, and reports whether this cascade has had it already.
 func (d *deinitState) repeats(err error) bool {
-	traced, ok := errors.AsType[*tracedError](err)
-	if !ok || !errors.Is(err, errOverflow) {
+	var traced *tracedError
+	if !errors.As(err, &traced) || !errors.Is(err, errOverflow) {
 		return false
 	}
 	if d.runaway == nil {

@@ -43,7 +43,8 @@ func openFile(vm *VM, args arguments) (vmheap.Value, error) {
 	if err != nil {
 		return none, f.failure("open", err)
 	}
-	if f.closer = opened; mode == "r" {
+	f.closer = opened
+	if mode == "r" {
 		f.reader = vm.NewReader(opened)
 	} else {
 		w := vm.writer(opened)
@@ -79,10 +80,11 @@ func (vm *VM) closeFile(f *file) error {
 }
 
 func (f *file) failure(verb string, err error) error {
-	if _, ours := errors.AsType[message](err); ours || errors.Is(err, memory.ErrExhausted) {
+	if errors.As(err, new(message)) || errors.Is(err, memory.ErrExhausted) {
 		return err // the file is not at fault
 	}
-	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+	var pathErr *fs.PathError
+	if errors.As(err, &pathErr) {
 		err = pathErr.Err // the path is in the message already
 	}
 	return errorf("Can't %s '%s': %v.", verb, f.path, err)

@@ -50,9 +50,13 @@ func (vm *VM) binary(f *frame, in *bytecode.Instruction) error {
 		s.Truncate(s.Len() - n)
 	}
 	// A condition need not pass through the stack.
-	if next := &f.fn.Code[f.pc]; next.Op != bytecode.JumpIfFalse {
+	next := &f.fn.Code[f.pc]
+	if next.Op != bytecode.JumpIfFalse {
 		s.Push(result)
-	} else if f.pc++; !result.Truthy() {
+		return nil
+	}
+	f.pc++
+	if !result.Truthy() {
 		f.pc += int(next.Arg)
 	}
 	return nil

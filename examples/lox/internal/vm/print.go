@@ -20,7 +20,8 @@ func (vm *VM) print() error {
 		err = vm.stdout.Flush()
 	}
 	if err != nil {
-		if err = vm.outputError(err); vm.deinits.depth == 0 {
+		err = vm.outputError(err)
+		if vm.deinits.depth == 0 {
 			return err
 		}
 		vm.report(err) // and go on, to what the deinit has to save
@@ -114,7 +115,8 @@ func (p *printer) step() error {
 	v, ok := l.container.Slot(l.next) // a map has none
 	separator := ", "
 	if l.next < len(l.entries) {
-		if v, ok = l.entries[l.next], true; l.next%2 == 1 {
+		v, ok = l.entries[l.next], true
+		if l.next%2 == 1 {
 			separator = ": "
 		}
 	}

@@ -134,7 +134,8 @@ func (vm *VM) execute(outer *frame) error {
 				s.Replace(s.Len()-f.base, s.Peek(0))
 			}
 			f = f.caller
-			if vm.frame = f; f == outer {
+			vm.frame = f
+			if f == outer {
 				return nil
 			}
 

@@ -129,7 +129,7 @@ func (vm *VM) Run(text string) Status {
 	vm.meter.SetPriority(memory.Input)
 	script, err := compile.Compile(text, vm.heap, vm.reserveCode)
 	vm.meter.SetPriority(memory.Script)
-	if _, stopped := errors.AsType[message](err); stopped || errors.Is(err, memory.ErrExhausted) {
+	if errors.As(err, new(message)) || errors.Is(err, memory.ErrExhausted) {
 		return vm.session(func() { vm.report(err) })
 	} else if err != nil {
 		fmt.Fprintln(vm.stderr, err)

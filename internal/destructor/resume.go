@@ -1,0 +1,40 @@
+package destructor
+
+// Resume finishes work that a destructor has interrupted with a panic or, if panicked
+// is nil, with runtime.Goexit. It calls work until that returns, so each call must go on
+// from where the last one ended. Then it raises the first panic; the others are discarded.
+//
+// Call it from a deferred function, with the result of recover. It then runs above the
+// frames of that destructor, and the panic that it raises still shows them.
+func Resume(panicked any, work func()) {
+	if panicked != nil {
+		defer panic(panicked)
+		finishQuietly(work)
+		return
+	}
+	done := false
+	defer func() {
+		if !done {
+			Resume(recover(), work)
+		}
+	}()
+	work()
+	done = true
+}
+
+// finishQuietly calls work until that returns, and discards its panics.
+func finishQuietly(work func()) {
+	done := false
+	defer func() {
+		if !done { // only runtime.Goexit gets here
+			finishQuietly(work)
+		}
+	}()
+	for !done {
+		func() {
+			defer func() { _ = recover() }()
+			work()
+			done = true
+		}()
+	}
+}

@@ -1,0 +1,102 @@
+package track
+
+import (
+	"reflect"
+	"runtime"
+	"weak"
+
+	"github.com/cactus-rc/cactus/internal/graph"
+)
+
+// A probe is freed with what it is part of, and is then reported unless it has ended.
+type probe struct {
+	sample  *sample
+	cleanup runtime.Cleanup
+	watch   graph.Watch
+}
+
+func (s *Sampler) newProbe(typ reflect.Type) *probe {
+	made := &sample{sampler: s, typ: typ}
+	made.depth = runtime.Callers(1, made.stack[:])
+	p := &probe{sample: made}
+	p.cleanup = runtime.AddCleanup(p, (*sample).freed, made)
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.followed != nil {
+		s.followed[made] = weak.Make(p)
+	}
+	return p
+}
+
+func (p *probe) end() {
+	p.cleanup.Stop()
+	s := p.sample.sampler
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	delete(s.followed, p.sample)
+	runtime.KeepAlive(p)
+}
+
+// follow puts a probe in b's vertex, so that the values that are not drawn need
+// not be looked up as they die.
+func (s *Sampler) follow(b Box) {
+	p := s.newProbe(b.Type())
+	b.WithVertex(func(v *graph.Vertex) {
+		if b.Alive() {
+			p.watch.Follow(v, p)
+		} else {
+			p.end()
+		}
+	})
+}
+
+// Tombstoned implements graph.Watcher.
+func (p *probe) Tombstoned() (gone func()) {
+	p.end()
+	return nil
+}
+
+// Unheld tells the samplers that v's value has lost its last handle.
+func Unheld(v *graph.Vertex) {
+	for w := range v.Followers() {
+		if p, ok := w.(*probe); ok {
+			Probes{p}.Unheld()
+		}
+	}
+}
+
+// Probes follow one handle, or one life of a Count, for the samplers that have drawn
+// it. Nothing else may point at them.
+type Probes []*probe
+
+// SampleHandle returns the probes for a new strong handle to b.
+func SampleHandle(b Box) Probes {
+	if lot, wanted := Draw(); wanted && b.Alive() {
+		return SampleValue(b.Type(), lot)
+	}
+	return nil
+}
+
+// SampleValue returns the probes for a new life of a Count.
+func SampleValue(typ reflect.Type, lot Lot) (all Probes) {
+	for _, s := range current().samplers {
+		if lot <= s.odds {
+			all = append(all, s.newProbe(typ))
+		}
+	}
+	return all
+}
+
+// Unheld says that whoever made the value has let go of it, and others may keep it.
+func (all Probes) Unheld() {
+	for _, p := range all {
+		p.sample.owned.Store(true)
+	}
+}
+
+// End says that the handle has been released, or that the life is over.
+func (all Probes) End() {
+	for _, p := range all {
+		p.end()
+	}
+}
