@@ -79,25 +79,23 @@ func (r *Registry[K, V]) Get(ctx context.Context, key K, open func() (Arc[V], er
 // broken. Those who hold the old value keep it, so the two may be open at once; the
 // end of the old one leaves the new one alone. An open that is under way still serves
 // the calls that wait for it already. Forget of a key that is not there does nothing.
-func (r *Registry[K, V]) Forget(key K) {
-	if e, b := r.keys().remove(key); b != nil {
-		e.unwatch(b)
-	}
-}
+func (r *Registry[K, V]) Forget(key K) { r.forget(key, nil) }
 
 // CompareAndForget is [Registry.Forget] if key's value is still old, and reports
 // whether it was. So when many holders find one connection broken, the first forgets
 // it, and the others spare its successor. It returns false if old is nil.
 func (r *Registry[K, V]) CompareAndForget(key K, old Pointer[V]) bool {
 	b, _ := core.BoxOf(old).(*box[V])
-	if b == nil {
-		return false
-	}
-	e := r.keys().removeIf(key, b)
-	if e != nil {
+	return b != nil && r.forget(key, b)
+}
+
+// forget reports whether it has forgotten a value that was open. For only, see remove.
+func (r *Registry[K, V]) forget(key K, only *box[V]) bool {
+	e, b := r.keys().remove(key, only)
+	if b != nil {
 		e.unwatch(b)
 	}
-	return e != nil
+	return b != nil
 }
 
 // Len returns the number of keys whose value is open: from the return of open until

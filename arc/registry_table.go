@@ -36,27 +36,17 @@ type entry[K comparable, V any] struct {
 	waiters map[*waiter]bool // for the end of open, and after that for the removal
 }
 
-func (t *keyTable[K, V]) remove(key K) (*entry[K, V], *box[V]) {
+// remove takes out key's entry, and returns it with its box. If only is not nil, it
+// leaves an entry that does not have that box.
+func (t *keyTable[K, V]) remove(key K, only *box[V]) (*entry[K, V], *box[V]) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	e := t.entries[key]
-	if e == nil {
+	if e == nil || only != nil && e.box != only {
 		return nil, nil
 	}
 	e.removeLocked()
 	return e, e.box
-}
-
-// removeIf returns key's entry, which it removes, if that has the box b.
-func (t *keyTable[K, V]) removeIf(key K, b *box[V]) *entry[K, V] {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	e := t.entries[key]
-	if e == nil || e.box != b {
-		return nil
-	}
-	e.removeLocked()
-	return e
 }
 
 // enter returns key's entry, and its box or else a waiter for its open. If it returns

@@ -4,7 +4,6 @@ package arc
 
 import (
 	"io"
-	"sync"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -52,10 +51,7 @@ func TestDropOrderDecidesWhicheverGoroutineIsLast(t *testing.T) {
 		a, b := New(rankedPeer{rank: 1, dropped: &dropped}), New(rankedPeer{dropped: &dropped})
 		a.Get().peer.Set(a, b)
 		b.Get().peer.Set(b, a)
-		var wg sync.WaitGroup
-		wg.Go(b.Release)
-		a.Release()
-		wg.Wait()
+		together(a.Release, b.Release)
 		require.Equal(t, []int{0, 1}, dropped)
 	}
 }

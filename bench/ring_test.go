@@ -121,8 +121,6 @@ func BenchmarkQueue(b *testing.B) {
 	})
 }
 
-// BenchmarkMemory reports the bytes that a node in a doubly linked ring costs
-// beyond its value.
 // bytesEach returns the heap that build leaves in use until end, for each of n nodes.
 func bytesEach(n int, build func() (end func())) float64 {
 	var before, after runtime.MemStats
@@ -135,6 +133,8 @@ func bytesEach(n int, build func() (end func())) float64 {
 	return (float64(after.HeapAlloc) - float64(before.HeapAlloc)) / float64(n)
 }
 
+// BenchmarkMemory reports the bytes that a node in a doubly linked ring costs
+// beyond its value.
 func BenchmarkMemory(b *testing.B) {
 	const n = 100_000
 	b.Run(named(n, "cactus"), func(b *testing.B) {

@@ -12,6 +12,7 @@ import (
 	"runtime"
 	"slices"
 	"strings"
+	"sync"
 
 	"golang.org/x/tools/go/analysis/unitchecker"
 
@@ -69,9 +70,9 @@ func runVet(args []string) int {
 	n := lenOfFlag(args, "C")
 	g := goCommand{chdir: args[:n]}
 	args = args[n:]
-	release := g.release()
-	if isOn(args, "fix") && release != "" && version.Compare(release, "go1.26") < 0 {
-		fmt.Fprintf(os.Stderr, "cactus: -fix needs Go 1.26 or later, and the go command is %s\n", release)
+	release := sync.OnceValue(g.release) // it runs go, and a clean run without -fix never asks
+	if isOn(args, "fix") && release() != "" && version.Compare(release(), "go1.26") < 0 {
+		fmt.Fprintf(os.Stderr, "cactus: -fix needs Go 1.26 or later, and the go command is %s\n", release())
 		return 2
 	}
 	args = append([]string{"-" + selectionFlag + "=" + g.selection(args)}, args...)
@@ -83,8 +84,8 @@ func runVet(args []string) int {
 			fmt.Fprintln(os.Stderr, "cactus: -fix left these: it makes only fixes that are sure, and none in a cgo or generated file")
 		}
 	}
-	if built := releaseOf(runtime.Version()); status == 1 && built != "" && version.Compare(built, release) < 0 {
-		fmt.Fprintf(os.Stderr, "cactus: this command was built with %s and may be unable to read the packages of %s; install it again with %[2]s\n", built, release)
+	if built := releaseOf(runtime.Version()); status == 1 && built != "" && version.Compare(built, release()) < 0 {
+		fmt.Fprintf(os.Stderr, "cactus: this command was built with %s and may be unable to read the packages of %s; install it again with %[2]s\n", built, release())
 	}
 	return status
 }

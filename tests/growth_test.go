@@ -19,15 +19,11 @@ func stepsPerUnit(t *testing.T, heap *shapes.Cactus, shape shapes.Shape, n int) 
 	if shape.Units != nil {
 		ops, units = 1, shape.Units(n)
 	}
-	steps := graph.CountSteps(func() {
-		for range ops {
-			op()
-		}
-		if shape.Units == nil {
-			require.InDelta(t, n, heap.Live, 1, "the graph must keep its size")
-		}
-		end()
-	})
+	steps := stepsOf(op, ops)
+	if shape.Units == nil {
+		require.InDelta(t, n, heap.Live, 1, "the graph must keep its size")
+	}
+	steps += graph.CountSteps(end)
 	require.Zero(t, heap.Live)
 	return float64(steps) / float64(units)
 }
@@ -147,15 +143,14 @@ func TestLinkWalksASealedRingInConstantSteps(t *testing.T) {
 		link, rng := &holder.Get().next, rand.New(rand.NewPCG(1, 2))
 		link.Set(holder, first)
 		first.Release()
-		return graph.CountSteps(func() {
-			for range n {
-				to := link.Get().next.Ref()
-				if rng.IntN(2) == 0 {
-					to = to.Get().next.Ref()
-				}
-				link.Set(holder, to)
+		move := func() {
+			to := link.Get().next.Ref()
+			if rng.IntN(2) == 0 {
+				to = to.Get().next.Ref()
 			}
-		}) / n
+			link.Set(holder, to)
+		}
+		return stepsOf(move, n) / n
 	}
 	require.Less(t, stepsPerMove(8000), 2*stepsPerMove(500))
 }

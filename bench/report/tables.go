@@ -91,7 +91,7 @@ func (r *results) tables() string {
 	shape, life, script := is("Shape/"), is("Shape/life/"), is("Script/")
 	edit, document := is("Edit/"), is("Document/")
 	other := func(name string) bool {
-		return !is("Arc", "Snapshot", "Sockets/", "Container", "Shape/", "Script/", "Edit/", "Document/")(name)
+		return !shared(name) && !container(name) && !shape(name) && !script(name) && !edit(name) && !document(name)
 	}
 	r.writeTimes(&b, "Rc", "Nodes", other, "bare", "counted", "cleanup", "list", "upgrade", "clones")
 	requests, watched := is("ArcSealedRequests"), is("ArcWatched")

@@ -59,11 +59,7 @@ func (v *Vertex) Unfollow() bool {
 		*a != (annex{vertex: v, watches: a.watches}) {
 		return false
 	}
-	for w := a.watches; w != nil; w = a.watches {
-		watcher := w.watcher
-		w.end()
-		watcher.Tombstoned()
-	}
+	v.endWatches(nil, false) // a follower has no link, so none needs a Batch
 	v.annex = nil
 	return true
 }
@@ -145,7 +141,7 @@ func (c *collection) tellWatchers(v *Vertex) {
 	}
 }
 
-// endWatches ends the watches of v, whose value leaves its box with no drop.
+// endWatches ends the watches of v, whose value leaves its box outside any collection.
 func (v *Vertex) endWatches(b *Batch, isMove bool) {
 	if v.annex == nil {
 		return
