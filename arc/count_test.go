@@ -1,6 +1,7 @@
 package arc
 
 import (
+	"fmt"
 	"io"
 	"os/exec"
 	"runtime"
@@ -228,14 +229,20 @@ func TestReusedCountAllocatesNothing(t *testing.T) {
 }
 
 func TestFinalizerRunsAfterClose(t *testing.T) {
-	withAndWithoutBox(t, func(_ *testing.T, create func(func(*table) error) *table) {
-		var finalized atomic.Bool
-		v := create(nil)
-		runtime.SetFinalizer(v, func(*table) { finalized.Store(true) })
+	withAndWithoutBox(t, func(t *testing.T, create func(func(*table) error) *table) {
+		events := make(chan string, 2)
+		v := create(func(*table) error {
+			runtime.GC() // which must still find the value in use
+			events <- "close"
+			return nil
+		})
+		runtime.SetFinalizer(v, func(v *table) { events <- fmt.Sprint("finalizer after ", v.closes, " close") })
 		v.refs.Release()
-		for !finalized.Load() {
+		require.NotEmpty(t, events, "Release has not closed the value")
+		for len(events) < 2 {
 			runtime.GC()
 		}
+		require.Equal(t, [2]string{"close", "finalizer after 1 close"}, [2]string{<-events, <-events})
 	})
 }
 

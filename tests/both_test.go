@@ -17,8 +17,9 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	_ "github.com/cactus-rc/cactus/arc" // so that a change to it outdates a cached result
 	"github.com/cactus-rc/cactus/internal/core"
+	"github.com/cactus-rc/cactus/internal/testing/effort"
+	"github.com/cactus-rc/cactus/internal/testing/shortlanes"
 	"github.com/cactus-rc/cactus/internal/track"
 )
 
@@ -48,8 +49,11 @@ func onlyOnce(t *testing.T) {
 func TestSameOnArc(t *testing.T) {
 	onlyOnce(t)
 	require.Equal(t, track.Debug, strings.Contains(buildSetting("-tags"), "cactusdebug"), "the build settings are unknown")
+	effort.DependOnSource(t)
+	t.Log("full:", effort.Full()) // the run below reads it, and the cache of go test must know
 	out, err := exec.Command("go", "test", "-count=1", "-tags=arc,"+buildSetting("-tags"),
-		fmt.Sprint("-race=", underRace), fmt.Sprint("-asan=", core.Asan), fmt.Sprint("-short=", testing.Short()), ".").CombinedOutput()
+		fmt.Sprint("-race=", underRace), fmt.Sprint("-asan=", core.Asan), fmt.Sprint("-short=", testing.Short()),
+		".", fmt.Sprint("-shortlanes=", shortlanes.On)).CombinedOutput()
 	require.NoError(t, err, "%s", out)
 }
 
@@ -102,6 +106,7 @@ func compiledPackages() types.Importer {
 
 func TestBothPackagesHaveOneAPI(t *testing.T) {
 	onlyOnce(t)
+	effort.DependOnSource(t)
 	apis, compiled := map[string]map[string]string{}, compiledPackages()
 	for _, path := range []string{"github.com/cactus-rc/cactus", "github.com/cactus-rc/cactus/arc"} {
 		p, err := compiled.Import(path)

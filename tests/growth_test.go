@@ -74,7 +74,7 @@ func TestEditsStayQuickInEveryOrder(t *testing.T) {
 			order = shapes.Fixed(i)
 		}
 		all := shapes.Edits(rc, order)
-		if effort.Full || i == 24 {
+		if effort.Full() || i == 24 {
 			all = append(all, shapes.Edits(arc, order)...)
 		} else {
 			all = all[i%4*4:][:4] // the four edits of one kind of row

@@ -18,7 +18,7 @@ func TestMain(m *testing.M) {
 	if err := flag.Set("rapid.seed", "1"); err != nil {
 		panic(err)
 	}
-	if !effort.Full || onArc && underRace { // see brief
+	if !effort.Full() || onArc && underRace { // see brief
 		if err := flag.Set("rapid.checks", "15"); err != nil {
 			panic(err)
 		}
@@ -232,6 +232,7 @@ func randomScript(seed uint64, n int) []byte {
 func TestModel(t *testing.T) {
 	// rapid favours small numbers, which shrink well but pick the same objects
 	// over and over; so it draws the seeds of short, even stretches instead.
+	t.Log("full:", effort.Full()) // TestMain reads it too early for the cache of go test
 	rapid.Check(t, func(t *rapid.T) {
 		var script []byte
 		for i, seed := range rapid.SliceOfN(rapid.Uint64(), 12, 200).Draw(t, "stretches") {
