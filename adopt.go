@@ -38,7 +38,7 @@ func Unadopt(owner, child Node) bool {
 	}
 	orphan, ok := o.Unadopt(c)
 	if orphan {
-		c.Collect(o, &graph.Plain)
+		c.Collect(o, &graph.Releasing)
 	}
 	return ok
 }

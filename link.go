@@ -68,7 +68,7 @@ func (l *Link[T]) Set(owner Node, target Pointer[T]) {
 	}
 	l.linked[0] = next
 	if orphan {
-		old.vertex.Collect(o, &graph.Plain)
+		old.vertex.Collect(o, &graph.Releasing)
 	}
 }
 

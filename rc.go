@@ -91,15 +91,15 @@ func (r *Rc[T]) releaseSlow() {
 		// The last handle to a live value: the case below, less two calls.
 		r.handle[0], b.handles = nil, 0
 		if b.vertex == nil {
-			b.dropPlain(&graph.Plain)
+			b.dropPlain(&graph.Releasing)
 			return
 		}
 		tellUnheld(b.vertex)
-		if b.vertex.Unhold() && b.collect(&graph.Plain) {
-			b.dropPlain(&graph.Plain)
+		if b.vertex.LoseHandle() && b.collect(&graph.Releasing) {
+			b.dropPlain(&graph.Releasing)
 		}
 	} else if r.handle[0] != nil {
-		r.surrender("Release").release(&graph.Plain)
+		r.surrender("Release").release(&graph.Releasing)
 	}
 }
 

@@ -130,7 +130,7 @@ func (b *box[T]) clone(call string) Rc[T] {
 		panic(misuse.Of[T](call, ErrOverflow))
 	}
 	if b.handles++; b.handles == 1 {
-		b.vertex.Hold() // it lived without a handle, so it has links
+		b.vertex.GainHandle() // it lived without a handle, so it has links
 	}
 	return Rc[T]{core.Strong(b, call)}
 }
@@ -157,7 +157,7 @@ func (b *box[T]) release(call *graph.Call) {
 		return
 	}
 	tellUnheld(b.vertex)
-	if b.vertex.Unhold() && b.collect(call) {
+	if b.vertex.LoseHandle() && b.collect(call) {
 		b.dropPlain(call)
 	}
 }
@@ -181,6 +181,6 @@ func listed() bool  { return track.Listed() }
 // tellUnheld comes before each Unhold.
 func tellUnheld(v *graph.Vertex) {
 	if watched() {
-		track.Unheld(v)
+		track.Unhandled(v)
 	}
 }

@@ -40,7 +40,7 @@ func (s *Scope) Hold(nodes ...Node) {
 		if l, ok := n.(lender); ok && !track.Debug {
 			if lent, h := l.lend(); h != nil && uint32(h.handles) < maxCount {
 				if h.handles++; h.handles == 1 {
-					h.vertex.Hold()
+					h.vertex.GainHandle()
 				}
 				s.held.Push(lent, &h.handles)
 				continue

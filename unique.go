@@ -68,7 +68,7 @@ func (r *Rc[T]) unshare(clone func(*T) T) *T {
 	}
 	r.surrender("MakeMut")
 	*r = b.born("MakeMut")
-	old.release(&graph.Plain)
+	old.release(&graph.Releasing)
 	return &b.value
 }
 
@@ -97,7 +97,7 @@ func (r *Rc[T]) move() *T {
 		track.Moved(old, b)
 	}
 	r.handle = core.Strong(b, "MakeMut")
-	entries.Collect(&graph.Plain)
+	entries.Collect(&graph.Releasing)
 	return &b.value
 }
 
@@ -115,7 +115,7 @@ func (r *Rc[T]) TryUnwrap() (T, bool) { return r.unwrap("TryUnwrap") }
 func (r *Rc[T]) IntoInner() (T, bool) {
 	value, ok := r.unwrap("IntoInner")
 	if !r.IsNil() && !ok {
-		r.surrender("IntoInner").release(&graph.Plain)
+		r.surrender("IntoInner").release(&graph.Releasing)
 	}
 	return value, ok
 }
@@ -138,11 +138,11 @@ func (r *Rc[T]) unwrap(call string) (value T, ok bool) {
 			}
 			orphan := b.successor(value)
 			orphan.drop = drop
-			orphan.release(&graph.Plain)
+			orphan.release(&graph.Releasing)
 		}
 	}()
 	var entries graph.Batch // of the weak maps that know the box
 	v.Unwrap(&entries)
-	entries.Collect(&graph.Plain)
+	entries.Collect(&graph.Releasing)
 	return value, true
 }

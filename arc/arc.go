@@ -86,7 +86,7 @@ func (b *box[T]) cloneSlow(w word) {
 	case w.isLinked():
 		b.locked(func(v *graph.Vertex) {
 			if b.Alive() {
-				v.Hold()
+				v.GainHandle()
 			}
 		})
 	}

@@ -55,9 +55,9 @@ func (bl *block) isStub() bool { return bl.domain == nil }
 // unholdLocked is Unhold, of which it also tells the samplers.
 func (bl *block) unholdLocked() (orphan bool) {
 	if watched() {
-		track.Unheld(&bl.Vertex)
+		track.Unhandled(&bl.Vertex)
 	}
-	return bl.Unhold()
+	return bl.LoseHandle()
 }
 
 // ownBlock returns h's block, or nil if it has none or only a stub.

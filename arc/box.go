@@ -97,7 +97,7 @@ func (h *header) raise(mustLive bool) error {
 func (h *header) raiseFromZero() (raised bool) {
 	if bl := h.lock(); bl != nil {
 		if w := h.load(); w >= 0 && w.unhandled() && h.swap(w, w+oneHandle) {
-			bl.Hold()
+			bl.GainHandle()
 			raised = true
 		}
 		bl.domain.Unlock()

@@ -208,7 +208,7 @@ func (c *Count[T]) releaseLast(n int32) {
 		err = destructor.Named[T](err)
 	}
 	if err != nil {
-		graph.Plain.Errors.Add(err)
+		graph.Releasing.Errors.Add(err)
 	}
 }
 
@@ -269,7 +269,7 @@ func (c *Count[T]) releaseSlow(name string, n int32, call *graph.Call) {
 		c.overRelease(name)
 	case b != nil && b.claimCountsHandle():
 		if w := c.watch(); w != nil {
-			w.probes.Unheld()
+			w.probes.Unhandled()
 		}
 		b.releaseIn(call)
 	default: // it has taken the reference of a Retain that is being refused

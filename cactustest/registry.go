@@ -79,7 +79,7 @@ func (r *registry) begin(t test, s schedule) *check {
 	if r.open++; r.open == 1 {
 		r.live, r.byMark = map[track.Box]birth{}, map[weakMark]*check{}
 		r.waiting = map[barrier]*resumption{}
-		r.stop = track.Watch(r)
+		r.stop = track.Observe(r)
 	}
 	c := &check{test: t, schedule: s, parent: r.current(), depth: 1, first: r.made, outer: lineage.Current()}
 	if p := c.parent; p != nil {
@@ -206,7 +206,7 @@ func (r *registry) forget(mark weakMark) {
 	delete(r.byMark, mark)
 }
 
-// Made implements [track.Watcher], as do Moved and Gone.
+// Made implements [track.Observer], as do Moved and Gone.
 func (r *registry) Made(box track.Box) {
 	site := unique.Make(track.Here())
 	r.mu.Lock()

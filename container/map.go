@@ -72,7 +72,7 @@ func (m *Map[K, T]) Clear(owner cactus.Node) {
 		m.letGo(r, &links)
 	}
 	m.table.clear()
-	links.Collect(&graph.Plain)
+	links.Collect(&graph.Releasing)
 }
 
 // Copy returns a Map of the same entries, on the terms of [Slice.Copy].

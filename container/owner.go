@@ -69,7 +69,7 @@ func (o *ownership[T]) replace(call string, old cactus.Ref[T], next *graph.Verte
 // collect drops what replace has left unreachable.
 func (o *ownership[T]) collect(orphan *graph.Vertex) {
 	if orphan != nil {
-		orphan.Collect(o.owner, &graph.Plain)
+		orphan.Collect(o.owner, &graph.Releasing)
 	}
 }
 

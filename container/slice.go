@@ -172,7 +172,7 @@ func (s *Slice[T]) DeleteFunc(owner cactus.Node, del func(cactus.Ref[T]) bool) {
 	}
 	clear(s.array[len(kept):])
 	s.keep(kept, 0)
-	links.Collect(&graph.Plain)
+	links.Collect(&graph.Releasing)
 }
 
 // Clear removes all the elements.
@@ -189,7 +189,7 @@ func (s *Slice[T]) Clear(owner cactus.Node) {
 		s.loops.deleted(0)
 	}
 	s.keep(nil, 0)
-	links.Collect(&graph.Plain)
+	links.Collect(&graph.Releasing)
 }
 
 // SortFunc sorts s as [slices.SortStableFunc] does. It panics if cmp changes s.

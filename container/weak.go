@@ -58,7 +58,7 @@ func (m *weakMap[K, V]) delete(k K) bool {
 	var links graph.Batch
 	m.table.entries[i].value.watch.Stop(&links)
 	m.table.remove(i)
-	links.Collect(&graph.Plain)
+	links.Collect(&graph.Releasing)
 	return true
 }
 
@@ -71,7 +71,7 @@ func (m *weakMap[K, V]) clear() {
 		e.watch.Stop(&links)
 	}
 	m.table.clear()
-	links.Collect(&graph.Plain)
+	links.Collect(&graph.Releasing)
 }
 
 // Tombstoned implements graph.Watcher. The entry's link stays until the box is

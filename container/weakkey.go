@@ -62,7 +62,7 @@ func (m *WeakKeyMap[K, V]) Set(key cactus.Pointer[K], value cactus.Pointer[V]) {
 	var old graph.Batch
 	e.watch.Own(child, &old)
 	e.value = v
-	old.Collect(&graph.Plain)
+	old.Collect(&graph.Releasing)
 }
 
 // Delete removes key, and reports whether it was there.

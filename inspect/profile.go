@@ -24,7 +24,7 @@ func StartProfile() *pprof.Profile {
 	defer switching.Unlock()
 	if running == nil {
 		running = &recorder{profile: liveProfile(), samples: map[uintptr]sample{}}
-		running.unwatch = track.Watch(running)
+		running.unobserve = track.Observe(running)
 	}
 	return running.profile
 }
@@ -47,11 +47,11 @@ var (
 	running   *recorder
 )
 
-// A recorder is the [track.Watcher] for one run of the profile. It knows a box
+// A recorder is the [track.Observer] for one run of the profile. It knows a box
 // only by its address, lest it turn a leak of counts into a leak of memory.
 type recorder struct {
-	profile *pprof.Profile
-	unwatch func()
+	profile   *pprof.Profile
+	unobserve func()
 
 	mu        sync.Mutex
 	next      sample
@@ -64,7 +64,7 @@ type sample uint64
 
 func address(b track.Box) uintptr { return reflect.ValueOf(b).Pointer() }
 
-// Blind implements [track.BlindWatcher].
+// Blind implements [track.BlindObserver].
 func (*recorder) Blind() {}
 
 func (r *recorder) Made(b track.Box) {
@@ -110,7 +110,7 @@ func (r *recorder) take(addr uintptr) (sample, bool) {
 }
 
 func (r *recorder) stop() {
-	r.unwatch()
+	r.unobserve()
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	for _, s := range r.samples {

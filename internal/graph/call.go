@@ -19,8 +19,8 @@ type Call struct {
 	Errors destructor.Errors
 }
 
-// Plain is the Call of all that have no lock and gather no errors. It never changes.
-var Plain Call
+// Releasing is the Call of all that have no lock and gather no errors. It never changes.
+var Releasing Call
 
 // Closing returns the Call of a Close, which defers Errors.Flush and returns Errors.Take.
 func Closing(ctx context.Context) Call {

@@ -50,7 +50,7 @@ func (b *testBox) replace(t *testing.T, old, next *testBox) {
 	}
 	require.True(t, ok)
 	if orphan {
-		old.v.Collect(b.v, &Plain)
+		old.v.Collect(b.v, &Releasing)
 	}
 }
 
@@ -62,9 +62,9 @@ func (b *testBox) adopt(c *testBox) {
 func (b *testBox) hold(handle bool) {
 	b.handle = handle
 	if handle {
-		b.v.Hold()
-	} else if b.v.Unhold() {
-		b.v.Collect(nil, &Plain)
+		b.v.GainHandle()
+	} else if b.v.LoseHandle() {
+		b.v.Collect(nil, &Releasing)
 	}
 }
 

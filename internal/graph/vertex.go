@@ -120,11 +120,11 @@ func (v *Vertex) Box() Box { return v.box }
 // Adoptions returns the number of links to v.
 func (v *Vertex) Adoptions() int { return int(v.adoptions) }
 
-// Handled reports whether Hold has come after the last Unhold.
+// Handled reports whether GainHandle has come after the last LoseHandle.
 func (v *Vertex) Handled() bool { return v.is(handled) }
 
-// Hold records that v's box has a handle.
-func (v *Vertex) Hold() {
+// GainHandle records that v's box has a handle.
+func (v *Vertex) GainHandle() {
 	v.state |= handled
 	if v.is(eager) {
 		v.state &^= useful
@@ -132,13 +132,13 @@ func (v *Vertex) Hold() {
 	}
 }
 
-// Unhold records that v's box has no handle, and reports whether v is an orphan.
-func (v *Vertex) Unhold() (orphan bool) {
+// LoseHandle records that v's box has no handle, and reports whether v is an orphan.
+func (v *Vertex) LoseHandle() (orphan bool) {
 	v.state &^= handled
-	return (v.parent == nil || v.is(eager)) && v.unholdSlow()
+	return (v.parent == nil || v.is(eager)) && v.loseHandleSlow()
 }
 
-func (v *Vertex) unholdSlow() (orphan bool) {
+func (v *Vertex) loseHandleSlow() (orphan bool) {
 	if v.is(eager) {
 		v.wear()
 	}

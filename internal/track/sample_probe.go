@@ -56,11 +56,11 @@ func (p *probe) Tombstoned() (gone func()) {
 	return nil
 }
 
-// Unheld tells the samplers that v's value has lost its last handle.
-func Unheld(v *graph.Vertex) {
+// Unhandled tells the samplers that v's value has lost its last handle.
+func Unhandled(v *graph.Vertex) {
 	for w := range v.Followers() {
 		if p, ok := w.(*probe); ok {
-			Probes{p}.Unheld()
+			Probes{p}.Unhandled()
 		}
 	}
 }
@@ -87,8 +87,8 @@ func SampleValue(typ reflect.Type, lot Lot) (all Probes) {
 	return all
 }
 
-// Unheld says that whoever made the value has let go of it, and others may keep it.
-func (all Probes) Unheld() {
+// Unhandled says that whoever made the value has let go of it, and others may keep it.
+func (all Probes) Unhandled() {
 	for _, p := range all {
 		p.sample.owned.Store(true)
 	}

@@ -17,9 +17,9 @@ func (l *log) Gone(track.Box)       { l.events = append(l.events, "gone") }
 
 func TestWatchersComeAndGo(t *testing.T) {
 	var first, second log
-	stopFirst := track.Watch(&first)
+	stopFirst := track.Observe(&first)
 	r := cactus.New(1)
-	stopSecond := track.Watch(&second)
+	stopSecond := track.Observe(&second)
 	r.Downgrade()
 	r.MakeMut(nil)
 	stopFirst()

@@ -8,58 +8,58 @@ import (
 	"sync/atomic"
 )
 
-// A Watcher is told of values by the goroutines that make and drop them. They
-// may have the lock of a graph, so a watcher must not call Locked or Borrow
+// An Observer is told of values by the goroutines that make and drop them. They
+// may have the lock of a graph, so an observer must not call Locked or Borrow
 // while it holds a lock that its methods take.
-type Watcher interface {
+type Observer interface {
 	// Made reports a new value.
 	Made(Box)
 	// Moved reports that a value has gone from one box to another.
 	Moved(from, to Box)
 	// Gone reports that a box has lost its value: it has been dropped or unwrapped,
-	// or Moved has just reported it. It may have been made before the watch began.
+	// or Moved has just reported it. It may have been made before Observe.
 	Gone(Box)
 }
 
-// A BlindWatcher only tells boxes apart, and reads none.
-type BlindWatcher interface {
-	Watcher
+// A BlindObserver only tells boxes apart, and reads none.
+type BlindObserver interface {
+	Observer
 	Blind()
 }
 
-// An audience is all that watches. It never changes.
+// An audience is all the tools that are on. It never changes.
 type audience struct {
-	watchers []Watcher
+	observers []Observer
 	samplers []*Sampler
 	odds     Lot // the greatest that any of them wants
 }
 
 var (
-	watching atomic.Pointer[audience] // nil if it would be empty
+	active atomic.Pointer[audience] // nil if it would be empty
 	changing sync.Mutex
 	nobody   audience
 )
 
-// On reports whether anything watches.
-func On() bool { return watching.Load() != nil }
+// On reports whether any tool is on.
+func On() bool { return active.Load() != nil }
 
 // Listed reports whether anything needs [Gone] and [Moved].
 func Listed() bool {
-	a := watching.Load()
-	return a != nil && len(a.watchers) > 0
+	a := active.Load()
+	return a != nil && len(a.observers) > 0
 }
 
 func current() *audience {
-	if a := watching.Load(); a != nil {
+	if a := active.Load(); a != nil {
 		return a
 	}
 	return &nobody
 }
 
-// Watch tells w, which must be comparable, of all values until stop is called.
-// Calls that are under way may still reach w after that.
-func Watch(w Watcher) (stop func()) {
-	return enter(w, func(a *audience) *[]Watcher { return &a.watchers })
+// Observe tells o, which must be comparable, of all values until stop is called.
+// Calls that are under way may still reach o after that.
+func Observe(o Observer) (stop func()) {
+	return enter(o, func(a *audience) *[]Observer { return &a.observers })
 }
 
 // enter adds member to one list of the audience until leave is called.
@@ -74,10 +74,10 @@ func enter[M comparable](member M, list func(*audience) *[]M) (leave func()) {
 		}
 		*list(&a) = all
 		a.odds = a.greatestLot()
-		if len(a.watchers)+len(a.samplers) > 0 {
-			watching.Store(&a)
+		if len(a.observers)+len(a.samplers) > 0 {
+			active.Store(&a)
 		} else {
-			watching.Store(nil)
+			active.Store(nil)
 		}
 	}
 	change(true)
@@ -88,7 +88,7 @@ func enter[M comparable](member M, list func(*audience) *[]M) (leave func()) {
 type Lot uint64
 
 func (a *audience) greatestLot() (odds Lot) {
-	if len(a.watchers) > 0 {
+	if len(a.observers) > 0 {
 		return math.MaxUint64
 	}
 	for _, s := range a.samplers {
@@ -103,7 +103,7 @@ func Draw() (_ Lot, wanted bool) {
 	return lot, lot <= current().odds
 }
 
-// Made tells the watchers and the samplers of a new value. b is a [Box].
+// Made tells the observers and the samplers of a new value. b is a [Box].
 func Made[B any](b *B) {
 	if lot, wanted := Draw(); wanted {
 		current().made(any(b).(Box), lot)
@@ -111,8 +111,8 @@ func Made[B any](b *B) {
 }
 
 func (a *audience) made(b Box, lot Lot) {
-	for _, w := range a.watchers {
-		w.Made(b)
+	for _, o := range a.observers {
+		o.Made(b)
 	}
 	for _, s := range a.samplers {
 		if !Debug && lot <= s.odds { // or else it samples handles
@@ -121,27 +121,27 @@ func (a *audience) made(b Box, lot Lot) {
 	}
 }
 
-// MadeCounted tells the watchers of a new value with a Count. Its box cannot be read
+// MadeCounted tells the observers of a new value with a Count. Its box cannot be read
 // before attach, which would keep a leaked value from its finalizer.
 func MadeCounted(b Box, attach func()) {
-	for _, w := range current().watchers {
-		if _, isBlind := w.(BlindWatcher); !isBlind {
+	for _, o := range current().observers {
+		if _, isBlind := o.(BlindObserver); !isBlind {
 			attach()
 		}
-		w.Made(b)
+		o.Made(b)
 	}
 }
 
-// Moved tells the watchers that a value has changed boxes.
+// Moved tells the observers that a value has changed boxes.
 func Moved(from, to Box) {
-	for _, w := range current().watchers {
-		w.Moved(from, to)
+	for _, o := range current().observers {
+		o.Moved(from, to)
 	}
 }
 
-// Gone tells the watchers that a value has been dropped or unwrapped.
+// Gone tells the observers that a value has been dropped or unwrapped.
 func Gone(b Box) {
-	for _, w := range current().watchers {
-		w.Gone(b)
+	for _, o := range current().observers {
+		o.Gone(b)
 	}
 }
