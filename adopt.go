@@ -2,7 +2,9 @@ package cactus
 
 import (
 	"github.com/cactus-rc/cactus/internal/core"
+	"github.com/cactus-rc/cactus/internal/erase"
 	"github.com/cactus-rc/cactus/internal/graph"
+	"github.com/cactus-rc/cactus/internal/track"
 )
 
 // Adopt makes owner keep child alive, as a link does, until [Unadopt] or until owner is
@@ -15,16 +17,14 @@ import (
 // Adopt panics with [ErrNil] if either is nil, and with [ErrDropped] if either
 // is dead.
 func Adopt(owner, child Node) {
-	if o, ok := owner.(anyRef); ok {
-		if c, ok := child.(anyRef); ok {
-			if o, c := o.needVertex(), c.needVertex(); o != nil && c != nil && c.Adoptions() < maxCount {
-				o.Adopt(c, 1)
-				return
-			}
-		}
+	ob, cb := core.Used(coreNode(owner)), core.Used(coreNode(child))
+	if o, c := rcHeader(ob), rcHeader(cb); o.HasValue() && c.HasValue() && c.adoptions() < maxCount {
+		o.needVertex(ob).Adopt(c.needVertex(cb), 1)
+		return
 	}
-	o := core.NeedVertex("Adopt", "owner", owner, child)
-	o.Adopt(core.Adoptable("Adopt", "child", child, owner), 1)
+	// One of these panics.
+	core.NeedVertex("Adopt", "owner", owner, child)
+	core.Adoptable("Adopt", "child", child, owner)
 }
 
 // Unadopt ends one of owner's adoptions of child. Before it returns, it drops
@@ -43,36 +43,38 @@ func Unadopt(owner, child Node) bool {
 	return ok
 }
 
-// An anyRef is a Ref of any type. Interpreters call Adopt with two of them all the
-// time, and this way to their vertices is shorter than that of package core.
-type anyRef interface{ needVertex() *graph.Vertex }
+// coreNode converts n without looking its methods up again, as core.Node(n) would.
+func coreNode(n Node) core.Node { return erase.Cast[core.Node](n) }
 
-func (r Ref[T]) needVertex() *graph.Vertex {
-	if b := r.borrowed[0]; b != nil && b.vertex != nil && !b.isEmpty() {
-		return b.vertex
+// rcHeader is headerOf for a box of either package. It returns nil if b is of package arc.
+func rcHeader(b track.Box) (h *header) {
+	if b != nil {
+		h, _ = b.Header().(*header)
 	}
-	return r.borrowed[0].NeedVertex()
+	return h
 }
 
-// NeedVertex is linked, or nil if b is nil or has no value.
-func (b *box[T]) NeedVertex() *graph.Vertex {
-	if b == nil || b.isEmpty() {
+func (h *header) RcVertex(b track.Box) *graph.Vertex {
+	switch {
+	case h == nil, b != nil && h.isEmpty():
 		return nil
+	case h.vertex == nil && b != nil:
+		h.makeVertex(b)
 	}
-	return b.linked()
+	return h.vertex
 }
 
-// linked returns b's link block, which it allocates at b's first adoption.
-func (b *box[T]) linked() *graph.Vertex {
-	if b.vertex == nil {
-		b.link()
+// needVertex returns the vertex, which it makes at the box's first adoption.
+func (h *header) needVertex(b track.Box) *graph.Vertex {
+	if h.vertex == nil {
+		h.makeVertex(b)
 	}
-	return b.vertex
+	return h.vertex
 }
 
-func (b *box[T]) link() {
-	b.vertex = graph.New(b)
-	if !b.Alive() {
-		b.vertex.SetDying()
+func (h *header) makeVertex(b track.Box) {
+	h.vertex = graph.New(b)
+	if !h.IsAlive() {
+		h.vertex.SetDying()
 	}
 }

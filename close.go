@@ -5,6 +5,7 @@ import (
 
 	"github.com/cactus-rc/cactus/internal/core"
 	"github.com/cactus-rc/cactus/internal/destructor"
+	"github.com/cactus-rc/cactus/internal/erase"
 	"github.com/cactus-rc/cactus/internal/graph"
 	"github.com/cactus-rc/cactus/internal/misuse"
 	"github.com/cactus-rc/cactus/internal/track"
@@ -20,9 +21,9 @@ import (
 func NewCloser[T any](v T) Rc[T] {
 	b := &box[T]{header: header{handles: 1, weaks: closer}, value: v}
 	if !destructor.CanClose(&b.value) {
-		panic(misuse.Of[T]("NewCloser", misuse.ErrNoClose))
+		panic(core.MisuseOf(b, "NewCloser", misuse.ErrNoClose))
 	}
-	return b.born("NewCloser")
+	return born(b, "NewCloser")
 }
 
 // Close is [Rc.Release], and returns the errors of all the values from
@@ -31,29 +32,38 @@ func NewCloser[T any](v T) Rc[T] {
 //
 // The result is nil if the value lives on: its error then goes to the call that
 // does drop it.
-func (r *Rc[T]) Close() error { return r.close(context.Background(), "Close") }
+func (r *Rc[T]) Close() (err error) {
+	inline(func() {
+		err = closeHandle(context.Background(), erase.Cast[*core.Slot](r), core.Target(r.handle), "Close")
+	})
+	return err
+}
 
 // CloseContext is [Rc.Close], and passes ctx to each Close(context.Context) method among
 // all the values that this call drops. Every other call passes [context.Background].
 // A cancelled ctx stops no drop, and ctx is not kept after the call.
-func (r *Rc[T]) CloseContext(ctx context.Context) error { return r.close(ctx, "CloseContext") }
-
-func (r *Rc[T]) close(ctx context.Context, name string) error {
-	if b := core.Target(r.handle); !track.Debug && b != nil && b.handles > 1 {
-		b.handles--
-		r.handle[0] = nil
-		return nil
-	}
-	return r.closeSlow(ctx, name)
+func (r *Rc[T]) CloseContext(ctx context.Context) (err error) {
+	inline(func() { err = closeHandle(ctx, erase.Cast[*core.Slot](r), core.Target(r.handle), "CloseContext") })
+	return err
 }
 
-func (r *Rc[T]) closeSlow(ctx context.Context, name string) error {
-	if r.handle[0] == nil {
-		return nil
+// closeHandle is release for a call that returns the errors.
+func closeHandle(ctx context.Context, s *core.Slot, b track.Box, name string) error {
+	switch h := headerOf(b); {
+	case h == nil:
+	case !track.Debug && h.handles > 1:
+		h.handles--
+		s[0] = nil
+	default:
+		return closeSlow(ctx, s, b, name)
 	}
+	return nil
+}
+
+func closeSlow(ctx context.Context, s *core.Slot, b track.Box, name string) error {
 	call := graph.Closing(ctx)
 	defer call.Errors.Flush()
-	r.surrender(name).release(&call)
+	release(s, b, name, &call)
 	return call.Errors.Take()
 }
 

@@ -1,9 +1,7 @@
 package cactus
 
 import (
-	"context"
-
-	"github.com/cactus-rc/cactus/internal/destructor"
+	"github.com/cactus-rc/cactus/internal/core"
 	"github.com/cactus-rc/cactus/internal/graph"
 	"github.com/cactus-rc/cactus/internal/track"
 )
@@ -37,50 +35,66 @@ type Dropper interface{ Drop() }
 // value's order is then 0.
 type Ordered interface{ DropOrder() int }
 
-// Package graph drops a linked box through the five methods below.
-
-func (b *box[T]) Tombstone() { b.handles |= flag }
-
-func (b *box[T]) IsOrdered() (is, byType bool) { return destructor.IsOrdered(&b.value) }
-
-func (b *box[T]) DropOrder() int { return destructor.Order(&b.value) }
-
-func (b *box[T]) RunDrop(ctx context.Context) error {
-	return destructor.Run(ctx, &b.value, b.drop, b.weaks&closer != 0)
-}
-
-func (b *box[T]) Clear(stillOwned bool) {
-	b.empty()
-	if !stillOwned {
-		b.vertex = nil
+// release ends the handle to b that is in s, unless that is nil, for the call with this name.
+func release(s *core.Slot, b track.Box, name string, call *graph.Call) {
+	h := headerOf(b)
+	if h == nil {
+		return
 	}
-	if listed() {
-		track.Gone(b)
+	s.End(name)
+	if h.Handles() == 0 {
+		panic(core.Misuse(b, name, ErrOverRelease))
 	}
-}
-
-// collect follows a release that has left b an orphan. It leaves to dropPlain a box that
-// needs its vertex no more, so that a value which was only watched takes no more stack.
-func (h *header) collect(call *graph.Call) (isPlain bool) {
-	if h.vertex.Retire() {
+	s[0] = nil
+	if h.handles--; h.handles != 0 {
+		return // others are left, or the box is tombstoned
+	}
+	if v := h.vertex; v != nil {
+		if track.On() {
+			track.Unhandled(v)
+		}
+		if !v.LoseHandle() {
+			return
+		}
+		// A box that needs its vertex no more is plain again, so that a sampled value
+		// takes no more stack than any other.
+		if !v.Retire() {
+			v.Collect(nil, call)
+			return
+		}
 		h.vertex = nil
-		return true
 	}
-	h.vertex.Collect(nil, call)
-	return false
-}
 
-// dropPlain drops a box that has no links, though its Drop may give it some.
-func (b *box[T]) dropPlain(call *graph.Call) {
-	b.handles |= flag
+	// The box is plain, though its Drop may give it a vertex.
+	h.handles |= flag
 	defer func() {
-		if b.vertex == nil {
+		if h.vertex == nil {
 			b.Clear(false)
 		} else {
-			b.vertex.Bury(recover(), call)
+			h.vertex.Bury(recover(), call)
 		}
 	}()
 	if err := b.RunDrop(call.Context); err != nil {
 		call.Errors.Add(err)
+	}
+}
+
+// clear ends a box whose value has been dropped or unwrapped, and then zeroed.
+func (h *header) clear(b track.Box, stillOwned bool) {
+	h.markDead(b)
+	if !stillOwned {
+		h.vertex = nil
+	}
+	if track.On() {
+		inline(func() { track.Gone(b) })
+	}
+}
+
+// markDead follows b.Zero. The counts stay, for the handles that are still about.
+func (h *header) markDead(b track.Box) {
+	h.handles |= flag
+	h.weaks |= flag
+	if track.Checked {
+		track.Zeroed(b)
 	}
 }

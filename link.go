@@ -2,8 +2,9 @@ package cactus
 
 import (
 	"github.com/cactus-rc/cactus/internal/core"
+	"github.com/cactus-rc/cactus/internal/erase"
 	"github.com/cactus-rc/cactus/internal/graph"
-	"github.com/cactus-rc/cactus/internal/misuse"
+	"github.com/cactus-rc/cactus/internal/track"
 )
 
 // A Link is a field through which one value, the owner, keeps another alive. Change
@@ -11,7 +12,7 @@ import (
 // needs no code for it. Cycles of links are collected. The zero Link is nil.
 //
 // A copy of a Link, made with =, keeps nothing alive, like a [Ref].
-type Link[T any] struct{ linked[box[T]] }
+type Link[T any] struct{ linked[*box[T]] }
 
 // Set points l at target, or clears l if target is nil. owner must be the value that
 // l is a field of. Set borrows both, so the caller still releases its own handles.
@@ -23,88 +24,79 @@ type Link[T any] struct{ linked[box[T]] }
 // is dead, and with [ErrNotAdopted] if owner does not own the old target. The old
 // target may be dead, and then even a dead owner may clear l.
 func (l *Link[T]) Set(owner Node, target Pointer[T]) {
-	var next *box[T]
-	if target != nil {
-		next = target.Ref().borrowed[0]
+	inline(func() {
+		var next *box[T]
+		if target != nil {
+			next = target.Ref().borrowed[0]
+		}
+		setLink(erase.Cast[**header](l), owner, next)
+	})
+}
+
+// setLink is Set for a link of any type. target may be a nil pointer.
+func setLink(link **header, owner Node, target track.Box) {
+	ob := core.Used(coreNode(owner))
+	oh, old, next := headerOf(ob), *link, headerOf(target)
+	if !erase.SameType(ob, target) {
+		oh = rcHeader(ob)
 	}
-	var peer *box[T] // the usual owner, which needs no dynamic call
-	switch owner := owner.(type) {
-	case Ref[T]:
-		peer = owner.borrowed[0]
-	case Rc[T]:
-		peer = core.Use(owner.handle)
-	}
-	var o *graph.Vertex
 	switch {
-	case peer != nil && !peer.isEmpty() && (next != nil || !l.IsNil()):
-		o = peer.linked()
-	case next == nil && !l.linked[0].head().HasValue() && (peer != nil || l.needsNoOwner(owner)):
-		l.linked[0] = nil
+	case oh == nil, oh.isEmpty() && (next != nil || old.HasValue()):
+		panic(core.RcRefusal("Set", "owner", ob, target))
+	case oh.isEmpty(), next == nil && old == nil:
+		*link = nil // which changes no graph, and so needs no vertex
 		return
-	default:
-		o = core.NeedVertex("Set", "owner", owner, *l)
-	}
-	old, orphan, holdsOld := l.linked[0], false, true
-	if next != nil && (next.isEmpty() || next != old && next.adoptions() == maxCount) {
-		panic(core.Refusal("Set", "target", next.ref(), owner))
+	case next != nil && (next.isEmpty() || next != old && next.adoptions() == maxCount):
+		panic(core.Refusal("Set", "target", target, ob, nil))
 	}
 
+	o, orphan, ownsOld := oh.needVertex(ob), false, true
 	switch {
 	case old == nil || old.isForgotten():
 		if next != nil {
-			o.Adopt(next.linked(), 1)
+			o.Adopt(next.needVertex(target), 1)
 		}
 	case old.vertex == nil:
-		holdsOld = false
+		ownsOld = false
 	case next == old:
-		holdsOld = o.Owns(old.vertex)
+		ownsOld = o.Owns(old.vertex)
 	case next == nil:
-		orphan, holdsOld = o.Unadopt(old.vertex)
+		orphan, ownsOld = o.Unadopt(old.vertex)
 	default:
-		orphan, holdsOld = o.Replace(old.vertex, next.linked())
+		orphan, ownsOld = o.Replace(old.vertex, next.needVertex(target))
 	}
-	if !holdsOld {
-		panic(misuse.Of[T]("Set", ErrNotAdopted))
+	if !ownsOld {
+		panic(core.MisuseOf(target, "Set", ErrNotAdopted))
 	}
-	l.linked[0] = next
+	*link = next
 	if orphan {
 		old.vertex.Collect(o, &graph.Releasing)
 	}
 }
 
-// needsNoOwner reports whether l, which is nil or dead, can be cleared with no
-// change to a graph: it is nil already, or its owner is dead too.
-func (l *Link[T]) needsNoOwner(owner Node) bool {
-	if l.IsNil() && core.Existing(owner) != nil {
-		return true
-	}
-	b := core.RcBox("Set", "owner", owner, *l)
-	return b != nil && (l.IsNil() || !b.HasValue())
-}
-
 // Get is like [Rc.Get].
-func (l Link[T]) Get() *T { return l.linked[0].get("Get") }
+func (l Link[T]) Get() *T { return get(l.linked[0], "Get") }
 
 // Value is like [Rc.Value].
-func (l Link[T]) Value() T { return *l.linked[0].get("Value") }
+func (l Link[T]) Value() T { return *get(l.linked[0], "Value") }
 
 // Clone returns a new handle to the target, like [Rc.Clone].
-func (l Link[T]) Clone() Rc[T] { return l.linked[0].clone("Clone") }
+func (l Link[T]) Clone() Rc[T] { return cloneBox(l.linked[0], "Clone") }
 
 // Ref returns a borrowed pointer to the target.
-func (l Link[T]) Ref() Ref[T] { return l.linked[0].ref() }
+func (l Link[T]) Ref() Ref[T] { return refTo(l.linked[0]) }
 
 // Downgrade is like [Rc.Downgrade].
-func (l Link[T]) Downgrade() Weak[T] { return l.linked[0].downgrade("Downgrade") }
+func (l Link[T]) Downgrade() Weak[T] { return downgrade(l.linked[0], "Downgrade") }
 
 // IsNil reports whether l has no target. A link to a dead value is not nil.
 func (l Link[T]) IsNil() bool { return l.linked[0] == nil }
 
 // Alive is like [Rc.Alive].
-func (l Link[T]) Alive() bool { return l.linked[0].head().Alive() }
+func (l Link[T]) Alive() bool { return head(l.linked[0]).IsAlive() }
 
 // StrongCount is like [Rc.StrongCount].
-func (l Link[T]) StrongCount() int { return l.linked[0].head().strongCount() }
+func (l Link[T]) StrongCount() int { return head(l.linked[0]).strongCount() }
 
 // WeakCount is like [Rc.WeakCount].
-func (l Link[T]) WeakCount() int { return l.linked[0].head().weakCount() }
+func (l Link[T]) WeakCount() int { return head(l.linked[0]).weakCount() }

@@ -26,11 +26,11 @@ func TestHeaderIsAtMost24Bytes(t *testing.T) {
 func TestNoCountWraps(t *testing.T) {
 	r, owner := New(1), New(Link[int]{})
 	w := r.Downgrade()
-	b := r.Ref().borrowed[0]
+	b := &r.Ref().borrowed[0].header
 	b.handles, b.weaks = maxCount-1, maxCount
 	_ = r.Clone()
 	owner.Get().Set(owner, r)
-	owner.Ref().borrowed[0].vertex.Adopt(b.vertex, maxCount-1)
+	owner.Ref().borrowed[0].header.vertex.Adopt(b.vertex, maxCount-1)
 	shared := owner.Clone()
 
 	for name, overflow := range map[string]func(){

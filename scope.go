@@ -4,7 +4,9 @@ import (
 	"context"
 
 	"github.com/cactus-rc/cactus/internal/core"
+	"github.com/cactus-rc/cactus/internal/graph"
 	"github.com/cactus-rc/cactus/internal/misuse"
+	"github.com/cactus-rc/cactus/internal/scope"
 	"github.com/cactus-rc/cactus/internal/track"
 )
 
@@ -14,7 +16,7 @@ import (
 //
 // The zero Scope is ready for use, and so is one that has been released. It holds up to
 // four handles without allocating. A Scope must not be copied.
-type Scope struct{ held core.Scope }
+type Scope struct{ handles scope.Stack[scoped] }
 
 // Hold returns a new scope that holds the nodes, as by [Scope.Hold]. To keep values
 // alive until a function returns, write
@@ -32,17 +34,18 @@ func Hold(nodes ...Node) *Scope {
 // Hold panics with [ErrDropped] if a value is dead, and the call then holds nothing.
 // It also panics if a node is of package arc, which has a Scope of its own.
 func (s *Scope) Hold(nodes ...Node) {
-	before := s.held.Len()
+	before := s.handles.Len()
 	for _, n := range nodes {
 		if core.IsZero(n) {
 			continue
 		}
-		if l, ok := n.(lender); ok && !track.Debug {
-			if lent, h := l.lend(); h != nil && uint32(h.handles) < maxCount {
+		if !track.Debug {
+			b := core.Used(coreNode(n))
+			if h := rcHeader(b); h != nil && uint32(h.handles) < maxCount {
 				if h.handles++; h.handles == 1 {
 					h.vertex.GainHandle()
 				}
-				s.held.Push(lent, &h.handles)
+				s.handles.Push(scoped{b, core.StrongSlot(b, "Hold")})
 				continue
 			}
 		}
@@ -55,12 +58,13 @@ func (s *Scope) holdSlow(n Node, kept int) {
 	done := false
 	defer func() {
 		if !done {
-			s.held.Unwind(kept, recover())
+			s.handles.Unwind(kept, recover())
 		}
 	}()
-	if b := localBox("Hold", n); b != nil {
+	if b := core.BoxOf(n); b != nil {
+		mustBeRc(b, "Hold")
 		core.CheckUse(n)
-		s.held.Push(b.hold("Hold"), nil)
+		s.push(b, "Hold")
 	}
 	done = true
 }
@@ -68,55 +72,63 @@ func (s *Scope) holdSlow(n Node, kept int) {
 // TryHold adds to s a handle to n's value if that is alive, and reports whether it
 // did. It returns false if n is nil, or if the value is dead or being dropped.
 func (s *Scope) TryHold(n Node) bool {
-	b := localBox("TryHold", n)
-	if b == nil || !b.Alive() {
+	b := core.BoxOf(n)
+	if b == nil || !mustBeRc(b, "TryHold").IsAlive() {
 		return false
 	}
-	s.held.Push(b.hold("TryHold"), nil)
+	s.push(b, "TryHold")
 	return true
+}
+
+// push adds a new handle to b.
+func (s *Scope) push(b track.Box, call string) {
+	addHandle(b, call)
+	s.handles.Push(scoped{b, core.StrongSlot(b, call)})
 }
 
 // Release ends the handles of s, newest first, each as by [Rc.Release]. That leaves s
 // empty, so a second call does nothing. If a Drop panics, the other handles still end,
 // and the first panic then reaches the caller.
-func (s *Scope) Release() { s.held.Release() }
+func (s *Scope) Release() {
+	if s.handles.PopWhile((*scoped).releaseShared); s.handles.Len() > 0 {
+		s.handles.Release()
+	}
+}
 
 // Close is [Scope.Release], and returns the errors of all the values that it drops,
 // like [Rc.Close].
-func (s *Scope) Close() error { return s.held.Close(context.Background()) }
+func (s *Scope) Close() error { return s.handles.Close(context.Background()) }
 
 // CloseContext is [Scope.Close], and passes ctx on like [Rc.CloseContext].
-func (s *Scope) CloseContext(ctx context.Context) error { return s.held.Close(ctx) }
+func (s *Scope) CloseContext(ctx context.Context) error { return s.handles.Close(ctx) }
 
-// A lender is an Rc, Link or Ref. It gives Hold a short way to a live value: a handle
-// that has yet to be counted, and where to count it.
-type lender interface{ lend() (core.Held, *header) }
-
-func (r Rc[T]) lend() (core.Held, *header)   { return core.Target(r.handle).lend() }
-func (l Link[T]) lend() (core.Held, *header) { return l.linked[0].lend() }
-func (r Ref[T]) lend() (core.Held, *header)  { return r.borrowed[0].lend() }
-func (b *box[T]) lend() (core.Held, *header) { return held[T]{Rc[T]{core.Lent(b)}}, b.head() }
-
-// An anyBox is a box of this package.
-type anyBox interface {
-	hold(call string) core.Held
-	Alive() bool
+// A scoped is a handle of any type.
+type scoped struct {
+	box  track.Box
+	slot core.Slot
 }
 
-// localBox returns n's box, or nil if it has none. It panics if that is of package arc.
-func localBox(call string, n Node) anyBox {
-	b := core.BoxOf(n)
-	local, ok := b.(anyBox)
-	if b != nil && !ok {
-		panic(misuse.OfType(call, b.Type(), misuse.ErrForeign))
+// mustBeRc returns the header of b, which is not nil. It panics if b is of package arc.
+func mustBeRc(b track.Box, call string) *header {
+	h := rcHeader(b)
+	if h == nil {
+		panic(core.Misuse(b, call, misuse.ErrForeign))
 	}
-	return local
+	return h
 }
 
-func (b *box[T]) hold(call string) core.Held { return held[T]{b.clone(call)} }
+// releaseShared ends s unless it is the last handle, and reports whether it did.
+func (s *scoped) releaseShared() bool {
+	h := headerOf(s.box)
+	if track.Debug || h.handles <= 1 {
+		return false
+	}
+	h.handles--
+	return true
+}
 
-// A held is an Rc whose methods need no pointer to it.
-type held[T any] struct{ rc Rc[T] }
+func (s scoped) Release() { release(&s.slot, s.box, "Release", &graph.Releasing) }
 
-func (h held[T]) Release()                               { h.rc.Release() }
-func (h held[T]) CloseContext(ctx context.Context) error { return h.rc.CloseContext(ctx) }
+func (s scoped) CloseContext(ctx context.Context) error {
+	return closeHandle(ctx, &s.slot, s.box, "CloseContext")
+}

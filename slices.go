@@ -1,14 +1,34 @@
 package cactus
 
-import "github.com/cactus-rc/cactus/internal/core"
+import "github.com/cactus-rc/cactus/internal/destructor"
 
 // CloneAll returns a new slice with a clone of each handle in hs. Nil handles stay
 // nil. If a Clone panics, the clones made so far are released.
-func CloneAll[T any](hs []Rc[T]) []Rc[T] { return core.CloneAll(hs) }
+func CloneAll[T any](hs []Rc[T]) []Rc[T] {
+	if hs == nil {
+		return nil
+	}
+	clones := make([]Rc[T], 0, len(hs))
+	defer func() {
+		for i := 0; len(clones) < len(hs) && i < len(clones); i++ {
+			clones[i].Release()
+		}
+	}()
+	for _, h := range hs {
+		clones = append(clones, h.Clone())
+	}
+	return clones
+}
 
 // CloseAll closes each handle in hs, in order, and makes it nil. It returns all
 // their errors, joined.
 //
 // An error or a panic stops no other Close. The first panic then reaches the
 // caller, and the errors go to [OnCloseError].
-func CloseAll[T any](hs []Rc[T]) error { return core.CloseAll(hs) }
+func CloseAll[T any](hs []Rc[T]) error {
+	return destructor.CloseAll(func() bool { return len(hs) > 0 }, func() error {
+		h := hs[0] // a copy, since a Close that is refused leaves its handle
+		hs[0], hs = Rc[T]{}, hs[1:]
+		return h.Close()
+	})
+}

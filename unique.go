@@ -2,6 +2,7 @@ package cactus
 
 import (
 	"github.com/cactus-rc/cactus/internal/core"
+	"github.com/cactus-rc/cactus/internal/erase"
 	"github.com/cactus-rc/cactus/internal/graph"
 	"github.com/cactus-rc/cactus/internal/misuse"
 	"github.com/cactus-rc/cactus/internal/track"
@@ -13,16 +14,23 @@ import (
 //
 // A view (see [View]) must also be the only reference to the value that it views.
 func (r Rc[T]) GetMut() (*T, bool) {
-	b := core.Use(r.handle)
-	if !b.head().isUnique() || b.weakCount() > 0 || b.viewsShared() {
-		return nil, false
+	if b := core.Use(r.handle); head(b).isPrivate(b) {
+		return &b.value, true
 	}
-	return &b.value, true
+	return nil, false
 }
 
-// viewsShared reports whether the unique b is a view of what others can see.
-func (b *box[T]) viewsShared() bool {
-	return b.vertex != nil && b.vertex.IsView() && !core.SeesAlone(b)
+// isUnique reports whether one handle is the only strong reference. h may be nil.
+func (h *header) isUnique() bool { return h != nil && h.handles == 1 && h.adoptions() == 0 }
+
+// isPrivate reports whether nothing but one handle can see the value. h may be nil.
+func (h *header) isPrivate(b track.Box) bool {
+	return h.isUnique() && h.weakCount() == 0 && !h.viewsShared(b)
+}
+
+// viewsShared reports whether the unique box is a view of what others can see.
+func (h *header) viewsShared(b track.Box) bool {
+	return h.vertex != nil && h.vertex.IsView() && !core.SeesAlone(b)
 }
 
 // MakeMut returns a pointer to a value that only r can see: it copies on write.
@@ -40,65 +48,72 @@ func (b *box[T]) viewsShared() bool {
 //
 // MakeMut panics with [ErrNil] if r is nil, and with [ErrDropped] if r is dead.
 func (r *Rc[T]) MakeMut(clone func(*T) T) *T {
-	b := core.MustHold(r.handle, "MakeMut")
+	old := core.Use(r.handle)
+	b := old
+	if head(old).needsCopy(old, clone != nil) {
+		value := clone(&old.value)
+		old = core.Use(r.handle) // which clone may have changed
+		core.MustBeHandled(old, "MakeMut")
+		b = successor(old, value)
+		old.header.copyLinks(old, b)
+		was := *erase.Cast[*core.Slot](r)
+		*r = born(b, "MakeMut")
+		release(&was, old, "MakeMut", &graph.Releasing)
+	} else if old.header.weakCount() > 0 {
+		erase.Cast[*core.Slot](r).End("MakeMut")
+		b = successor(old, old.value)
+		r.handle = core.Strong(b, "MakeMut")
+		old.header.move(old, b)
+	}
+	return &b.value
+}
+
+// successor returns a box with one handle and b's destructor.
+func successor[T any](b *box[T], v T) *box[T] {
+	return &box[T]{header: header{handles: 1, weaks: b.header.weaks & closer}, drop: b.drop, value: v}
+}
+
+// needsCopy reports whether MakeMut must copy the value, and panics if it cannot.
+func (h *header) needsCopy(b track.Box, canClone bool) bool {
+	core.MustBeHandled(b, "MakeMut")
+	if h.isUnique() && !h.viewsShared(b) {
+		return false
+	}
+	if !canClone {
+		panic(core.Misuse(b, "MakeMut", misuse.NilFunc("clone")))
+	}
+	h.copyLinks(b, nil) // so that an overflow comes before there is a copy to lose
+	return true
+}
+
+// copyLinks gives b's links to the new box to, unless that is nil. It panics if they
+// cannot all be doubled.
+func (h *header) copyLinks(b, to track.Box) {
 	switch {
-	case !b.isUnique(), b.viewsShared():
-		return r.unshare(clone)
-	case b.weakCount() > 0:
-		return r.move()
+	case h.vertex == nil:
+	case !h.vertex.CanCopyLinks():
+		panic(core.Misuse(b, "MakeMut", ErrOverflow))
+	case to != nil:
+		for _, l := range h.vertex.OwnLinks() {
+			headerOf(to).needVertex(to).Adopt(l.Child, l.Count)
+		}
 	}
-	return &b.value
 }
 
-// unshare points r at a clone of its value.
-func (r *Rc[T]) unshare(clone func(*T) T) *T {
-	if clone == nil {
-		panic(misuse.Of[T]("MakeMut", misuse.NilFunc("clone")))
-	}
-	// The links are read twice: once so that an overflow comes before there is
-	// a clone to lose, and again because clone may have changed them.
-	core.Target(r.handle).linksToCopy()
-	value := clone(r.Get())
-	old := core.MustHold(r.handle, "MakeMut")
-	links := old.linksToCopy()
-
-	b := old.successor(value)
-	for _, l := range links {
-		b.linked().Adopt(l.Child, l.Count)
-	}
-	r.surrender("MakeMut")
-	*r = b.born("MakeMut")
-	old.release(&graph.Releasing)
-	return &b.value
-}
-
-// linksToCopy returns b's links, and panics if they cannot all be doubled.
-func (b *box[T]) linksToCopy() []graph.Link {
-	if b.vertex == nil {
-		return nil
-	}
-	if !b.vertex.CanCopyLinks() {
-		panic(misuse.Of[T]("MakeMut", ErrOverflow))
-	}
-	return b.vertex.OwnLinks()
-}
-
-// move gives r's value, and its links, a box that no weak handle knows.
-func (r *Rc[T]) move() *T {
-	old := r.surrender("MakeMut")
-	b := old.successor(old.value)
+// move ends b, whose value has gone to a new box, and gives that box its links.
+func (h *header) move(b, to track.Box) {
 	var entries graph.Batch // of the weak maps that know the old box
-	if b.vertex = old.vertex; b.vertex != nil {
-		b.vertex.MoveTo(b, &entries)
+	if h.vertex != nil {
+		headerOf(to).vertex = h.vertex
+		h.vertex.MoveTo(to, &entries)
 	}
-	old.handles, old.vertex = 0, nil
-	old.empty()
-	if listed() {
-		track.Moved(old, b)
+	h.handles, h.vertex = 0, nil
+	b.Zero()
+	h.markDead(b)
+	if track.Listed() {
+		track.Moved(b, to)
 	}
-	r.handle = core.Strong(b, "MakeMut")
 	entries.Collect(&graph.Releasing)
-	return &b.value
 }
 
 // TryUnwrap moves the value out of its box, if r is its only strong reference
@@ -107,42 +122,56 @@ func (r *Rc[T]) move() *T {
 //
 // The value's entries in weak maps end, which may drop what they own. If such a
 // Drop panics, the value cannot be returned, so it is dropped after all.
-func (r *Rc[T]) TryUnwrap() (T, bool) { return r.unwrap("TryUnwrap") }
+func (r *Rc[T]) TryUnwrap() (T, bool) { return unwrap(r, "TryUnwrap") }
 
 // IntoInner is [Rc.TryUnwrap], except that it releases r if it returns false. So r
 // is nil afterwards in any case. If every holder of a value that has no links calls
 // IntoInner, exactly one gets the value.
 func (r *Rc[T]) IntoInner() (T, bool) {
-	value, ok := r.unwrap("IntoInner")
-	if !r.IsNil() && !ok {
-		r.surrender("IntoInner").release(&graph.Releasing)
+	value, ok := unwrap(r, "IntoInner")
+	if !ok {
+		release(erase.Cast[*core.Slot](r), core.Target(r.handle), "IntoInner", &graph.Releasing)
 	}
 	return value, ok
 }
 
-func (r *Rc[T]) unwrap(call string) (value T, ok bool) {
-	if h := core.Use(r.handle).head(); !h.isUnique() || h.vertex != nil && h.vertex.AdoptsAny() {
+func unwrap[T any](r *Rc[T], call string) (value T, ok bool) {
+	b := core.Use(r.handle)
+	if !head(b).canUnwrap() {
 		return value, false
 	}
-	b := r.surrender(call)
-	value, drop, v := b.value, b.drop, b.vertex
-	b.handles = 0
+	erase.Cast[*core.Slot](r).End(call)
+	r.handle[0] = nil
+	value, drop := b.value, b.drop
+	b.header.unwrap(b, func() track.Box {
+		return &box[T]{header: header{handles: 1, weaks: b.header.weaks & closer}, drop: drop, value: value}
+	})
+	return value, true
+}
+
+func (h *header) canUnwrap() bool { return h.isUnique() && (h.vertex == nil || !h.vertex.AdoptsAny()) }
+
+// unwrap ends b, whose value the caller has taken. If a Drop then panics, it drops the
+// value in the box that rebox makes.
+func (h *header) unwrap(b track.Box, rebox func() track.Box) {
+	v, done := h.vertex, false
+	h.handles = 0
 	b.Clear(false)
 	if v == nil {
-		return value, true
+		return
 	}
 	defer func() {
-		if !ok {
+		if !done {
 			if p := recover(); p != nil {
 				defer panic(p)
 			}
-			orphan := b.successor(value)
-			orphan.drop = drop
-			orphan.release(&graph.Releasing)
+			b := rebox()
+			s := core.StrongSlot(b, "TryUnwrap")
+			release(&s, b, "TryUnwrap", &graph.Releasing)
 		}
 	}()
 	var entries graph.Batch // of the weak maps that know the box
 	v.Unwrap(&entries)
 	entries.Collect(&graph.Releasing)
-	return value, true
+	done = true
 }

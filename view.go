@@ -1,6 +1,11 @@
 package cactus
 
-import "github.com/cactus-rc/cactus/internal/core"
+import (
+	"github.com/cactus-rc/cactus/internal/core"
+	"github.com/cactus-rc/cactus/internal/erase"
+	"github.com/cactus-rc/cactus/internal/graph"
+	"github.com/cactus-rc/cactus/internal/track"
+)
 
 // View returns a handle to v, which is a part of another value or another way to
 // see it: a slice of its buffer, or a pointer to it as an interface. The view
@@ -13,8 +18,12 @@ import "github.com/cactus-rc/cactus/internal/core"
 // if it is dead.
 func View[T any](of Node, v T) Rc[T] {
 	viewed := core.Adoptable("View", "viewed", of, Ref[T]{})
-	b := &box[T]{header: header{handles: 1}, drop: func(T) {}, value: v}
-	b.linked().SetView()
-	b.vertex.Adopt(viewed, 1)
-	return b.born("View")
+	b := &box[T]{header: header{handles: 1}, drop: erase.Ignore[T](), value: v}
+	b.header.view(b, viewed)
+	return born(b, "View")
+}
+
+func (h *header) view(b track.Box, viewed *graph.Vertex) {
+	h.needVertex(b).SetView()
+	h.vertex.Adopt(viewed, 1)
 }

@@ -2,7 +2,8 @@ package cactus
 
 import (
 	"github.com/cactus-rc/cactus/internal/core"
-	"github.com/cactus-rc/cactus/internal/misuse"
+	"github.com/cactus-rc/cactus/internal/erase"
+	"github.com/cactus-rc/cactus/internal/track"
 )
 
 // A Weak is a handle that does not keep its value alive. It can be upgraded to
@@ -10,34 +11,36 @@ import (
 //
 // Like an Rc, a Weak is released once, and copying it with = makes no new one.
 // A Weak that is never released delays no Drop, but WeakCount goes on counting it.
-type Weak[T any] struct{ weak handle[box[T]] }
+type Weak[T any] struct{ weak handle[*box[T]] }
 
 // Upgrade returns a new strong handle if the value is alive.
 // Otherwise it returns nil and false.
 func (w Weak[T]) Upgrade() (Rc[T], bool) {
 	b := core.Use(w.weak)
-	if !b.head().Alive() {
+	if !head(b).IsAlive() {
 		return Rc[T]{}, false
 	}
-	return b.clone("Upgrade"), true
+	return cloneBox(b, "Upgrade"), true
 }
 
 // Clone returns a new weak handle to the same box, or nil if w is nil.
-func (w Weak[T]) Clone() Weak[T] { return core.Use(w.weak).downgrade("Weak.Clone") }
+func (w Weak[T]) Clone() Weak[T] { return downgrade(core.Use(w.weak), "Weak.Clone") }
 
 // Release ends the weak handle and makes w nil. Releasing nil does nothing.
 // It panics with [ErrOverRelease] if the box has no weak handle left.
-func (w *Weak[T]) Release() {
-	b := core.Target(w.weak)
-	if b == nil {
+func (w *Weak[T]) Release() { releaseWeak(erase.Cast[*core.Slot](w), core.Target(w.weak)) }
+
+func releaseWeak(s *core.Slot, b track.Box) {
+	h := headerOf(b)
+	if h == nil {
 		return
 	}
-	core.End(w.weak, "Weak.Release")
-	if b.Weaks() == 0 {
-		panic(misuse.Of[T]("Weak.Release", ErrOverRelease))
+	s.End("Weak.Release")
+	if h.Weaks() == 0 {
+		panic(core.Misuse(b, "Weak.Release", ErrOverRelease))
 	}
-	b.weaks--
-	w.weak[0] = nil
+	h.weaks--
+	s[0] = nil
 }
 
 // IsNil reports whether w is the zero Weak, as it is after Release.
@@ -45,8 +48,8 @@ func (w *Weak[T]) Release() {
 func (w Weak[T]) IsNil() bool { return w.weak[0] == nil }
 
 // StrongCount is like [Rc.StrongCount]. Upgrade succeeds unless it is 0.
-func (w Weak[T]) StrongCount() int { return core.Use(w.weak).head().strongCount() }
+func (w Weak[T]) StrongCount() int { return head(core.Use(w.weak)).strongCount() }
 
 // WeakCount returns the number of weak handles to the box, w among them, also
 // after the value is gone. It is 0 for nil.
-func (w Weak[T]) WeakCount() int { return core.Use(w.weak).head().weakCount() }
+func (w Weak[T]) WeakCount() int { return head(core.Use(w.weak)).weakCount() }

@@ -1,7 +1,6 @@
 package arc
 
 import (
-	"github.com/cactus-rc/cactus/internal/core"
 	"github.com/cactus-rc/cactus/internal/graph"
 )
 
@@ -72,7 +71,7 @@ func Unadopt(owner, child Node) bool {
 	if c.header == nil {
 		return false
 	}
-	if link.takeLocked(bl, c) {
+	if link.takeLocked(bl, c.header) {
 		return true
 	}
 	v := d.vertexLocked(c.header)
@@ -84,9 +83,4 @@ func Unadopt(owner, child Node) bool {
 		v.Collect(&bl.Vertex, &graph.Call{Lock: d})
 	}
 	return ok
-}
-
-// refusal returns the error for e, which cannot take its role in a link with other.
-func refusal(call, role string, e, other end) error {
-	return core.BoxRefusal(call, role, e.box, other.box, nil)
 }

@@ -7,9 +7,9 @@ import (
 	"github.com/cactus-rc/cactus/internal/track"
 )
 
-// A block is the link block of one box. It is never reused, since a goroutine
-// that waits for its lock still points at it. It points at its box, so it shares
-// no allocation with another box's block or with a domain: those would keep a
+// A block is the vertex of one box, and the way to its lock. It is never reused, since a
+// goroutine that waits for the lock still points at it. It points at its box, so it
+// shares no allocation with another box's block or with a domain: those would keep a
 // leaked value from the Go collector.
 type block struct {
 	graph.Vertex                       // guarded by domain
@@ -21,11 +21,10 @@ type block struct {
 type extra struct {
 	seal  atomic.Pointer[graph.Seal] // set once, under the lock
 	stub  atomic.Pointer[block]      // what the sealed value's views have for a block
-	sites track.LinkSites            // guarded by the lock; nil unless built with cactusdebug
+	sites track.LinkSites            // guarded by the lock; no size, unless built with cactusdebug
 
-	hadStub bool         // never changes; the value is a view, and has no destructor
 	counted bool         // never changes
-	count   counter      // nil unless counted, and once the value is dead
+	count   *count       // nil unless counted, and once the value is dead
 	handles atomic.Int64 // those that the Count has taken, and not yet begun to release
 }
 
@@ -52,9 +51,9 @@ func (bl *block) needExtraLocked() *extra {
 
 func (bl *block) isStub() bool { return bl.domain == nil }
 
-// unholdLocked is Unhold, of which it also tells the samplers.
-func (bl *block) unholdLocked() (orphan bool) {
-	if watched() {
+// loseHandleLocked is LoseHandle, of which it also tells the samplers.
+func (bl *block) loseHandleLocked() (orphan bool) {
+	if track.On() {
 		track.Unhandled(&bl.Vertex)
 	}
 	return bl.LoseHandle()
@@ -87,86 +86,11 @@ func (h *header) extra() *extra {
 	return nil
 }
 
-// lock returns h's block with its domain locked, or nil if h has none.
-func (h *header) lock() *block {
-	for {
-		bl := h.ownBlock()
-		if bl == nil {
-			return nil
-		}
-		bl.domain.Lock()
-		if h.block.Load() == bl {
-			return bl
-		}
-		bl.domain.Unlock() // the box has died or moved meanwhile
-	}
-}
-
-// vertexLocked returns h's vertex, if it has one in the locked root d.
-func (d *domain) vertexLocked(h *header) *graph.Vertex {
-	if bl := h.ownBlock(); bl != nil && bl.domain.root() == d {
+func (h *header) Vertex() *graph.Vertex {
+	if bl := h.ownBlock(); bl != nil {
 		return &bl.Vertex
 	}
 	return nil
 }
 
-// join returns a locked root in which each of the two boxes has a block, unless
-// it is dead. They may be the same box.
-func join(a, b end) *domain {
-	for {
-		var d *domain
-		switch x, y := a.ownBlock(), b.ownBlock(); {
-		case x != nil && y != nil:
-			d = merge(x.domain, y.domain)
-			if a.block.Load() == x && b.block.Load() == y {
-				return d
-			}
-		case x != nil:
-			d = x.domain.lockRoot()
-		case y != nil:
-			d = y.domain.lockRoot()
-		default:
-			d = new(domain).lockRoot()
-		}
-		if d.admitLocked(a) && d.admitLocked(b) {
-			return d
-		}
-		d.mu.Unlock()
-	}
-}
-
-// admitLocked gives e's box a block in the root d, unless it has one or is dead.
-// It reports false if another goroutine has just put it in another domain.
-func (d *domain) admitLocked(e end) bool {
-	old := e.block.Load()
-	if old != nil && !old.isStub() {
-		return old.domain.root() == d
-	}
-	var bl *block
-	if old == nil {
-		bl = new(block)
-	} else {
-		bl = new(blockAndExtra).joined()
-	}
-	bl.domain = d
-	bl.Init(e.box)
-	if !e.block.CompareAndSwap(old, bl) {
-		return false
-	}
-	// This sets block and then reads word, and the end of a plain drop does the
-	// reverse. So at least one of them sees the other.
-	for {
-		switch w := e.load(); {
-		case w.isDead() && old == nil:
-			e.block.Store(nil)
-		case !w.alive():
-			bl.SetDying()
-		case !e.swap(w, w|linked):
-			continue
-		}
-		if old != nil {
-			bl.replaceStubLocked(old)
-		}
-		return true
-	}
-}
+func (*header) RcVertex(track.Box) *graph.Vertex { return nil }

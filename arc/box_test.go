@@ -42,7 +42,7 @@ func TestValueWithoutLinksNeverGetsALock(t *testing.T) {
 	a.Get().next.Set(a, nil)
 	Unadopt(a, other)
 	require.Equal(t, 4, a.StrongCount())
-	require.Nil(t, a.Ref().borrowed[0].block.Load())
+	require.Nil(t, a.Ref().borrowed[0].header.block.Load())
 	for _, h := range []*Arc[item]{&a, &upgraded, &loaded} {
 		h.Release()
 	}
@@ -57,10 +57,10 @@ func TestNoCountWraps(t *testing.T) {
 	get := func(key int) { _, _ = registry.Get(context.Background(), key, opener(r.Ref())) }
 	get(0)
 	full.Store(r)
-	w, b := r.Downgrade(), r.Ref().borrowed[0]
+	w, b := r.Downgrade(), endOf(r)
 	b.add(word(maxCount-1-b.Handles())*oneHandle + word(maxCount-b.Weaks()))
 	owner.Get().Set(owner, r)
-	owner.Ref().borrowed[0].Vertex().Adopt(b.Vertex(), maxCount-1)
+	owner.Ref().borrowed[0].header.Vertex().Adopt(b.Vertex(), maxCount-1)
 	shared := owner.Clone()
 	_ = r.Clone()
 
@@ -98,7 +98,7 @@ func TestNoCountWraps(t *testing.T) {
 func TestOverflowOnOneGoroutineDisturbsNoOther(t *testing.T) {
 	var drops atomic.Int32
 	a := newItem(&drops)
-	released, closed, b := a.Clone(), a.Clone(), a.Ref().borrowed[0]
+	released, closed, b := a.Clone(), a.Clone(), endOf(a)
 	b.add((maxCount - 3) * oneHandle)
 	b.add(4 * oneHandle) // four Clones under way
 	released.Release()

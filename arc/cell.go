@@ -8,13 +8,15 @@ import "github.com/cactus-rc/cactus/internal/core"
 // Its methods borrow their arguments, and a nil one stands for empty. What a Cell
 // holds is a handle like any other: empty the Cell when you are done with it, and
 // in the Drop of a value that has one as a field.
-type Cell[T any] struct{ place core.AtomicHandle[box[T]] }
+type Cell[T any] struct{ handle core.AtomicHandle[box[T]] }
 
 // peek returns the handle that c holds, which stays c's.
-func (c *Cell[T]) peek() handle[box[T]] { return handle[box[T]]{c.place[0].Load()} }
+func (c *Cell[T]) peek() handle[*box[T]] { return handle[*box[T]]{c.handle[0].Load()} }
 
 // swap gives h to c, and returns the handle that c held.
-func (c *Cell[T]) swap(h Arc[T]) Arc[T] { return Arc[T]{handle[box[T]]{c.place[0].Swap(h.handle[0])}} }
+func (c *Cell[T]) swap(h Arc[T]) Arc[T] {
+	return Arc[T]{handle[*box[T]]{c.handle[0].Swap(h.handle[0])}}
+}
 
 // Load returns a new handle to the value, or nil if c is empty.
 //
@@ -23,16 +25,16 @@ func (c *Cell[T]) swap(h Arc[T]) Arc[T] { return Arc[T]{handle[box[T]]{c.place[0
 // can it meet a lock.
 func (c *Cell[T]) Load() Arc[T] {
 	for {
-		h := handle[box[T]]{c.place[0].Load()}
+		h := handle[*box[T]]{c.handle[0].Load()}
 		b := core.Target(h)
 		if b == nil {
 			return Arc[T]{}
 		}
 		var err error
-		if w := b.load(); w&dying != 0 || w < oneHandle || w >= maxCount*oneHandle || !b.swap(w, w+oneHandle) {
-			err = b.raise(false)
+		if !b.header.raiseShared() {
+			err = b.header.raise(false)
 		}
-		if stillThere := c.place[0].Load() == h[0]; stillThere && err == nil || b.confirm("Cell.Load", err, stillThere) {
+		if stillThere := c.handle[0].Load() == h[0]; stillThere && err == nil || b.header.confirm(b, "Cell.Load", err, stillThere) {
 			return Arc[T]{core.Strong(b, "Cell.Load")}
 		}
 	}
@@ -63,7 +65,7 @@ func (c *Cell[T]) CompareAndSwap(old, p Pointer[T]) bool {
 	spare := cloneOf(p, "Cell.CompareAndSwap")
 	defer spare.Release()
 	for h := c.peek(); core.Target(h) == want; h = c.peek() {
-		if c.place[0].CompareAndSwap(h[0], spare.handle[0]) {
+		if c.handle[0].CompareAndSwap(h[0], spare.handle[0]) {
 			spare.handle = h
 			return true
 		}
@@ -75,5 +77,5 @@ func cloneOf[T any](p Pointer[T], call string) Arc[T] {
 	if p == nil {
 		return Arc[T]{}
 	}
-	return p.clone(call)
+	return Arc[T]{core.Strong(cloneNode(p, call).(*box[T]), call)}
 }

@@ -2,13 +2,14 @@ package arc
 
 import (
 	"context"
-	"sync/atomic"
 
 	"github.com/cactus-rc/cactus"
 	"github.com/cactus-rc/cactus/internal/core"
 	"github.com/cactus-rc/cactus/internal/destructor"
+	"github.com/cactus-rc/cactus/internal/erase"
 	"github.com/cactus-rc/cactus/internal/graph"
 	"github.com/cactus-rc/cactus/internal/misuse"
+	"github.com/cactus-rc/cactus/internal/track"
 )
 
 // NewCloser is like [New], with the value's method Close() error, or
@@ -17,9 +18,9 @@ import (
 func NewCloser[T any](v T) Arc[T] {
 	b := &box[T]{header: header{word: oneHandle | closer}, value: v}
 	if !destructor.CanClose(&b.value) {
-		panic(misuse.Of[T]("NewCloser", misuse.ErrNoClose))
+		panic(core.MisuseOf(b, "NewCloser", misuse.ErrNoClose))
 	}
-	return b.born("NewCloser")
+	return born(b, "NewCloser")
 }
 
 // Close is [Arc.Release], and returns the errors of all the values from
@@ -28,30 +29,35 @@ func NewCloser[T any](v T) Arc[T] {
 //
 // The result is nil if the value lives on: its error then goes to the call that
 // does drop it, on whichever goroutine.
-func (r *Arc[T]) Close() error { return r.close(context.Background(), "Close") }
+func (r *Arc[T]) Close() (err error) {
+	inline(func() {
+		err = closeHandle(context.Background(), erase.Cast[*core.Slot](r), core.Target(r.handle), "Close")
+	})
+	return err
+}
 
 // CloseContext is [Arc.Close], and passes ctx to each Close(context.Context) method among
 // all the values that this call drops. Every other call passes [context.Background].
 // A cancelled ctx stops no drop, and ctx is not kept after the call.
-func (r *Arc[T]) CloseContext(ctx context.Context) error { return r.close(ctx, "CloseContext") }
+func (r *Arc[T]) CloseContext(ctx context.Context) (err error) {
+	inline(func() { err = closeHandle(ctx, erase.Cast[*core.Slot](r), core.Target(r.handle), "CloseContext") })
+	return err
+}
 
-func (r *Arc[T]) close(ctx context.Context, name string) error {
-	h := r.handle
-	if h[0] == nil {
-		return nil
-	}
-	core.End(h, name)
-	r.handle[0] = nil
-	if w := atomic.AddInt64(&core.Target(h).word, -oneHandle); w < oneHandle {
-		return r.closeSlow(ctx, name, h, word(w))
+// closeHandle ends the handle to b that is in s, unless that is nil.
+func closeHandle(ctx context.Context, s *core.Slot, b track.Box, name string) error {
+	if h := headerOf(b); h != nil {
+		if old, w := h.surrender(s, name); w < oneHandle && h.wasLast(s, old, w, b, name) {
+			return h.close(ctx, b, w)
+		}
 	}
 	return nil
 }
 
-func (r *Arc[T]) closeSlow(ctx context.Context, name string, h handle[box[T]], w word) error {
+func (h *header) close(ctx context.Context, b track.Box, w word) error {
 	call := graph.Closing(ctx)
 	defer call.Errors.Flush()
-	r.releaseSlow(name, h, w, &call)
+	h.lostLastHandle(b, w, &call)
 	return call.Errors.Take()
 }
 

@@ -2,9 +2,12 @@ package arc
 
 import (
 	"context"
+	"runtime"
 	"unsafe"
 
 	"github.com/cactus-rc/cactus/internal/destructor"
+	"github.com/cactus-rc/cactus/internal/erase"
+	"github.com/cactus-rc/cactus/internal/track"
 )
 
 // A Count has one word for a close function of either type. An interface would take
@@ -14,59 +17,55 @@ import (
 type closeKind uint8
 
 const (
-	plainClose   closeKind = iota // a func(*T) error
-	contextClose                  // a func(*T, context.Context) error
-	watchedClose                  // a *watch[T], which has the function
+	closeOfValue     closeKind = iota // a func(*T) error
+	closeWithContext                  // a func(*T, context.Context) error
+	closeInTrace                      // a *trace, which has the function
 )
 
 func (k closeKind) initName() string {
-	if k == contextClose {
+	if k == closeWithContext {
 		return "InitContext"
 	}
 	return "Init"
 }
 
-// eraseFunc returns the one pointer that a function value is. Without the directive,
-// a build with -asan would move f to the heap.
-//
-//go:nocheckptr
-func eraseFunc[F any](f F) unsafe.Pointer { return *(*unsafe.Pointer)(unsafe.Pointer(&f)) }
-
-// restoreFunc undoes eraseFunc.
-//
-//go:nocheckptr
-func restoreFunc[F any](p unsafe.Pointer) F { return *(*F)(unsafe.Pointer(&p)) }
-
 // An ending is a life that is over but for the call of its close function.
-type ending[T any] struct {
-	value *T
+type ending struct {
+	value *erase.Opaque
 	close unsafe.Pointer
 	kind  closeKind
 }
 
 // endLife is the last to touch c, which the close function may give away.
-func (c *Count[T]) endLife() (e ending[T]) {
-	if c.kind == watchedClose {
-		slowPath(func() { e = c.endWatch() })
+func (c *count) endLife() (e ending) {
+	if c.kind == closeInTrace {
+		inline(func() { e = c.endTrace() })
 		return e
 	}
-	e = ending[T]{c.value, c.close, c.kind}
+	e = ending{c.value, c.close, c.kind}
 	c.value, c.close = nil, nil
 	return e
 }
 
-func (e ending[T]) run(ctx context.Context) (err error) {
+// run calls the close function, if there is one, and names the value's type in its error.
+func (e ending) run(ctx context.Context, like track.Box) (err error) {
 	switch {
 	case e.close == nil:
-	case e.kind == plainClose:
-		err = restoreFunc[func(*T) error](e.close)(e.value)
+	case e.kind == closeOfValue:
+		err = e.call()
 	default:
-		err = restoreFunc[func(*T, context.Context) error](e.close)(e.value, destructor.OrBackground(ctx))
+		err = erase.Cast[func(*erase.Opaque, context.Context) error](e.close)(e.value, destructor.OrBackground(ctx))
+		runtime.KeepAlive(e.value)
 	}
 	if err != nil {
-		return destructor.Named[T](err)
+		return destructor.Named(valueType(like), err)
 	}
 	return nil
 }
 
-func (c *Count[T]) runClose(ctx context.Context) error { return c.endLife().run(ctx) }
+// call calls a close function that takes no context.
+func (e ending) call() (err error) {
+	inline(func() { err = erase.Cast[func(*erase.Opaque) error](e.close)(e.value) })
+	runtime.KeepAlive(e.value) // its finalizer must not run before close has returned
+	return err
+}

@@ -6,52 +6,96 @@ import (
 	"github.com/cactus-rc/cactus/internal/core"
 	"github.com/cactus-rc/cactus/internal/destructor"
 	"github.com/cactus-rc/cactus/internal/graph"
+	"github.com/cactus-rc/cactus/internal/misuse"
 	"github.com/cactus-rc/cactus/internal/track"
 )
 
-// release ends a handle that has no ticket, which the caller knows that b has.
-func (b *box[T]) release() { b.releaseIn(&graph.Call{}) }
+// surrender ends the handle in s, which must not be nil, and lowers the count. It returns
+// that handle and the word that this leaves. Unless that shows another handle, the
+// caller must go on with wasLast.
+func (h *header) surrender(s *core.Slot, name string) (old core.Slot, w word) {
+	s.End(name)
+	old, s[0] = *s, nil // first, since s may be part of the value
+	return old, h.add(-oneHandle)
+}
 
-func (b *box[T]) releaseIn(call *graph.Call) {
-	switch w := b.add(-oneHandle); {
+// wasLast reports whether surrender has ended the last handle. If that was a release too
+// many, it puts the handle back and panics.
+func (h *header) wasLast(s *core.Slot, old core.Slot, w word, b track.Box, name string) bool {
+	if w < 0 {
+		inline(func() { h.undoRelease(s, old, w, b, name) })
+	}
+	return w >= 0
+}
+
+func (h *header) undoRelease(s *core.Slot, old core.Slot, w word, b track.Box, name string) {
+	if w.handles() == 0 { // or else another goroutine's Clone has overflowed
+		h.add(oneHandle)
+		*s = old
+		panic(core.MisuseOf(b, name, misuse.ErrOverRelease))
+	}
+}
+
+// releaseSlow is the end of a Release that has left no handle.
+func releaseSlow(s *core.Slot, old core.Slot, w word, b track.Box) {
+	if h := headerOf(b); h.wasLast(s, old, w, b, "Release") {
+		h.lostLastHandle(b, w, &graph.Call{})
+	}
+}
+
+// release ends a handle that this package has counted for itself.
+func (h *header) release(b track.Box, call *graph.Call) {
+	switch w := h.add(-oneHandle); {
 	case w.handles() > 0:
 	case w >= 0:
-		b.lostLastHandle(w, call)
+		h.lostLastHandle(b, w, call)
 	default:
-		b.add(oneHandle) // a release too many has taken this handle
+		h.add(oneHandle) // a release too many has taken this handle
 	}
 }
 
 // lostLastHandle drops what has become unreachable. w is what the release left.
-func (b *box[T]) lostLastHandle(w word, call *graph.Call) {
-	switch w.stage() {
-	case plain:
-		if bl := b.block.Load(); bl == nil {
-			b.dropPlain(call)
-		} else if bl.isStub() {
-			b.dropView(bl, call)
+func (h *header) lostLastHandle(b track.Box, w word, call *graph.Call) {
+	switch bl := h.block.Load(); {
+	case w.isLinked():
+		if !h.collect(call) {
+			return
+		}
+	case !w.isPlain():
+		return
+	case bl == nil:
+	case bl.isStub():
+		h.dropView(b, bl, call)
+		return
+	default:
+		h.locked(func(*graph.Vertex) {}) // lets the call that is giving it a block finish
+	}
+
+	// The box is plain, though it may get links during its Drop.
+	defer func() {
+		h.mark(dead)
+		if h.block.Load() == nil {
+			empty(b)
 		} else {
-			b.locked(func(*graph.Vertex) {}) // lets the call that is giving it a block finish
-			b.dropPlain(call)
+			h.buryPlain(b, recover(), call)
 		}
-	case linked:
-		if b.unhold(call) {
-			b.dropPlain(call)
-		}
+	}()
+	if err := b.RunDrop(call.Context); err != nil {
+		call.Errors.Add(err)
 	}
 }
 
-// unhold takes the lock and looks again: since its count fell to zero, the box
-// may have been upgraded, dropped, unwrapped or moved. It leaves to dropPlain a box
-// that had a block only to be watched, so that watching takes no more stack.
-func (h *header) unhold(call *graph.Call) (isPlain bool) {
+// collect takes the lock and looks again: since its count fell to zero, the box may have
+// been upgraded, dropped, unwrapped or moved. A box that had a block only for a sampler
+// is plain again, so that it takes no more stack than any other.
+func (h *header) collect(call *graph.Call) (isPlain bool) {
 	bl := h.lock()
 	if bl == nil {
 		return false
 	}
 	defer bl.domain.Unlock()
 	switch {
-	case !h.load().unhandled() || !bl.unholdLocked():
+	case !h.load().unhandled() || !bl.loseHandleLocked():
 	case bl.extra.Load() == nil && bl.Unfollow():
 		h.add(dying - linked)
 		h.block.Store(nil)
@@ -63,27 +107,12 @@ func (h *header) unhold(call *graph.Call) (isPlain bool) {
 	return false
 }
 
-// dropPlain drops a box that has no links, though it may get some meanwhile.
-func (b *box[T]) dropPlain(call *graph.Call) {
-	defer func() {
-		b.mark(dead)
-		if b.block.Load() == nil {
-			b.empty()
-		} else {
-			b.buryPlain(recover(), call)
-		}
-	}()
-	if err := b.RunDrop(call.Context); err != nil {
-		call.Errors.Add(err)
-	}
-}
-
 // buryPlain ends the drop of a plain box that has got a block meanwhile, unless that
 // has been taken back. It then raises the destructor's panic, if there was one.
-func (b *box[T]) buryPlain(panicked any, call *graph.Call) {
-	bl := b.lock()
+func (h *header) buryPlain(b track.Box, panicked any, call *graph.Call) {
+	bl := h.lock()
 	if bl == nil {
-		b.empty()
+		empty(b)
 		if panicked != nil {
 			panic(panicked)
 		}
@@ -94,49 +123,35 @@ func (b *box[T]) buryPlain(panicked any, call *graph.Call) {
 	bl.Bury(panicked, call)
 }
 
-// empty zeroes the value of a box that has been marked as dead.
-func (b *box[T]) empty() {
-	var zero T
-	b.value, b.drop = zero, nil
-	if core.Checked {
-		core.Emptied(b, &b.value)
+// runDrop is the rest of RunDrop. p points at the value.
+func (h *header) runDrop(ctx context.Context, b track.Box, p any, isCloser bool) error {
+	if x := h.extra(); x != nil && x.counted {
+		return x.count.endLife().run(ctx, b)
 	}
-	if listed() {
-		track.Gone(b)
-	}
+	return destructor.Run(ctx, p, isCloser)
 }
 
-// Package graph drops a linked box through the five methods below.
-
-func (b *box[T]) Tombstone() { b.add(dying - linked) }
-
-func (b *box[T]) IsOrdered() (is, byType bool) { return destructor.IsOrdered(&b.value) }
-
-func (b *box[T]) DropOrder() int { return destructor.Order(&b.value) }
-
-func (b *box[T]) RunDrop(ctx context.Context) error {
-	isCloser := b.load()&closer != 0
-	if isCloser {
-		if x := b.extra(); x != nil && x.counted {
-			return x.count.runClose(ctx)
-		} else if x != nil && x.hadStub {
-			return nil
-		}
-	}
-	return destructor.Run(ctx, &b.value, b.drop, isCloser)
-}
-
-func (b *box[T]) Clear(stillOwned bool) {
-	b.mark(dead)
-	b.empty()
-	if x := b.block.Load().extra.Load(); x != nil {
+// clear ends a linked box whose value has been dropped.
+func (h *header) clear(b track.Box, stillOwned bool) {
+	h.mark(dead)
+	empty(b)
+	if x := h.block.Load().extra.Load(); x != nil {
 		x.count = nil
-		if track.Debug {
-			x.sites.EndAll()
-		}
+		x.sites.EndAll()
 		stillOwned = stillOwned || x.seal.Load().Links() > 0
 	}
 	if !stillOwned {
-		b.block.Store(nil)
+		h.block.Store(nil)
+	}
+}
+
+// empty zeroes the value of a box that has been marked as dead.
+func empty(b track.Box) {
+	b.Zero()
+	if track.Checked {
+		track.Zeroed(b)
+	}
+	if track.On() {
+		track.Gone(b)
 	}
 }

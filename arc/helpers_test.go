@@ -70,7 +70,7 @@ func eachKind(t *testing.T, f func(t *testing.T, create func(*atomic.Int32) Arc[
 	t.Run("followed", func(t *testing.T) {
 		f(t, func(drops *atomic.Int32) Arc[item] {
 			a := newItem(drops)
-			core.BoxOf(a).WithVertex(func(v *graph.Vertex) { new(graph.Watch).Follow(v, idleFollower{}) })
+			core.BoxOf(a).Header().WithVertex(core.BoxOf(a), func(v *graph.Vertex) { new(graph.Watch).Follow(v, idleFollower{}) })
 			return a
 		})
 	})

@@ -145,7 +145,7 @@ func TestLanesOnManyGoroutines(t *testing.T) {
 
 		requireSound(t, owner)
 		for _, s := range stretches {
-			require.True(t, slices.ContainsFunc(s.beads, func(b Ref[bead]) bool { return b.end().Vertex().InLane() }))
+			require.True(t, slices.ContainsFunc(s.beads, func(b Ref[bead]) bool { return endOf(b).Vertex().InLane() }))
 			for _, f := range s.fates {
 				require.Equal(t, f.removed, f.drops.Load() == 1)
 				f.removed = true

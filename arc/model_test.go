@@ -68,11 +68,11 @@ type closed struct{ *record }
 
 func (closed) Error() string { return "closed" }
 
-// count notes the arrival of each error in err, and returns whose they are.
-func count(err error) (from []*record) {
+// countErrors notes the arrival of each error in err, and returns whose they are.
+func countErrors(err error) (from []*record) {
 	if joined, ok := err.(interface{ Unwrap() []error }); ok {
 		for _, part := range joined.Unwrap() {
-			from = append(from, count(part)...)
+			from = append(from, countErrors(part)...)
 		}
 	} else if r := (closed{}); errors.As(err, &r) {
 		r.reports.Add(1)
@@ -90,7 +90,7 @@ type closeCall struct {
 // closeWith requires that the context reaches just the values whose errors the call returns.
 func (w *world) closeWith(closeContext func(context.Context) error) {
 	call := &closeCall{Context: context.Background()}
-	failed := count(closeContext(call))
+	failed := countErrors(closeContext(call))
 	assert.True(w.t, slices.Equal(failed, call.dropped), "the context and the errors go different ways")
 }
 
@@ -310,7 +310,7 @@ func (a *actor) letGo() {
 	defer h.Release()
 	switch r := a.use(h).record; a.rng.IntN(6) {
 	case 0:
-		count(h.Close())
+		countErrors(h.Close())
 	case 4:
 		a.closeWith(h.CloseContext)
 	case 1:
@@ -429,7 +429,7 @@ func (w *world) judge(actors []*actor, all []*record) (live []*record) {
 	}
 	for i := range w.cells {
 		if b := core.Target(w.cells[i].peek()); b != nil {
-			roots = append(roots, b.ref().Value().record)
+			roots = append(roots, refTo(b).Value().record)
 		}
 	}
 	strong := map[*record]int{}
@@ -469,7 +469,7 @@ func (w *world) judge(actors []*actor, all []*record) (live []*record) {
 }
 
 func TestConcurrentModel(t *testing.T) {
-	OnCloseError(func(err error) { count(err) })
+	OnCloseError(func(err error) { countErrors(err) })
 	defer OnCloseError(nil)
 	for seed := range uint64(rounds(24)) {
 		w := &world{t: t}

@@ -63,27 +63,27 @@ func requireEachDroppedOnce(t *testing.T, drops []atomic.Int32) {
 }
 
 // A place is a Cell or a Link.
-type place struct {
+type holder struct {
 	load  func() Arc[item]
 	store func(Pointer[item])
 }
 
-func eachPlace(t *testing.T, f func(t *testing.T, p place, create func(*atomic.Int32) Arc[item])) {
+func eachPlace(t *testing.T, f func(t *testing.T, p holder, create func(*atomic.Int32) Arc[item])) {
 	t.Run("Cell", func(t *testing.T) {
 		eachKind(t, func(t *testing.T, create func(*atomic.Int32) Arc[item]) {
 			c := new(Cell[item])
-			f(t, place{c.Load, c.Store}, create)
+			f(t, holder{c.Load, c.Store}, create)
 		})
 	})
 	t.Run("Link", func(t *testing.T) {
 		owner := New(Link[item]{})
 		defer owner.Release()
-		f(t, place{owner.Get().Clone, func(p Pointer[item]) { owner.Get().Set(owner, p) }}, newItem)
+		f(t, holder{owner.Get().Clone, func(p Pointer[item]) { owner.Get().Set(owner, p) }}, newItem)
 	})
 }
 
 func TestLoadAgainstStore(t *testing.T) {
-	eachPlace(t, func(t *testing.T, p place, create func(*atomic.Int32) Arc[item]) {
+	eachPlace(t, func(t *testing.T, p holder, create func(*atomic.Int32) Arc[item]) {
 		drops := make([]atomic.Int32, rounds(10_000))
 		store := func(i int) {
 			a := create(&drops[i])
@@ -132,7 +132,7 @@ func peek(t *testing.T, h Arc[item]) {
 }
 
 func TestLoadAgainstAWriterThatReusesTheOldValue(t *testing.T) {
-	eachPlace(t, func(t *testing.T, p place, create func(*atomic.Int32) Arc[item]) {
+	eachPlace(t, func(t *testing.T, p holder, create func(*atomic.Int32) Arc[item]) {
 		var drops atomic.Int32
 		a, writes := create(&drops), 0
 		read := func() {
@@ -319,7 +319,7 @@ func TestFirstLinkAgainstTheLastRelease(t *testing.T) {
 					assert.ErrorIs(t, err, cactus.ErrDropped)
 				}
 			}, func() {
-				assert.True(t, ref.borrowed[0].isForgotten())
+				assert.True(t, ref.borrowed[0].header.isForgotten())
 				child.Release()
 				assert.EqualValues(t, 2, drops.Load())
 			}
@@ -333,7 +333,7 @@ func TestStrongCountAgainstTheFirstLink(t *testing.T) {
 	var current atomic.Pointer[box[item]]
 	current.Store(owner.Ref().borrowed[0])
 	count := func() {
-		if ref := (Ref[item]{borrowed: borrowed[box[item]]{current.Load()}}); ref.StrongCount() == 0 && ref.Alive() {
+		if ref := (Ref[item]{borrowed: borrowed[*box[item]]{current.Load()}}); ref.StrongCount() == 0 && ref.Alive() {
 			t.Error("a live value has a count of 0")
 		}
 	}
@@ -413,7 +413,7 @@ func TestNoUserCodeRunsUnderALock(t *testing.T) {
 	defer hub.Release()
 	probe := func() {
 		probes++
-		mu := &hub.Ref().borrowed[0].block.Load().domain.root().mu
+		mu := &hub.Ref().borrowed[0].header.block.Load().domain.root().mu
 		if assert.True(t, mu.TryLock(), "probe %d", probes) {
 			mu.Unlock()
 		}

@@ -12,91 +12,67 @@ import (
 //
 // Two Refs are equal if they point at the same box, alive or dead, so == and
 // map keys give identity.
-type Ref[T any] struct{ borrowed[box[T]] }
+type Ref[T any] struct{ borrowed[*box[T]] }
 
-// A Node is an [Arc], a *[Link], a [Ref] or a *[Count], of any type.
-// Package inspect accepts
-// one as a [cactus.Node].
+// A Node is an [Arc], a *[Link], a [Ref] or a *[Count], of any type. Package inspect
+// accepts one as a [cactus.Node].
 type Node interface {
 	cactus.Node
-	holdable
-	end() end
+	// locate returns the box of the moment, and the node itself if that is a Link or a
+	// Count. Unless use is set, it accepts a released handle, and gives of a Count's box
+	// only the type.
+	locate(use bool) (end, *place, *count)
 }
 
 // The one word of an Arc, a Link and a Ref, which makes each a Node.
 type (
-	handle[B any]   = core.Handle[B]
-	pointer[B any]  = core.AtomicPointer[B]
-	borrowed[B any] = core.Pointer[B]
+	handle[P track.Box]   = core.Handle[P]
+	pointer[P track.Box]  = core.AtomicPointer[P]
+	borrowed[P track.Box] = core.Pointer[P]
 )
 
 // A Pointer is an Arc[T], a *Link[T] or a Ref[T]. A *Count[T] is a Pointer[*T].
 type Pointer[T any] interface {
 	Node
 	Ref() Ref[T]
-	clone(call string) Arc[T]
-}
-
-// An end is the box that a Node pointed at when it was asked.
-type end struct {
-	*header           // nil for a nil handle
-	box     track.Box // a *box[T], which may be a nil pointer; nil for a nil Node
-}
-
-func (b *box[T]) end() end { return end{b.head(), b} }
-
-func endOf(n Node) end {
-	if n == nil {
-		return end{}
-	}
-	return n.end()
-}
-
-// hasLeft reports whether n, which gave e, is a Link that has been set since. A Count
-// without a value gives another dead box each time, and that is no move.
-func (e end) hasLeft(n Node) bool {
-	if n.end().header == e.header {
-		return false
-	}
-	_, isCount := n.(counter)
-	return !isCount
 }
 
 // As returns a Ref to n's value if n is not nil and its value has exactly the
 // type T.
 func As[T any](n Node) (Ref[T], bool) {
 	b, _ := endOf(n).box.(*box[T])
-	return b.ref(), b != nil
+	return refTo(b), b != nil
 }
 
-func (b *box[T]) ref() Ref[T] { return Ref[T]{borrowed[box[T]]{b}} }
+func refTo[T any](b *box[T]) Ref[T] { return Ref[T]{borrowed[*box[T]]{b}} }
 
 // Get is like [Arc.Get].
-func (r Ref[T]) Get() *T { return r.borrowed[0].get("Get") }
+func (r Ref[T]) Get() *T { return get(r.borrowed[0], "Get") }
 
 // Value is like [Arc.Value].
-func (r Ref[T]) Value() T { return *r.borrowed[0].get("Value") }
+func (r Ref[T]) Value() T { return *get(r.borrowed[0], "Value") }
 
 // Clone returns a new handle to the value, like [Arc.Clone].
-func (r Ref[T]) Clone() Arc[T] { return r.borrowed[0].clone("Clone") }
+func (r Ref[T]) Clone() Arc[T] { return cloneBox(r.borrowed[0], "Clone") }
 
 // Ref returns r.
 func (r Ref[T]) Ref() Ref[T] { return r }
 
 // Downgrade is like [Arc.Downgrade].
-func (r Ref[T]) Downgrade() Weak[T] { return r.borrowed[0].downgrade("Downgrade") }
+func (r Ref[T]) Downgrade() Weak[T] { return downgrade(r.borrowed[0], "Downgrade") }
 
 // IsNil reports whether r is the zero Ref. A dead Ref is not nil.
 func (r Ref[T]) IsNil() bool { return r.borrowed[0] == nil }
 
 // Alive is like [Arc.Alive].
-func (r Ref[T]) Alive() bool { return r.borrowed[0].head().Alive() }
+func (r Ref[T]) Alive() bool { return head(r.borrowed[0]).IsAlive() }
 
 // StrongCount is like [Arc.StrongCount].
-func (r Ref[T]) StrongCount() int { return r.borrowed[0].head().strongCount() }
+func (r Ref[T]) StrongCount() int { return head(r.borrowed[0]).strongCount() }
 
 // WeakCount is like [Arc.WeakCount].
-func (r Ref[T]) WeakCount() int { return r.borrowed[0].head().weakCount() }
+func (r Ref[T]) WeakCount() int { return head(r.borrowed[0]).weakCount() }
 
-func (r Ref[T]) end() end                 { return r.borrowed[0].end() }
-func (r Ref[T]) clone(call string) Arc[T] { return r.borrowed[0].clone(call) }
+func (r Ref[T]) locate(bool) (end, *place, *count) {
+	return end{head(r.borrowed[0]), r.borrowed[0]}, nil, nil
+}

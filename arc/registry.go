@@ -2,11 +2,14 @@ package arc
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"sync/atomic"
 
 	"github.com/cactus-rc/cactus/internal/core"
+	"github.com/cactus-rc/cactus/internal/erase"
 	"github.com/cactus-rc/cactus/internal/misuse"
+	"github.com/cactus-rc/cactus/internal/track"
 )
 
 // A Registry shares one open value for each key: a listener for each address, or
@@ -15,12 +18,12 @@ import (
 type Registry[K comparable, V any] struct {
 	// The entries point at the table, which must therefore outlast the value that the
 	// Registry may be a field of.
-	table atomic.Pointer[keyTable[K, V]]
+	table atomic.Pointer[keyTable[K]]
 }
 
-func (r *Registry[K, V]) keys() *keyTable[K, V] {
+func (r *Registry[K, V]) keys() *keyTable[K] {
 	if r.table.Load() == nil {
-		r.table.CompareAndSwap(nil, &keyTable[K, V]{entries: map[K]*entry[K, V]{}})
+		r.table.CompareAndSwap(nil, &keyTable[K]{entries: map[K]*entry[K]{}})
 	}
 	return r.table.Load()
 }
@@ -43,66 +46,50 @@ func (r *Registry[K, V]) keys() *keyTable[K, V] {
 // [OnCloseError] may Get the key, since the errors of those Drops are reported once
 // it is free. The exception is an error from a Release, Set or Unadopt inside such a
 // Drop. So return the result of Close there, and let the links end by themselves.
-func (r *Registry[K, V]) Get(ctx context.Context, key K, open func() (Arc[V], error)) (Arc[V], error) {
+func (r *Registry[K, V]) Get(ctx context.Context, key K, open func() (Arc[V], error)) (opened Arc[V], err error) {
+	const call = "Registry.Get"
+	var like *box[V]
 	switch {
 	case ctx == nil:
-		panic(misuse.Of[V]("Registry.Get", fmt.Errorf("nil context: %w", misuse.ErrNil)))
+		panic(core.MisuseOf(like, call, fmt.Errorf("nil context: %w", misuse.ErrNil)))
 	case open == nil:
-		panic(misuse.Of[V]("Registry.Get", misuse.NilFunc("open")))
+		panic(core.MisuseOf(like, call, misuse.NilFunc("open")))
 	}
-	for {
-		e, b, w := r.keys().enter(key)
-		switch {
-		case w != nil:
-			if b = e.await(ctx, w); b != nil {
-				return Arc[V]{core.Strong(b, "Registry.Get")}, nil
-			}
-		case b == nil:
-			return e.open(open)
-		case !b.tryRaise("Registry.Get"):
-			if w = e.enlist(); w != nil {
-				e.await(ctx, w)
-			}
-		case e.removed.Load(): // and so a writer may be changing b through GetMut
-			b.release()
-			continue
-		default:
-			return Arc[V]{core.Strong(b, "Registry.Get")}, nil
-		}
-		if err := ctx.Err(); err != nil {
-			return Arc[V]{}, err
-		}
+	e, h, err := r.keys().find(ctx, key, like)
+	if e == nil {
+		return Arc[V]{core.Strong(erase.Cast[*box[V]](h), call)}, err
 	}
+	err = e.open(func() (_ track.Box, err error) {
+		if opened, err = open(); err != nil {
+			return nil, joinClose(err, opened.Close())
+		}
+		return core.Use(opened.handle), nil
+	})
+	return opened, err
+}
+
+// joinClose returns the error of an open, with that of the handle that came beside it.
+func joinClose(err, closeErr error) error {
+	if closeErr != nil {
+		return errors.Join(err, closeErr)
+	}
+	return err
 }
 
 // Forget makes the next Get of key open a new value, as for a connection that has
 // broken. Those who hold the old value keep it, so the two may be open at once; the
 // end of the old one leaves the new one alone. An open that is under way still serves
 // the calls that wait for it already. Forget of a key that is not there does nothing.
-func (r *Registry[K, V]) Forget(key K) { r.forget(key, nil) }
+func (r *Registry[K, V]) Forget(key K) { r.keys().forget(key, nil) }
 
 // CompareAndForget is [Registry.Forget] if key's value is still old, and reports
 // whether it was. So when many holders find one connection broken, the first forgets
 // it, and the others spare its successor. It returns false if old is nil.
 func (r *Registry[K, V]) CompareAndForget(key K, old Pointer[V]) bool {
 	b, _ := core.BoxOf(old).(*box[V])
-	return b != nil && r.forget(key, b)
-}
-
-// forget reports whether it has forgotten a value that was open. For only, see remove.
-func (r *Registry[K, V]) forget(key K, only *box[V]) bool {
-	e, b := r.keys().remove(key, only)
-	if b != nil {
-		e.unwatch(b)
-	}
-	return b != nil
+	return b != nil && r.keys().forget(key, &b.header)
 }
 
 // Len returns the number of keys whose value is open: from the return of open until
 // the key can be opened again.
-func (r *Registry[K, V]) Len() int {
-	t := r.keys()
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	return t.open
-}
+func (r *Registry[K, V]) Len() int { return r.keys().len() }

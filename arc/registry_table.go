@@ -2,7 +2,6 @@ package arc
 
 import (
 	"context"
-	"errors"
 	"maps"
 	"sync"
 	"sync/atomic"
@@ -10,35 +9,79 @@ import (
 	"github.com/cactus-rc/cactus/internal/core"
 	"github.com/cactus-rc/cactus/internal/graph"
 	"github.com/cactus-rc/cactus/internal/misuse"
+	"github.com/cactus-rc/cactus/internal/track"
 )
 
-// A keyTable is the state of a Registry.
-type keyTable[K comparable, V any] struct {
+// A keyTable is the state of a Registry, whatever the type of its values.
+type keyTable[K comparable] struct {
 	// mu is taken under the lock of a graph, and never the other way round.
 	mu      sync.Mutex
-	entries map[K]*entry[K, V] // guarded by mu
-	peak    int                // guarded by mu: the most that entries has held
-	open    int                // guarded by mu: the entries in it that have a box
+	entries map[K]*entry[K] // guarded by mu
+	peak    int             // guarded by mu: the most that entries has held
+	open    int             // guarded by mu: the entries in it that have a box
 }
 
 // An entry stands for its key from the start of one open until the value, and all
 // that dies through it, has been dropped.
-type entry[K comparable, V any] struct {
-	table   *keyTable[K, V]
+type entry[K comparable] struct {
+	table   *keyTable[K]
 	key     K
 	bubble  string      // of the goroutine that opens it
 	watch   graph.Watch // guarded by the lock of the box's graph
 	removed atomic.Bool // changes under mu
 
 	// These are guarded by mu.
-	box     *box[V]          // nil unless open has succeeded
+	box     *header          // nil unless open has succeeded
 	ended   bool             // open has returned, in any way
 	waiters map[*waiter]bool // for the end of open, and after that for the removal
 }
 
+func (t *keyTable[K]) len() int {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	return t.open
+}
+
+// find returns a new entry, which the caller must open; or else key's box, which has the
+// type of like, with a handle counted for the caller; or else ctx's error.
+func (t *keyTable[K]) find(ctx context.Context, key K, like track.Box) (*entry[K], *header, error) {
+	for {
+		e, h, w := t.enter(key)
+		switch {
+		case w != nil:
+			if h = e.await(ctx, w); h != nil {
+				return nil, h, nil
+			}
+		case h == nil:
+			return e, nil, nil
+		case !h.tryAddHandle(boxAt(h, like), "Registry.Get"):
+			if w = e.enlist(); w != nil {
+				e.await(ctx, w)
+			}
+		case e.removed.Load(): // and so a writer may be changing the value through GetMut
+			h.release(boxAt(h, like), &graph.Call{})
+			continue
+		default:
+			return nil, h, nil
+		}
+		if err := ctx.Err(); err != nil {
+			return nil, nil, err
+		}
+	}
+}
+
+// forget reports whether it has forgotten a value that was open. For only, see remove.
+func (t *keyTable[K]) forget(key K, only *header) bool {
+	e, h := t.remove(key, only)
+	if h != nil {
+		e.unwatch(h)
+	}
+	return h != nil
+}
+
 // remove takes out key's entry, and returns it with its box. If only is not nil, it
 // leaves an entry that does not have that box.
-func (t *keyTable[K, V]) remove(key K, only *box[V]) (*entry[K, V], *box[V]) {
+func (t *keyTable[K]) remove(key K, only *header) (*entry[K], *header) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	e := t.entries[key]
@@ -51,7 +94,7 @@ func (t *keyTable[K, V]) remove(key K, only *box[V]) (*entry[K, V], *box[V]) {
 
 // enter returns key's entry, and its box or else a waiter for its open. If it returns
 // neither, the entry is new, and the caller must open it.
-func (t *keyTable[K, V]) enter(key K) (*entry[K, V], *box[V], *waiter) {
+func (t *keyTable[K]) enter(key K) (*entry[K], *header, *waiter) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	if e := t.entries[key]; e != nil && e.ended {
@@ -59,7 +102,7 @@ func (t *keyTable[K, V]) enter(key K) (*entry[K, V], *box[V], *waiter) {
 	} else if e != nil {
 		return e, nil, e.enlistLocked(e.bubble)
 	}
-	e := &entry[K, V]{table: t, key: key, bubble: likelyBubble()}
+	e := &entry[K]{table: t, key: key, bubble: likelyBubble()}
 	if key == e.key { // a NaN could never be found, or deleted
 		t.entries[key] = e
 		t.peak = max(t.peak, len(t.entries))
@@ -68,7 +111,7 @@ func (t *keyTable[K, V]) enter(key K) (*entry[K, V], *box[V], *waiter) {
 }
 
 // enlist returns a waiter for e's removal, or nil if that is past.
-func (e *entry[K, V]) enlist() *waiter {
+func (e *entry[K]) enlist() *waiter {
 	e.table.mu.Lock()
 	defer e.table.mu.Unlock()
 	if e.removed.Load() {
@@ -77,7 +120,7 @@ func (e *entry[K, V]) enlist() *waiter {
 	return e.enlistLocked("")
 }
 
-func (e *entry[K, V]) enlistLocked(from string) *waiter {
+func (e *entry[K]) enlistLocked(from string) *waiter {
 	if e.waiters == nil {
 		e.waiters = map[*waiter]bool{}
 	}
@@ -86,7 +129,7 @@ func (e *entry[K, V]) enlistLocked(from string) *waiter {
 	return w
 }
 
-func (e *entry[K, V]) wakeLocked() {
+func (e *entry[K]) wakeLocked() {
 	for w := range e.waiters {
 		w.wake()
 	}
@@ -95,7 +138,7 @@ func (e *entry[K, V]) wakeLocked() {
 
 // await returns nil if ctx has ended first. After a wait for an open that succeeds,
 // it returns the box, with a handle counted for the caller.
-func (e *entry[K, V]) await(ctx context.Context, w *waiter) *box[V] {
+func (e *entry[K]) await(ctx context.Context, w *waiter) *header {
 	w.wait(ctx)
 	e.table.mu.Lock()
 	defer e.table.mu.Unlock()
@@ -103,40 +146,39 @@ func (e *entry[K, V]) await(ctx context.Context, w *waiter) *box[V] {
 	return e.box
 }
 
-func (e *entry[K, V]) open(open func() (Arc[V], error)) (Arc[V], error) {
+// open publishes the box of the handle that open makes, or else frees the key.
+func (e *entry[K]) open(open func() (track.Box, error)) error {
 	published := false
 	defer func() {
 		if !published {
 			e.free()
 		}
 	}()
-	h, err := open()
+	b, err := open()
 	if err != nil {
-		if closeErr := h.Close(); closeErr != nil {
-			err = errors.Join(err, closeErr)
-		}
-		return Arc[V]{}, err
+		return err
 	}
-	b := core.MustHold(h.handle, "Registry.Get")
-	if !b.Alive() {
-		panic(misuse.Of[V]("Registry.Get", misuse.ErrDropped))
+	core.MustBeHandled(b, "Registry.Get")
+	h := headerOf(b)
+	if !h.IsAlive() {
+		panic(core.MisuseOf(b, "Registry.Get", misuse.ErrDropped))
 	}
-	b.WithVertex(func(v *graph.Vertex) { e.watch.Start(v, e) })
+	h.WithVertex(b, func(v *graph.Vertex) { e.watch.Start(v, e) })
 	published = true
-	if !e.publish(b) {
-		e.unwatch(b)
+	if !e.publish(h) {
+		e.unwatch(h)
 	}
-	return h, nil
+	return nil
 }
 
 // publish counts a handle for each waiter, so that all share this value however soon
-// the first lets go of it. The caller holds b. The result is false after Forget.
-func (e *entry[K, V]) publish(b *box[V]) bool {
+// the first lets go of it. The caller has a handle. The result is false after Forget.
+func (e *entry[K]) publish(h *header) bool {
 	t := e.table
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	b.add(word(len(e.waiters)) * oneHandle)
-	e.box, e.ended = b, true
+	h.add(word(len(e.waiters)) * oneHandle)
+	e.box, e.ended = h, true
 	e.wakeLocked()
 	if e.removed.Load() {
 		return false
@@ -145,8 +187,8 @@ func (e *entry[K, V]) publish(b *box[V]) bool {
 	return true
 }
 
-func (e *entry[K, V]) unwatch(b *box[V]) {
-	b.locked(func(v *graph.Vertex) {
+func (e *entry[K]) unwatch(h *header) {
+	h.locked(func(v *graph.Vertex) {
 		if v != nil {
 			e.watch.Stop(nil)
 		}
@@ -154,17 +196,17 @@ func (e *entry[K, V]) unwatch(b *box[V]) {
 }
 
 // Tombstoned implements graph.Watcher. The key stays taken until the drops are over.
-func (e *entry[K, V]) Tombstoned() (gone func()) { return e.free }
+func (e *entry[K]) Tombstoned() (gone func()) { return e.free }
 
 // free lets the key be opened again.
-func (e *entry[K, V]) free() {
+func (e *entry[K]) free() {
 	e.table.mu.Lock()
 	defer e.table.mu.Unlock()
 	e.ended = true
 	e.removeLocked()
 }
 
-func (e *entry[K, V]) removeLocked() {
+func (e *entry[K]) removeLocked() {
 	if e.ended {
 		e.wakeLocked()
 	}

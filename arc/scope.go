@@ -4,7 +4,10 @@ import (
 	"context"
 
 	"github.com/cactus-rc/cactus/internal/core"
+	"github.com/cactus-rc/cactus/internal/erase"
 	"github.com/cactus-rc/cactus/internal/misuse"
+	"github.com/cactus-rc/cactus/internal/scope"
+	"github.com/cactus-rc/cactus/internal/track"
 )
 
 // A Scope holds handles to values of any types, and ends them together. It keeps
@@ -14,7 +17,7 @@ import (
 // The zero Scope is ready for use, and so is one that has been released. It holds up to
 // four handles without allocating. A Scope is for one goroutine at a time, and must not
 // be copied.
-type Scope struct{ held core.Scope }
+type Scope struct{ handles scope.Stack[scoped] }
 
 // Hold returns a new scope that holds the nodes, as by [Scope.Hold]. To keep values
 // alive until a function returns, write
@@ -32,18 +35,30 @@ func Hold(nodes ...Node) *Scope {
 // Hold panics with [cactus.ErrDropped] if a value is dead, or if a Count's is being
 // dropped. The call then holds nothing.
 func (s *Scope) Hold(nodes ...Node) {
-	before, done := s.held.Len(), false
+	before, done := s.handles.Len(), false
 	defer func() {
 		if !done {
-			s.held.Unwind(before, recover())
+			s.handles.Unwind(before, recover())
 		}
 	}()
 	for _, n := range nodes {
 		if core.IsZero(n) {
 			continue
 		}
-		if h := n.hold(); h != nil {
-			s.held.Push(h, nil)
+		if track.Debug {
+			core.CheckUse(n)
+		}
+		e, link, c := n.locate(false)
+		switch h, b := e.header, e.box; {
+		case c != nil && !c.tryRetain(b):
+			panic(c.misuse(b, "Hold", misuse.ErrDropped))
+		case c != nil:
+			s.handles.Push(scopedCount(c, b))
+		case link != nil:
+			s.push(link.addHandle(b, "Hold"), b, "Hold")
+		case h != nil:
+			addHandle(b, "Hold")
+			s.handles.Push(scoped{b, core.StrongSlot(b, "Hold")})
 		}
 	}
 	done = true
@@ -57,80 +72,60 @@ func (s *Scope) TryHold(n Node) bool {
 	if core.IsZero(n) {
 		return false
 	}
-	h := n.tryHold()
-	if h != nil {
-		s.held.Push(h, nil)
+	before := s.handles.Len()
+	e, link, c := n.locate(false) // like Alive, this accepts a copy of a handle that has been released
+	switch h, b := e.header, e.box; {
+	case c != nil:
+		if c.tryRetain(b) {
+			s.handles.Push(scopedCount(c, b))
+		}
+	case link != nil:
+		s.push(link.tryAddHandle(b, "TryHold"), b, "TryHold")
+	case h != nil && h.tryAddHandle(b, "TryHold"):
+		s.push(h, b, "TryHold")
 	}
-	return h != nil
+	return s.handles.Len() > before
+}
+
+// push adds the handle that call has counted at h, unless that is nil.
+func (s *Scope) push(h *header, like track.Box, call string) {
+	if h != nil {
+		b := boxAt(h, like)
+		s.handles.Push(scoped{b, core.StrongSlot(b, call)})
+	}
 }
 
 // Release ends the handles of s, newest first, each as by [Arc.Release]. That leaves s
 // empty, so a second call does nothing. If a Drop panics, the other handles still end,
 // and the first panic then reaches the caller.
-func (s *Scope) Release() { s.held.Release() }
+func (s *Scope) Release() { s.handles.Release() }
 
 // Close is [Scope.Release], and returns the errors of all the values that it drops,
 // like [Arc.Close].
-func (s *Scope) Close() error { return s.held.Close(context.Background()) }
+func (s *Scope) Close() error { return s.handles.Close(context.Background()) }
 
 // CloseContext is [Scope.Close], and passes ctx on like [Arc.CloseContext].
-func (s *Scope) CloseContext(ctx context.Context) error { return s.held.Close(ctx) }
+func (s *Scope) CloseContext(ctx context.Context) error { return s.handles.Close(ctx) }
 
-// A holdable gives a scope a new handle, or nil if there is nothing to hold.
-type holdable interface {
-	hold() core.Held
-	tryHold() core.Held
+// A scoped is a handle of any type, or else a reference to a Count.
+type scoped struct {
+	box  track.Box // a nil pointer for a Count
+	slot core.Slot // the handle, or else the *count
 }
 
-func (r Arc[T]) hold() core.Held   { return r.clone("Hold").held() }
-func (r Ref[T]) hold() core.Held   { return r.clone("Hold").held() }
-func (l *Link[T]) hold() core.Held { return l.clone("Hold").held() }
+func scopedCount(c *count, like track.Box) scoped { return scoped{like, erase.Cast[core.Slot](c)} }
 
-func (c *Count[T]) hold() core.Held {
-	if !c.TryRetain() {
-		panic(c.misuse("Hold", misuse.ErrDropped))
-	}
-	return c
-}
-
-// Like Alive, tryHold accepts a copy of a handle that has been released.
-func (r Arc[T]) tryHold() core.Held { return core.Target(r.handle).tryHold() }
-func (r Ref[T]) tryHold() core.Held { return r.borrowed[0].tryHold() }
-
-func (l *Link[T]) tryHold() core.Held {
-	for {
-		b := l.pointer[0].Load()
-		h := b.tryHold()
-		if l.pointer[0].Load() == b { // see confirm
-			return h
-		}
-		if h != nil {
-			h.Release()
-		}
+func (s scoped) Release() {
+	if h := headerOf(s.box); h == nil {
+		erase.Cast[*count](s.slot).release(s.box)
+	} else if old, w := h.surrender(&s.slot, "Release"); w < oneHandle {
+		releaseSlow(&s.slot, old, w, s.box)
 	}
 }
 
-func (c *Count[T]) tryHold() core.Held {
-	if !c.TryRetain() {
-		return nil
+func (s scoped) CloseContext(ctx context.Context) error {
+	if headerOf(s.box) == nil {
+		return erase.Cast[*count](s.slot).closeContext(ctx, s.box)
 	}
-	return c
+	return closeHandle(ctx, &s.slot, s.box, "CloseContext")
 }
-
-func (b *box[T]) tryHold() core.Held {
-	r, _ := b.upgrade("TryHold")
-	return r.held()
-}
-
-func (r Arc[T]) held() core.Held {
-	if r.IsNil() {
-		return nil
-	}
-	return held[T]{r}
-}
-
-// A held is an Arc whose methods need no pointer to it.
-type held[T any] struct{ arc Arc[T] }
-
-func (h held[T]) Release()                               { h.arc.Release() }
-func (h held[T]) CloseContext(ctx context.Context) error { return h.arc.CloseContext(ctx) }

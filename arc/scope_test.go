@@ -12,7 +12,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/cactus-rc/cactus"
-	"github.com/cactus-rc/cactus/internal/core"
+	"github.com/cactus-rc/cactus/internal/asan"
 	"github.com/cactus-rc/cactus/internal/track"
 )
 
@@ -31,7 +31,7 @@ func newDescriptor(onClose func(context.Context)) *descriptor {
 func TestScopeHoldsACountWithoutABox(t *testing.T) {
 	var got []context.Context
 	d := newDescriptor(func(ctx context.Context) { got = append(got, ctx) })
-	if !track.Debug && !core.Asan {
+	if !track.Debug && !asan.Enabled {
 		require.Zero(t, testing.AllocsPerRun(10, func() { defer Hold(d, &d.Count).Release() }))
 	}
 	s := Hold(d)

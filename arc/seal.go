@@ -2,6 +2,7 @@ package arc
 
 import (
 	"github.com/cactus-rc/cactus/internal/core"
+	"github.com/cactus-rc/cactus/internal/erase"
 	"github.com/cactus-rc/cactus/internal/graph"
 	"github.com/cactus-rc/cactus/internal/misuse"
 )
@@ -52,12 +53,7 @@ func trySeal(n Node) bool {
 }
 
 // headerAt returns the header of v's box, or nil if v is dead.
-func headerAt(v *graph.Vertex) *header {
-	if b, ok := v.Box().(interface{ head() *header }); ok {
-		return b.head()
-	}
-	return nil
-}
+func headerAt(v *graph.Vertex) *header { return erase.PointerIn[header](v.Box()) }
 
 func (bl *block) sealLocked() {
 	s := new(graph.Seal)
@@ -65,7 +61,7 @@ func (bl *block) sealLocked() {
 	bl.needExtraLocked().seal.Store(s)
 }
 
-// Seal implements graph.SealBox. h may be nil.
+// Seal returns nil if h, which may be nil, has none.
 func (h *header) Seal() *graph.Seal {
 	if x := h.extra(); x != nil {
 		return x.seal.Load()
@@ -81,12 +77,12 @@ func (h *header) isSealed() bool {
 		return false
 	}
 	x := bl.extra.Load()
-	return x != nil && x.seal.Load() != nil && h.Alive()
+	return x != nil && x.seal.Load() != nil && h.IsAlive()
 }
 
 // mustNotBeSealed panics if the links of the owner o must not change.
 func (o end) mustNotBeSealed(call string, other end) {
 	if o.isSealed() {
-		panic(core.BoxRefusal(call, "owner", o.box, other.box, misuse.ErrSealed))
+		panic(core.Refusal(call, "owner", o.box, other.box, misuse.ErrSealed))
 	}
 }

@@ -38,7 +38,7 @@ func TestOneSealedLinkAmongManyIsFoundAtOnce(t *testing.T) {
 	})
 	require.Less(t, steps, 4*len(children))
 	require.EqualValues(t, len(children), drops.Load())
-	require.Empty(t, owner.end().Vertex().SealedLinks())
+	require.Empty(t, endOf(owner).Vertex().SealedLinks())
 }
 
 func TestViewOfASealedValueIsOneAllocation(t *testing.T) {

@@ -21,7 +21,7 @@ func newSealed(drops *atomic.Int32) Arc[item] {
 	return a
 }
 
-func lockOf(n Node) *domain { return n.end().ownBlock().domain.root() }
+func lockOf(n Node) *domain { return endOf(n).ownBlock().domain.root() }
 
 func shallow[T any](p *T) T { return *p }
 
@@ -152,7 +152,7 @@ func TestSealedLinksCountTowardsTheLimit(t *testing.T) {
 	owner, child := New(0), New(1)
 	Adopt(owner, child)
 	Seal(child)
-	require.NoError(t, child.end().Seal().Add(maxCount-2))
+	require.NoError(t, endOf(child).Seal().Add(maxCount-2))
 	Adopt(owner, child)
 	shared := owner.Clone()
 	requireRefused(t, cactus.ErrOverflow, "Adopt", func() { Adopt(owner, child) })

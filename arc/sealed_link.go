@@ -46,19 +46,19 @@ func (l *looseLink) giveLocked(o, c end) {
 		o.block.Load().Adopt(&c.block.Load().Vertex, 1)
 		return
 	}
-	o.ownBlock().adoptSealedLocked(l.to, 1, c.box)
+	o.ownBlock().adoptSealedLocked(l.to, 1, c.header)
 	l.to = nil
 }
 
 // takeLocked takes one of owner's sealed links to child, and reports whether there was one.
-func (l *looseLink) takeLocked(owner *block, child end) bool {
+func (l *looseLink) takeLocked(owner *block, child *header) bool {
 	s := child.Seal()
 	if !owner.OwnsSealed(s) {
 		return false
 	}
 	owner.UnadoptSealed(s)
 	if track.Debug {
-		owner.needExtraLocked().sites.End(child.box.Book())
+		owner.needExtraLocked().sites.End(child.Book())
 	}
 	l.to = s
 	return true
@@ -74,7 +74,7 @@ func (l *looseLink) unlock(d *domain) {
 
 // adoptSealedLocked gives bl n links that s, the seal of child, has counted. child
 // may be nil if it is dead.
-func (bl *block) adoptSealedLocked(s *graph.Seal, n int, child track.Box) {
+func (bl *block) adoptSealedLocked(s *graph.Seal, n int, child *header) {
 	bl.AdoptSealed(s, n)
 	for i := 0; track.Debug && child != nil && i < n; i++ {
 		bl.needExtraLocked().sites.Add(child.Book())

@@ -24,7 +24,7 @@ const onMutex = "sync.Mutex.Lock"
 // and then the rest of call. The graph gets a new root, which lets other pass.
 func overtake(t *testing.T, n Node, call, other func()) {
 	t.Helper()
-	old := n.end().block.Load().domain.lockRoot()
+	old := endOf(n).block.Load().domain.lockRoot()
 	finish := stalled(t, onMutex, call)
 	old.merged.Store(&domain{rank: old.rank + 1})
 	defer finish()
@@ -45,9 +45,9 @@ func requireSound(t *testing.T, nodes ...Node) {
 	t.Helper()
 	var vertices []*graph.Vertex
 	for _, n := range nodes {
-		vertices = append(vertices, n.end().Vertex())
+		vertices = append(vertices, endOf(n).Vertex())
 	}
-	require.NoError(t, graph.Check(vertices, func(b graph.Box) bool { return b.(track.Box).Handles() > 0 }))
+	require.NoError(t, graph.Check(vertices, func(b graph.Box) bool { return b.(track.Box).Header().Handles() > 0 }))
 }
 
 func TestLastReleaseLooksAgain(t *testing.T) {
@@ -199,7 +199,7 @@ func TestLoadLooksAgain(t *testing.T) {
 			}
 		})
 		require.True(t, loaded.Ref() == next.Ref())
-		require.Zero(t, old.borrowed[0].Handles())
+		require.Zero(t, old.borrowed[0].header.Handles())
 		loaded.Release()
 		next.Release()
 		c.Store(nil)
@@ -293,12 +293,12 @@ func TestFirstLinkLooksAgainAtItsValue(t *testing.T) {
 	overtake(t, owner, func() {
 		assert.ErrorIs(t, errorOfPanic(func() { Adopt(owner, ref) }), cactus.ErrDropped)
 	}, dies.Release)
-	require.True(t, ref.borrowed[0].isForgotten())
+	require.True(t, ref.borrowed[0].header.isForgotten())
 
 	joins := newItem(&drops)
 	defer joins.Release()
 	overtake(t, owner, func() { Adopt(owner, joins) }, func() { Adopt(joins, joins) })
-	require.Same(t, owner.Ref().borrowed[0].block.Load().domain.root(), joins.Ref().borrowed[0].block.Load().domain.root())
+	require.Same(t, owner.Ref().borrowed[0].header.block.Load().domain.root(), joins.Ref().borrowed[0].header.block.Load().domain.root())
 	require.True(t, Unadopt(owner, joins))
 	require.EqualValues(t, 1, drops.Load())
 }
@@ -307,7 +307,7 @@ func TestFirstLinkLooksAgainAtItsValue(t *testing.T) {
 func TestNoHandleIsCountedWhileAReleaseIsBeingRefused(t *testing.T) {
 	var drops atomic.Int32
 	owner, child := unheldChild(t, &drops)
-	b := child.borrowed[0]
+	b := endOf(child)
 	var clone Arc[item]
 	var cloned atomic.Bool
 	b.add(-oneHandle)

@@ -4,6 +4,7 @@ import (
 	"cmp"
 
 	"github.com/cactus-rc/cactus/internal/core"
+	"github.com/cactus-rc/cactus/internal/erase"
 	"github.com/cactus-rc/cactus/internal/graph"
 	"github.com/cactus-rc/cactus/internal/misuse"
 	"github.com/cactus-rc/cactus/internal/track"
@@ -15,30 +16,32 @@ import (
 //
 // A view (see [View]) must also be the only reference to the value that it views.
 func (r Arc[T]) GetMut() (*T, bool) {
-	b := core.Use(r.handle)
-	if weaks, ok := b.unique(); !ok || weaks > 0 || b.viewsShared() {
-		return nil, false
+	if b := core.Use(r.handle); head(b).isPrivate(b) {
+		return &b.value, true
 	}
-	return &b.value, true
+	return nil, false
+}
+
+// isPrivate reports whether nothing but one handle can see the value. h may be nil.
+func (h *header) isPrivate(b track.Box) bool {
+	weaks, ok := h.unique(b)
+	return ok && weaks == 0 && !h.viewsShared(b)
 }
 
 // unique reports whether one handle is the only strong reference, and returns the
 // number of weak handles at that moment.
-func (b *box[T]) unique() (weaks int, ok bool) {
-	if b == nil {
+func (h *header) unique(b track.Box) (weaks int, ok bool) {
+	if h == nil || !h.load().sole() {
 		return 0, false
 	}
-	if !b.load().sole() {
-		return 0, false
-	}
-	b.end().replaceStub() // or else a view would pass for a plain value
-	if w := b.load(); !w.isLinked() || !w.sole() {
+	end{h, b}.replaceStub() // or else a view would pass for a plain value
+	if w := h.load(); !w.isLinked() || !w.sole() {
 		return w.weaks(), w.sole()
 	}
-	if bl := b.lock(); bl != nil {
+	if bl := h.lock(); bl != nil {
 		defer bl.domain.Unlock()
-		ok = b.hasOnlyHandlesLocked(bl)
-		w := b.load()
+		ok = h.hasOnlyHandlesLocked(bl)
+		w := h.load()
 		return w.weaks() + bl.Weaks(), ok && w.sole()
 	}
 	return 0, false
@@ -47,12 +50,12 @@ func (b *box[T]) unique() (weaks int, ok bool) {
 // hasOnlyHandlesLocked reports whether h, whose block is bl, has no owner and no
 // Count. That stays so while the lock is held, so the handles are counted afterwards.
 func (h *header) hasOnlyHandlesLocked(bl *block) bool {
-	return bl == nil || bl.Adoptions() == 0 && !h.isCounted() && h.Seal().Doubt()
+	return bl == nil || bl.Adoptions() == 0 && !h.IsCounted() && h.Seal().Doubt()
 }
 
-// viewsShared reports whether the unique b is a view of what others can see.
-func (b *box[T]) viewsShared() (isView bool) {
-	b.locked(func(v *graph.Vertex) { isView = v != nil && v.IsView() })
+// viewsShared reports whether the unique box is a view of what others can see.
+func (h *header) viewsShared(b track.Box) (isView bool) {
+	h.locked(func(v *graph.Vertex) { isView = v != nil && v.IsView() })
 	return isView && !core.SeesAlone(b)
 }
 
@@ -100,44 +103,70 @@ func (h *header) vacate(accept func(word, *block) bool) (bl *block, ok bool) {
 // if r is dead. It also panics if the value has a [Count].
 func (r *Arc[T]) MakeMut(clone func(*T) T) *T {
 	for {
-		b := core.MustHold(r.handle, "MakeMut")
-		switch weaks, ok := b.unique(); {
-		case b.isCounted():
-			panic(core.Misuse(b, "MakeMut", misuse.ErrCounted))
-		case !ok, b.viewsShared():
-			return r.unshare(clone)
-		case weaks == 0:
+		old := core.Use(r.handle)
+		switch step, bl := head(old).planMakeMut(old, clone != nil); step {
+		case keepValue:
+			return &old.value
+		case moveValue:
+			b := successor(old, old.value)
+			old.header.move(old, b, bl)
+			erase.Cast[*core.Slot](r).End("MakeMut")
+			r.handle = core.Strong(b, "MakeMut")
+		case copyValue:
+			value := clone(&old.value)
+			old = core.Use(r.handle) // which clone may have changed
+			core.MustBeHandled(old, "MakeMut")
+			b := successor(old, value)
+			old.header.copyLinks(old, b)
+			erase.Cast[*core.Slot](r).End("MakeMut")
+			*r = born(b, "MakeMut")
+			old.header.release(old, &graph.Call{})
 			return &b.value
-		}
-		if bl, ok := b.vacate(func(w word, bl *block) bool { return w.weaks() > 0 || bl != nil && bl.Weaks() > 0 }); ok {
-			r.move(bl)
 		}
 	}
 }
 
-// unshare points r at a clone of its value.
-func (r *Arc[T]) unshare(clone func(*T) T) *T {
-	if clone == nil {
-		panic(misuse.Of[T]("MakeMut", misuse.NilFunc("clone")))
+// successor returns a box with one handle and b's destructor.
+func successor[T any](b *box[T], v T) *box[T] {
+	return &box[T]{header: header{word: int64(oneHandle | b.header.load()&closer)}, drop: b.drop, value: v}
+}
+
+// A mutStep is what MakeMut must do next.
+type mutStep int
+
+const (
+	keepValue mutStep = iota
+	moveValue         // the box has been vacated, and its block, if any, is locked
+	copyValue
+)
+
+// planMakeMut panics if the step cannot be taken.
+func (h *header) planMakeMut(b track.Box, canClone bool) (mutStep, *block) {
+	for {
+		core.MustBeHandled(b, "MakeMut")
+		switch weaks, ok := h.unique(b); {
+		case h.IsCounted():
+			panic(core.Misuse(b, "MakeMut", misuse.ErrCounted))
+		case !ok, h.viewsShared(b):
+			if !canClone {
+				panic(core.MisuseOf(b, "MakeMut", misuse.NilFunc("clone")))
+			}
+			h.copyLinks(b, nil) // so that an overflow comes before there is a copy to lose
+			return copyValue, nil
+		case weaks == 0:
+			return keepValue, nil
+		}
+		if bl, ok := h.vacate(func(w word, bl *block) bool { return w.weaks() > 0 || bl != nil && bl.Weaks() > 0 }); ok {
+			return moveValue, bl
+		}
 	}
-	// The links are read twice: once so that an overflow comes before there is
-	// a clone to lose, and again because clone may have changed them.
-	core.Target(r.handle).copyLinks(nil)
-	value := clone(r.Get())
-	old := core.MustHold(r.handle, "MakeMut")
-	b := old.successor(value)
-	old.copyLinks(b)
-	core.End(r.handle, "MakeMut")
-	*r = b.born("MakeMut")
-	old.release()
-	return &b.value
 }
 
 // copyLinks gives b's links to the new box to, unless that is nil. It panics if
 // they cannot all be doubled.
-func (b *box[T]) copyLinks(to *box[T]) {
-	b.end().replaceStub()
-	sealed := b.copyUnsealedLinks(to)
+func (h *header) copyLinks(b, to track.Box) {
+	end{h, b}.replaceStub()
+	sealed := h.copyUnsealedLinks(b, to)
 	// All are counted before any is ended, since a target comes twice if it has links
 	// from before and after its Seal.
 	var err error
@@ -149,52 +178,48 @@ func (b *box[T]) copyLinks(to *box[T]) {
 			l.To.End(l.Count, &graph.Call{})
 			continue
 		}
-		child := track.SealedChild(l)
-		to.WithVertex(func(*graph.Vertex) { to.ownBlock().adoptSealedLocked(l.To, l.Count, child) })
+		owner, child := headerOf(to), headerOf(track.SealedChild(l))
+		owner.WithVertex(to, func(*graph.Vertex) { owner.ownBlock().adoptSealedLocked(l.To, l.Count, child) })
 	}
 	if err != nil && to == nil { // or else it is too late to refuse, and the count has room to spare
-		panic(misuse.Of[T]("MakeMut", err))
+		panic(core.MisuseOf(b, "MakeMut", err))
 	}
 }
 
 // copyUnsealedLinks is copyLinks, except that it returns the links to sealed values.
-func (b *box[T]) copyUnsealedLinks(to *box[T]) (sealed []graph.SealedLink) {
-	bl := b.lock()
+func (h *header) copyUnsealedLinks(b, to track.Box) (sealed []graph.SealedLink) {
+	bl := h.lock()
 	if bl == nil {
 		return nil
 	}
 	defer bl.domain.Unlock()
 	if !bl.CanCopyLinks() {
-		panic(misuse.Of[T]("MakeMut", misuse.ErrOverflow))
+		panic(core.MisuseOf(b, "MakeMut", misuse.ErrOverflow))
 	}
 	sealed = bl.SealedLinks()
 	for _, l := range bl.OwnLinks() {
 		if s := headerAt(l.Child).Seal(); s != nil {
 			sealed = append(sealed, graph.SealedLink{To: s, Count: l.Count})
 		} else if to != nil {
-			bl.domain.root().admitLocked(to.end())
-			to.Vertex().Adopt(l.Child, l.Count)
+			bl.domain.root().admitLocked(endAt(to))
+			headerOf(to).Vertex().Adopt(l.Child, l.Count)
 		}
 	}
 	return sealed
 }
 
-// move gives r's value, and its links, a box that no weak handle knows. It
-// follows vacate, and unlocks bl.
-func (r *Arc[T]) move(bl *block) {
-	old := core.Target(r.handle)
-	b := old.successor(old.value)
-	if listed() {
-		track.Moved(old, b)
+// move ends the vacated b, whose value has gone to a new box, and gives that box its
+// block, which it unlocks.
+func (h *header) move(b, to track.Box, bl *block) {
+	if track.Listed() {
+		track.Moved(b, to)
 	}
-	old.empty()
+	empty(b)
 	if bl != nil {
-		old.block.Store(nil)
-		b.mark(linked)
-		b.block.Store(bl)
-		bl.MoveTo(b, nil) // no watch of this package has a link
+		h.block.Store(nil)
+		headerOf(to).mark(linked)
+		headerOf(to).block.Store(bl)
+		bl.MoveTo(to, nil) // no watch of this package has a link
 		bl.domain.Unlock()
 	}
-	core.End(r.handle, "MakeMut")
-	r.handle = core.Strong(b, "MakeMut")
 }

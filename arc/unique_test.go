@@ -14,12 +14,12 @@ func TestMakeMutAddsUpLinksFromBeforeAndAfterASeal(t *testing.T) {
 	Adopt(owner, child)
 	Seal(child)
 	Adopt(owner, child)
-	require.NoError(t, child.end().Seal().Add(maxCount-3)) // which leaves room for one link
+	require.NoError(t, endOf(child).Seal().Add(maxCount-3)) // which leaves room for one link
 	shared := owner.Clone()
 	requireRefused(t, cactus.ErrOverflow, "MakeMut", func() { shared.MakeMut(func(*int) int { panic("too late") }) })
 	require.Equal(t, maxCount, child.StrongCount())
 
-	child.end().Seal().End(1, &graph.Call{})
+	endOf(child).Seal().End(1, &graph.Call{})
 	shared.MakeMut(func(*int) int { return 2 })
 	require.Equal(t, 1+maxCount, child.StrongCount())
 }

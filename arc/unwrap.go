@@ -2,7 +2,9 @@ package arc
 
 import (
 	"github.com/cactus-rc/cactus/internal/core"
+	"github.com/cactus-rc/cactus/internal/erase"
 	"github.com/cactus-rc/cactus/internal/graph"
+	"github.com/cactus-rc/cactus/internal/track"
 )
 
 // TryUnwrap moves the value out of its box, if r is its only strong reference
@@ -10,30 +12,37 @@ import (
 // upgrade. Otherwise TryUnwrap returns false, and changes nothing.
 func (r *Arc[T]) TryUnwrap() (value T, ok bool) {
 	b := core.Use(r.handle)
-	if _, ok := b.unique(); !ok {
-		return value, false
+	ok = tryUnwrap(erase.Cast[*core.Slot](r), b, func() { value = b.value })
+	return value, ok
+}
+
+// tryUnwrap calls take for the value, and ends the handle in s and its box b, if it can.
+func tryUnwrap(s *core.Slot, b track.Box, take func()) bool {
+	h := headerOf(b)
+	if _, ok := h.unique(b); !ok {
+		return false
 	}
-	bl, ok := b.vacate(func(_ word, bl *block) bool { return bl == nil || !bl.AdoptsAny() })
+	bl, ok := h.vacate(func(_ word, bl *block) bool { return bl == nil || !bl.AdoptsAny() })
 	if !ok {
-		return value, false
+		return false
 	}
 	if bl != nil {
 		defer bl.domain.Unlock()
 	}
-	core.End(r.handle, "TryUnwrap")
-	r.handle[0] = nil
-	return b.unwrapLocked(bl), true
+	s.End("TryUnwrap")
+	s[0] = nil
+	take()
+	h.unwrappedLocked(b, bl)
+	return true
 }
 
-// unwrapLocked takes the value from a vacated box. bl is its block, or nil.
-func (b *box[T]) unwrapLocked(bl *block) T {
-	value := b.value
-	b.empty()
+// unwrappedLocked ends a vacated box whose value has been taken. bl is its block, or nil.
+func (h *header) unwrappedLocked(b track.Box, bl *block) {
+	empty(b)
 	if bl != nil {
-		b.block.Store(nil)
+		h.block.Store(nil)
 		bl.Unwrap(nil) // no watch of this package has a link
 	}
-	return value
 }
 
 // IntoInner is [Arc.TryUnwrap] or else [Arc.Release], as one step. So r is nil
@@ -44,42 +53,44 @@ func (b *box[T]) unwrapLocked(bl *block) T {
 // value is under way, even one that ends by returning another value, none may get
 // it, and it is dropped as usual.
 func (r *Arc[T]) IntoInner() (value T, ok bool) {
-	h, b := r.handle, core.Target(r.handle)
-	if b == nil {
-		return value, false
+	if b := core.Target(r.handle); b != nil {
+		b.header.intoInner(erase.Cast[*core.Slot](r), b, func() { value, ok = b.value, true })
 	}
-	core.End(h, "IntoInner")
-	r.handle[0] = nil
-	var call graph.Call
-	switch w := b.add(-oneHandle); {
-	case w >= oneHandle:
-	case w >= 0 && w.isLinked():
-		return b.unwrapOrUnhold(&call)
-	case w >= 0 && w.isPlain() && b.block.Load() == nil:
-		value, b.drop = b.value, func(T) {}
-		b.dropPlain(&call)
-		return value, true
-	default:
-		r.releaseSlow("IntoInner", h, w, &call)
-	}
-	return value, false
+	return value, ok
 }
 
-// unwrapOrUnhold is unhold, except that it returns a value that would die alone.
-func (b *box[T]) unwrapOrUnhold(call *graph.Call) (value T, ok bool) {
-	bl := b.lock()
+// intoInner ends the handle in s. It calls take for a value that would die alone, and
+// drops any other that is unreachable.
+func (h *header) intoInner(s *core.Slot, b track.Box, take func()) {
+	var call graph.Call
+	switch old, w := h.surrender(s, "IntoInner"); {
+	case w >= oneHandle || !h.wasLast(s, old, w, b, "IntoInner"):
+	case w.isLinked():
+		h.unwrapOrCollect(b, take, &call)
+	case w.isPlain() && h.block.Load() == nil:
+		take()
+		h.mark(dead)
+		h.buryPlain(b, nil, &call)
+	default:
+		h.lostLastHandle(b, w, &call)
+	}
+}
+
+// unwrapOrCollect is collect, except that it calls take for a value that would die alone.
+func (h *header) unwrapOrCollect(b track.Box, take func(), call *graph.Call) {
+	bl := h.lock()
 	if bl == nil {
-		return value, false
+		return
 	}
 	defer bl.domain.Unlock()
 	switch {
-	case !b.load().unhandled():
-	case bl.Handled() && b.hasOnlyHandlesLocked(bl) && !bl.AdoptsAny():
-		b.mark(dead)
-		return b.unwrapLocked(bl), true
-	case bl.unholdLocked():
+	case !h.load().unhandled():
+	case bl.Handled() && h.hasOnlyHandlesLocked(bl) && !bl.AdoptsAny():
+		h.mark(dead)
+		take()
+		h.unwrappedLocked(b, bl)
+	case bl.loseHandleLocked():
 		call.Lock = bl.domain
 		bl.Collect(nil, call)
 	}
-	return value, false
 }

@@ -1,6 +1,7 @@
 package arc
 
 import (
+	"github.com/cactus-rc/cactus/internal/erase"
 	"github.com/cactus-rc/cactus/internal/graph"
 	"github.com/cactus-rc/cactus/internal/track"
 )
@@ -19,13 +20,12 @@ import (
 // View borrows of. It panics with [cactus.ErrNil] if that is nil, and with
 // [cactus.ErrDropped] if it is dead.
 func View[T any](of Node, v T) Arc[T] {
-	b := &box[T]{header: header{word: oneHandle | closer}, value: v}
-	if track.Debug || !b.viewSealed(of) { // a stub has no place for a link's history
-		b.word, b.drop = oneHandle, func(T) {}
-		for !tryAdopt(b.ref(), of, true) {
+	b := &box[T]{header: header{word: oneHandle}, drop: erase.Ignore[T](), value: v}
+	if track.Debug || !b.header.viewSealed(of) { // a stub has no place for a link's history
+		for !tryAdopt(refTo(b), of, true) {
 		}
 	}
-	return b.born("View")
+	return born(b, "View")
 }
 
 // setViewLocked follows a view's one link. A sealed link makes the view sealed.
@@ -39,9 +39,6 @@ func (bl *block) setViewLocked() {
 // A view of a sealed value starts as a plain box with one sealed link. In the place
 // of a block it has a stub, which it shares with the other views of that value, and
 // which only leads to the seal. It gets a block once anything else needs one.
-//
-// Even an empty drop function would be an allocation. So the box is marked as a closer,
-// which makes RunDrop look at the block.
 
 // viewSealed gives the new h its stub, and reports whether it could.
 func (h *header) viewSealed(of Node) bool {
@@ -86,17 +83,16 @@ func (e end) replaceStub() {
 
 func (bl *block) replaceStubLocked(stub *block) {
 	bl.adoptSealedLocked(stub.viewedSeal(), 1, nil)
-	bl.needExtraLocked().hadStub = true
 	bl.setViewLocked()
 }
 
-// dropView drops the plain b, which had this stub when it lost its last handle.
-func (b *box[T]) dropView(stub *block, call *graph.Call) {
-	b.mark(dead)
-	if !b.block.CompareAndSwap(stub, nil) {
-		b.buryPlain(nil, call)
+// dropView drops the plain box, which had this stub when it lost its last handle.
+func (h *header) dropView(b track.Box, stub *block, call *graph.Call) {
+	h.mark(dead)
+	if !h.block.CompareAndSwap(stub, nil) {
+		h.buryPlain(b, nil, call)
 		return
 	}
-	b.empty()
+	empty(b)
 	stub.viewedSeal().End(1, call)
 }

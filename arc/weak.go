@@ -1,10 +1,10 @@
 package arc
 
 import (
-	"errors"
-
 	"github.com/cactus-rc/cactus/internal/core"
+	"github.com/cactus-rc/cactus/internal/erase"
 	"github.com/cactus-rc/cactus/internal/misuse"
+	"github.com/cactus-rc/cactus/internal/track"
 )
 
 // A Weak is a handle that does not keep its value alive. It can be upgraded to
@@ -12,43 +12,34 @@ import (
 //
 // Like an Arc, a Weak is released once, and copying it with = makes no new one.
 // One that is forgotten delays no Drop: it only stays in WeakCount.
-type Weak[T any] struct{ weak handle[box[T]] }
+type Weak[T any] struct{ weak handle[*box[T]] }
 
 // Upgrade returns a new strong handle if the value is alive. Otherwise it returns
 // nil and false, and once the value has been alive, so does every later call.
-func (w Weak[T]) Upgrade() (Arc[T], bool) { return core.Use(w.weak).upgrade("Upgrade") }
-
-func (b *box[T]) upgrade(call string) (Arc[T], bool) {
-	if b == nil || !b.tryRaise(call) {
-		return Arc[T]{}, false
+func (w Weak[T]) Upgrade() (Arc[T], bool) {
+	if b := core.Use(w.weak); b != nil && b.header.tryAddHandle(b, "Upgrade") {
+		return Arc[T]{core.Strong(b, "Upgrade")}, true
 	}
-	return Arc[T]{core.Strong(b, call)}, true
-}
-
-// tryRaise counts one more handle if b is alive, and reports whether it did.
-func (b *box[T]) tryRaise(call string) bool {
-	err := b.raise(true)
-	if err != nil && errors.Is(err, misuse.ErrOverflow) {
-		panic(core.Misuse(b, call, err))
-	}
-	return err == nil
+	return Arc[T]{}, false
 }
 
 // Clone returns a new weak handle to the same box, or nil if w is nil.
-func (w Weak[T]) Clone() Weak[T] { return core.Use(w.weak).downgrade("Weak.Clone") }
+func (w Weak[T]) Clone() Weak[T] { return downgrade(core.Use(w.weak), "Weak.Clone") }
 
 // Release ends the weak handle and makes w nil. Releasing nil does nothing.
 // It panics with [cactus.ErrOverRelease] if the box has no weak handle left.
-func (w *Weak[T]) Release() {
-	b := core.Target(w.weak)
-	if b == nil {
+func (w *Weak[T]) Release() { releaseWeak(erase.Cast[*core.Slot](w), core.Target(w.weak)) }
+
+func releaseWeak(s *core.Slot, b track.Box) {
+	h := headerOf(b)
+	if h == nil {
 		return
 	}
-	core.End(w.weak, "Weak.Release")
-	if !b.addWeaks(-oneWeak) {
-		panic(misuse.Of[T]("Weak.Release", misuse.ErrOverRelease))
+	s.End("Weak.Release")
+	if !h.addWeaks(-oneWeak) {
+		panic(core.MisuseOf(b, "Weak.Release", misuse.ErrOverRelease))
 	}
-	w.weak[0] = nil
+	s[0] = nil
 }
 
 // IsNil reports whether w is the zero Weak, as it is after Release.
@@ -56,8 +47,8 @@ func (w *Weak[T]) Release() {
 func (w Weak[T]) IsNil() bool { return w.weak[0] == nil }
 
 // StrongCount is like [Arc.StrongCount].
-func (w Weak[T]) StrongCount() int { return core.Use(w.weak).head().strongCount() }
+func (w Weak[T]) StrongCount() int { return head(core.Use(w.weak)).strongCount() }
 
 // WeakCount returns the number of weak handles to the box, w among them, also
 // after the value is gone. It is 0 for nil.
-func (w Weak[T]) WeakCount() int { return core.Use(w.weak).head().weakCount() }
+func (w Weak[T]) WeakCount() int { return head(core.Use(w.weak)).weakCount() }

@@ -42,7 +42,7 @@ func (g group) size() int { return len(g.boxes) + g.owned }
 func byOrigin(leaks []leak) (groups []group) {
 	places, found := track.Places{}, map[origin]group{}
 	for _, l := range leaks {
-		o := origin{l.box.Type(), places.Of(l.site.Value())}
+		o := origin{track.Type(l.box), places.Of(l.site.Value())}
 		g := found[o]
 		found[o] = group{origin: o, boxes: append(g.boxes, l.box), sites: append(g.sites, l.site), newest: max(g.newest, l.serial)}
 	}
@@ -84,7 +84,7 @@ func examine(leaks []leak) suspects {
 			}
 			for o := range v.Owners() {
 				if owner := track.BoxAt(o); all[owner] == nil {
-					name := owner.Type().String()
+					name := track.Type(owner).String()
 					s.outsider = min(cmp.Or(s.outsider, name), name)
 				}
 			}

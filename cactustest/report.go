@@ -172,7 +172,7 @@ func (r *report) explainCallers(g group) {
 func (r *report) explainTickets(g group) bool {
 	var tickets []*track.Ticket
 	for _, b := range g.boxes {
-		tickets = append(tickets, b.Tickets()...)
+		tickets = append(tickets, b.Header().Book().Tickets()...)
 	}
 	for _, origin := range track.Origins(tickets) {
 		r.line(2, "not released: %s", origin.Summary)
@@ -219,7 +219,7 @@ func (r *report) explainOwner(g group, all suspects) {
 	}
 	if sealedLinks > 0 {
 		r.line(2, "not ended: %s made after a Seal", english.Count(sealedLinks, "link"))
-		for _, origin := range g.boxes[0].Book().LinkOrigins() {
+		for _, origin := range g.boxes[0].Header().Book().LinkOrigins() {
 			r.line(3, "%s", origin.Summary)
 		}
 	}

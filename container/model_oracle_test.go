@@ -202,7 +202,7 @@ func (m *model) compare(settled bool) {
 		for _, c := range m.children(o) {
 			strong[c]++
 		}
-		if v := core.BoxOf(o.ref).Vertex(); v != nil {
+		if v := core.BoxOf(o.ref).Header().Vertex(); v != nil {
 			vertices = append(vertices, v)
 		}
 	}
@@ -210,7 +210,7 @@ func (m *model) compare(settled bool) {
 		m.expect(o.tombstoned || o.viewed && !settled || o.ref.StrongCount() == strong[o]+len(o.handles), "StrongCount of %d", o.id)
 		m.expect(o.ref.WeakCount() == weak[o], "WeakCount of %d", o.id)
 	}
-	err := graph.Check(vertices, func(b graph.Box) bool { return b.(track.Box).Handles() > 0 })
+	err := graph.Check(vertices, func(b graph.Box) bool { return b.(track.Box).Header().Handles() > 0 })
 	m.expect(err == nil, "%w", err)
 }
 

@@ -8,7 +8,7 @@ import (
 
 	"github.com/cactus-rc/cactus"
 	"github.com/cactus-rc/cactus/arc"
-	"github.com/cactus-rc/cactus/internal/core"
+	"github.com/cactus-rc/cactus/internal/asan"
 )
 
 // changes are all the calls that take an owner. Each changes a node from filled.
@@ -137,7 +137,7 @@ func TestEmptyContainerTakesAnyOwner(t *testing.T) {
 }
 
 func TestDeadOwnerMayRemoveNothing(t *testing.T) {
-	if core.Asan {
+	if asan.Enabled {
 		t.Skip("it reads a dead value, which -asan catches")
 	}
 	log := newLog(t)

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/cactus-rc/cactus"
-	"github.com/cactus-rc/cactus/internal/core"
+	"github.com/cactus-rc/cactus/internal/asan"
 	"github.com/cactus-rc/cactus/internal/graph"
 	"github.com/cactus-rc/cactus/internal/misuse"
 )
@@ -52,7 +52,7 @@ func (s *Slice[T]) All() iter.Seq2[int, cactus.Ref[T]] {
 		l := startLoop(&s.loops, s.Len())
 		defer l.stop()
 		// The owner's death zeroes s, and tells no loop.
-		for l.next < min(l.end, len(core.Peek(&s.array))-core.Peek(&s.first)) {
+		for l.next < min(l.end, len(asan.Peek(&s.array))-asan.Peek(&s.first)) {
 			i := l.next
 			l.next++
 			if !yield(i, s.array[s.first+i]) {
@@ -242,7 +242,7 @@ func (s *Slice[T]) checkIndex(call string, i int) {
 var errChanged = errors.New("its function has changed the slice, or freed its owner")
 
 func (s *Slice[T]) checkUnchanged(call string, changes uint) {
-	if core.Peek(&s.changes) != changes {
+	if asan.Peek(&s.changes) != changes {
 		panic(misuse.Of[T](call, errChanged))
 	}
 }

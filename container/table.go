@@ -7,7 +7,7 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/cactus-rc/cactus/internal/core"
+	"github.com/cactus-rc/cactus/internal/asan"
 )
 
 // A table is a hash table in order of insertion. Unlike a Go map, it shrinks, and
@@ -183,7 +183,7 @@ func entriesAt[K comparable, V any](field **table[K, V]) iter.Seq2[K, V] {
 		if t == nil {
 			return
 		}
-		for i, end := 0, t.serial; core.Peek(field) == t && i < len(t.entries) && t.entries[i].serial < end; {
+		for i, end := 0, t.serial; asan.Peek(field) == t && i < len(t.entries) && t.entries[i].serial < end; {
 			e := t.entries[i]
 			if e.isHole() {
 				i += int(e.holesAhead())

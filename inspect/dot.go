@@ -8,6 +8,7 @@ import (
 
 	"github.com/cactus-rc/cactus"
 	"github.com/cactus-rc/cactus/internal/english"
+	"github.com/cactus-rc/cactus/internal/track"
 )
 
 // MaxNodes is the number of values after which [WriteDOT] cuts a picture.
@@ -101,7 +102,7 @@ func (v *value) style() string {
 func (v *value) text() string {
 	var lines []string
 	if v.Box != nil {
-		lines = append(lines, printable(v.Box.Type().String()))
+		lines = append(lines, printable(track.Type(v.Box).String()))
 	}
 	if !v.Alive {
 		return strings.Join(append(lines, "not alive"), "\n")

@@ -36,9 +36,9 @@ func label(b track.Box, root cactus.Node) string {
 // labelIf returns b's label if mayRead, asked while b is held, agrees. A value
 // that is not alive has none: it may be zeroed, or have closed what String reads.
 func labelIf(b track.Box, mayRead func() bool) (text string) {
-	t := b.Type()
+	t := track.Type(b)
 	if t.Kind() == reflect.Interface || isBasic(t) || t.Implements(stringerType) || reflect.PointerTo(t).Implements(stringerType) {
-		b.Borrow(func() {
+		b.Header().Borrow(b, func() {
 			if mayRead() {
 				text = labelOf(b.Value())
 			}

@@ -49,7 +49,7 @@ func Why(n cactus.Node) Chain {
 		if chain = []track.State{s}; s.Handles == 0 {
 			chain = shortestChain(v)
 		}
-		tickets = chain[0].Box.Tickets()
+		tickets = chain[0].Box.Header().Book().Tickets()
 	})
 	if chain == nil {
 		return Chain{}
@@ -128,7 +128,7 @@ func describeFirst(first track.State, tickets []*track.Ticket) string {
 		reasons = append(reasons, "owned through "+english.Count(n, "link")+" made after its Seal")
 	}
 	text += " is " + strings.Join(reasons, ", and ")
-	for _, origin := range append(track.Origins(tickets), first.Box.Book().LinkOrigins()...) {
+	for _, origin := range append(track.Origins(tickets), first.Box.Header().Book().LinkOrigins()...) {
 		text += "\n    " + origin.Summary
 		for _, caller := range origin.Callers {
 			text += "\n      " + caller
@@ -156,7 +156,7 @@ func heldBy(s track.State) string {
 
 // describe returns b's type and label on one line.
 func describe(b track.Box, label string) string {
-	text := b.Type().String()
+	text := track.Type(b).String()
 	if label != "" {
 		text += " (" + strings.ReplaceAll(printable(label), "\n", `\n`) + ")"
 	}

@@ -17,7 +17,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/cactus-rc/cactus/internal/core"
+	"github.com/cactus-rc/cactus/internal/asan"
 	"github.com/cactus-rc/cactus/internal/testing/effort"
 	"github.com/cactus-rc/cactus/internal/testing/shortlanes"
 	"github.com/cactus-rc/cactus/internal/track"
@@ -52,7 +52,7 @@ func TestSameOnArc(t *testing.T) {
 	effort.DependOnSource(t)
 	t.Log("full:", effort.Full()) // the run below reads it, and the cache of go test must know
 	out, err := exec.Command("go", "test", "-count=1", "-tags=arc,"+buildSetting("-tags"),
-		fmt.Sprint("-race=", underRace), fmt.Sprint("-asan=", core.Asan), fmt.Sprint("-short=", testing.Short()),
+		fmt.Sprint("-race=", underRace), fmt.Sprint("-asan=", asan.Enabled), fmt.Sprint("-short=", testing.Short()),
 		".", fmt.Sprint("-shortlanes=", shortlanes.On)).CombinedOutput()
 	require.NoError(t, err, "%s", out)
 }

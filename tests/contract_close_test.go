@@ -17,7 +17,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/cactus-rc/cactus"
-	"github.com/cactus-rc/cactus/internal/core"
+	"github.com/cactus-rc/cactus/internal/asan"
 )
 
 var _ io.Closer = new(Rc[int])
@@ -291,7 +291,7 @@ func TestPanicOfTheReporterStillEndsAPlainValue(t *testing.T) {
 	p := a.Get()
 	require.Equal(t, "reporter", panicOf(a.Release))
 	require.Equal(t, []string{"a"}, *reported)
-	require.Empty(t, core.Peek(&p.name))
+	require.Empty(t, asan.Peek(&p.name))
 }
 
 func TestCloseDuringAnotherPanicReturnsItsError(t *testing.T) {

@@ -12,7 +12,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/cactus-rc/cactus"
-	"github.com/cactus-rc/cactus/internal/core"
+	"github.com/cactus-rc/cactus/internal/asan"
 )
 
 func TestReleaseDropsWhatItMakesUnreachable(t *testing.T) {
@@ -332,7 +332,7 @@ func TestValuesAreZeroedAfterTheirCyclesDrops(t *testing.T) {
 	for _, r := range []Rc[node]{log.node("plain"), log.ring(nil, "a", "b")} {
 		p := r.Get()
 		r.Release()
-		require.Zero(t, core.Peek(p))
+		require.Zero(t, asan.Peek(p))
 	}
 }
 

@@ -5,7 +5,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/cactus-rc/cactus/internal/core"
+	"github.com/cactus-rc/cactus/internal/asan"
 	"github.com/cactus-rc/cactus/internal/track"
 )
 
@@ -83,7 +83,7 @@ func counts(r interface {
 }
 
 func skipIfDebug(t *testing.T) {
-	if track.Debug || core.Asan {
+	if track.Debug || asan.Enabled {
 		t.Skip("cactusdebug and -asan allocate more")
 	}
 }

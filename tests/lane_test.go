@@ -100,7 +100,7 @@ func (p *rowPlayer) edit() {
 func (p *rowPlayer) compareTables(t *testing.T) (inLanes int) {
 	objectOf := map[*graph.Vertex]*object{}
 	for _, o := range p.objects {
-		if v := core.BoxOf(o.ref).Vertex(); o.stage == alive && v != nil {
+		if v := core.BoxOf(o.ref).Header().Vertex(); o.stage == alive && v != nil {
 			objectOf[v] = o
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/cactus-rc/cactus/internal/asan"
 	"github.com/cactus-rc/cactus/internal/core"
 	"github.com/cactus-rc/cactus/internal/graph"
 	"github.com/cactus-rc/cactus/internal/track"
@@ -288,10 +289,10 @@ func (m *model) compare() {
 			return
 		}
 		box := core.BoxOf(o.ref)
-		vertices = append(vertices, box.Vertex())
+		vertices = append(vertices, box.Header().Vertex())
 		p := box.Value().(*member)
 		if o.stage == dead {
-			m.expect(core.Peek(p) == nil, "%d is dead, but not zeroed", o.id)
+			m.expect(asan.Peek(p) == nil, "%d is dead, but not zeroed", o.id)
 			continue
 		}
 		v := (*p).fields()
@@ -300,7 +301,7 @@ func (m *model) compare() {
 			m.expect(v.links[i].Ref() == refOf(target), "%d: link %d is wrong", o.id, i)
 		}
 	}
-	err := graph.Check(vertices, func(b graph.Box) bool { return b.(track.Box).Handles() > 0 })
+	err := graph.Check(vertices, func(b graph.Box) bool { return b.(track.Box).Header().Handles() > 0 })
 	m.expect(err == nil, "structure: %v", err)
 }
 

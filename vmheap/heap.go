@@ -4,7 +4,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/cactus-rc/cactus/internal/core"
+	"github.com/cactus-rc/cactus/internal/track"
 )
 
 // A call that fails with one of these has itself changed nothing. Match them with
@@ -99,7 +99,7 @@ func deadError(o *Object) error {
 	if o == nil {
 		return ErrDead
 	}
-	return core.ExplainDeath(&o.epitaph, ErrDead)
+	return track.ExplainDeath(&o.epitaph, ErrDead)
 }
 
 func indexError(i, length int) error {

@@ -4,7 +4,7 @@ import (
 	"fmt"
 
 	"github.com/cactus-rc/cactus"
-	"github.com/cactus-rc/cactus/internal/core"
+	"github.com/cactus-rc/cactus/internal/track"
 )
 
 // An Object is a value with identity. Whatever its kind, it may have a class,
@@ -209,4 +209,4 @@ func (o *Object) numbered() []Value {
 	return o.slots[o.shape.width:]
 }
 
-type epitaph = core.Epitaph
+type epitaph = track.Epitaph

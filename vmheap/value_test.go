@@ -8,7 +8,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/cactus-rc/cactus/internal/core"
+	"github.com/cactus-rc/cactus/internal/asan"
 	"github.com/cactus-rc/cactus/internal/track"
 )
 
@@ -84,7 +84,7 @@ func TestValueKinds(t *testing.T) {
 
 func TestCosts(t *testing.T) {
 	assert.LessOrEqual(t, unsafe.Sizeof(Value{}), uintptr(16))
-	if track.Debug || core.Asan {
+	if track.Debug || asan.Enabled {
 		t.Skip("these builds allocate more")
 	}
 	s := newStack(t)

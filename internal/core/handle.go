@@ -5,47 +5,42 @@ package core
 import (
 	"sync/atomic"
 
+	"github.com/cactus-rc/cactus/internal/erase"
 	"github.com/cactus-rc/cactus/internal/track"
 )
 
-// A Handle is the one word of an Rc, Arc or Weak: in this build, its box.
-type Handle[B any] [1]*B
+// A Handle is the one word of an Rc, Arc or Weak: in this build, its box. P is a *box[T].
+type Handle[P track.Box] = Pointer[P]
 
-// An AtomicHandle is a place for a Handle that goroutines share.
+// A Slot is a variable of type Handle[*box[T]], for code that knows no T.
+type Slot [1]*erase.Opaque
+
+// End records that call releases the handle in s, and panics if it is known that it must not.
+func (s Slot) End(call string) {}
+
+// An AtomicHandle is a place for a Handle[*B] that goroutines share.
 type AtomicHandle[B any] [1]atomic.Pointer[B]
 
-// A Ledger is the part of a box that records its history: in this build, nothing.
-type Ledger struct{}
-
-// Tickets implements [track.Box].
-func (*Ledger) Tickets() []*track.Ticket { return nil }
-
-// Book implements [track.Box].
-func (*Ledger) Book() *track.Book { return nil }
-
 // Target returns h's box, or nil if h is nil.
-func Target[B any](h Handle[B]) *B { return h[0] }
+func Target[P track.Box](h Handle[P]) P { return h[0] }
 
-// Strong returns a strong handle to b, which call has counted.
-func Strong[B any](b *B, call string) Handle[B] { return Handle[B]{b} }
+// Strong returns a strong handle to b, which call has counted, or nil if b is.
+func Strong[P track.Box](b P, call string) Handle[P] { return Handle[P]{b} }
 
-// Weak returns a weak handle to b, which call has counted.
-func Weak[B any](b *B, call string) Handle[B] { return Handle[B]{b} }
+// StrongSlot is Strong for a box of any type.
+func StrongSlot(b track.Box, call string) Slot { return Slot{erase.PointerIn[erase.Opaque](b)} }
+
+// Weak is Strong for a weak handle.
+func Weak[P track.Box](b P, call string) Handle[P] { return Handle[P]{b} }
 
 // Lent returns a handle to b that is not counted, and must not be released.
-func Lent[B any](b *B) Handle[B] { return Handle[B]{b} }
+func Lent[P track.Box](b P) Handle[P] { return Handle[P]{b} }
 
 // Use returns h's box, and panics if h is known to have been released.
-func Use[B any](h Handle[B]) *B { return h[0] }
+func Use[P track.Box](h Handle[P]) P { return h[0] }
 
-// End records that call releases h, and panics if it is known that it must not.
-func End[B any](h Handle[B], call string) {}
+// checked has the methods that a Node needs for CheckUse.
+type checked interface{}
 
-// An Epitaph, embedded in a value, says that the value is read after its death on
-// purpose, as package vmheap does to see that it is dead. In this build it is empty.
-type Epitaph struct{}
-
-func (*Epitaph) engrave(*track.Book) {}
-
-// ExplainDeath adds to err where e's value died, if that is known.
-func ExplainDeath(e *Epitaph, err error) error { return err }
+// CheckUse panics if n is a handle that is known to have been released.
+func CheckUse(n Node) {}

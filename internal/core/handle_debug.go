@@ -13,67 +13,75 @@ import (
 // handle.go documents each name.
 
 // A record is what the copies of one handle share.
-type record[B any] struct {
-	box    *B
+type record struct {
+	box    track.Box
 	ticket *track.Ticket // apart, since the box points at it, and must not keep the probes
 	probes track.Probes
 }
 
 type (
-	Handle[B any]       [1]*record[B]
-	AtomicHandle[B any] [1]atomic.Pointer[record[B]]
-	Ledger              struct{ book track.Book }
+	Handle[P track.Box] [1]*record
+	Slot                [1]*record
+	AtomicHandle[B any] [1]atomic.Pointer[record]
 )
 
-func (l *Ledger) Tickets() []*track.Ticket { return l.book.Tickets() }
-func (l *Ledger) Book() *track.Book        { return &l.book }
-
-func Target[B any](h Handle[B]) *B {
-	if h[0] == nil {
-		return nil
+func Target[P track.Box](h Handle[P]) (b P) {
+	if h[0] != nil {
+		b = h[0].box.(P)
 	}
-	return h[0].box
+	return b
 }
 
-func Lent[B any](b *B) Handle[B] { return Handle[B]{{box: b, ticket: new(track.Ticket)}} }
+func Strong[P track.Box](b P, call string) Handle[P] { return Handle[P]{issue(b, call, true)} }
+func Weak[P track.Box](b P, call string) Handle[P]   { return Handle[P]{issue(b, call, false)} }
+func StrongSlot(b track.Box, call string) Slot       { return Slot{issue(b, call, true)} }
+func Lent[P track.Box](b P) Handle[P]                { return Handle[P]{{box: b, ticket: new(track.Ticket)}} }
 
-func Strong[B any](b *B, call string) Handle[B] {
-	h := Lent(b)
-	box, _ := peek(h)
-	box.Book().Issue(h[0].ticket, call, true)
-	h[0].probes = track.SampleHandle(box)
-	return h
-}
-
-func Weak[B any](b *B, call string) Handle[B] {
-	h := Lent(b)
-	box, _ := peek(h)
-	box.Book().Issue(h[0].ticket, call, false)
-	return h
-}
-
-func Use[B any](h Handle[B]) *B {
-	if box, ok := peek(h); ok {
-		if call, err := h[0].ticket.Stale(); err != nil {
-			if !box.HasValue() {
-				err = fmt.Errorf("%w: %w", misuse.ErrDropped, err)
-			}
-			panic(Misuse(box, call, err))
-		}
-	}
+func Use[P track.Box](h Handle[P]) P {
+	h[0].use()
 	return Target(h)
 }
 
-func End[B any](h Handle[B], call string) {
-	box, _ := peek(h)
-	if err := box.Book().End(h[0].ticket); err != nil {
-		panic(Misuse(box, call, err))
+func issue(b track.Box, call string, strong bool) *record {
+	if isNil(b) {
+		return nil
 	}
-	h[0].probes.End()
+	r := &record{box: b, ticket: new(track.Ticket)}
+	b.Header().Book().Issue(r.ticket, call, strong)
+	if strong {
+		r.probes = track.SampleHandle(b)
+	}
+	return r
 }
 
-type Epitaph struct{ book *track.Book }
+func (r *record) use() {
+	if r == nil {
+		return
+	}
+	if call, err := r.ticket.Stale(); err != nil {
+		if !r.box.Header().HasValue() {
+			err = fmt.Errorf("%w: %w", misuse.ErrDropped, err)
+		}
+		panic(Misuse(r.box, call, err))
+	}
+}
 
-func (e *Epitaph) engrave(book *track.Book) { e.book = book }
+func (s Slot) End(call string) {
+	r := s[0]
+	if err := r.box.Header().Book().End(r.ticket); err != nil {
+		panic(Misuse(r.box, call, err))
+	}
+	r.probes.End()
+}
 
-func ExplainDeath(e *Epitaph, err error) error { return e.book.WithDeath(err) }
+type checked interface{ use() }
+
+func CheckUse(n Node) { n.use() }
+
+func (h Handle[P]) pointer() track.Box { return Target(h) }
+
+func (h Handle[P]) use()       { h[0].use() }
+func (Pointer[P]) use()        {}
+func (*AtomicPointer[P]) use() {}
+func (*Lazy[P, C]) use()       {}
+func (Nowhere) use()           {}

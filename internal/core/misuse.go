@@ -7,39 +7,55 @@ import (
 	"github.com/cactus-rc/cactus/internal/track"
 )
 
-// Misuse returns the error for a call on b.
+// Misuse returns the error for a call on b, with what the build knows of its death.
 func Misuse(b track.Box, call string, cause error) error {
-	return misuse.OfType(call, b.Type(), b.Book().Explain(cause))
+	return misuse.OfType(call, track.Type(b), b.Header().Book().Explain(cause))
 }
 
-// MustHold returns h's box, and panics unless h is a true handle to a value.
-func MustHold[B any](h Handle[B], call string) *B {
-	switch b := typedBox(h); {
-	case h[0] == nil:
-		panic(misuse.OfType(call, b.Type(), misuse.ErrNil))
-	case !b.HasValue():
+// MisuseOf returns the error for a call on a handle, link or ref of b's type. b may
+// be a nil pointer.
+func MisuseOf(b track.Box, call string, cause error) error {
+	return misuse.OfType(call, track.BoxType(b), cause)
+}
+
+// NoValue is the error of Get and Value, for a box that is dead or a nil pointer. It
+// builds its text late, since they could not inline if they made a call.
+type NoValue struct {
+	Call string
+	Box  track.Box
+}
+
+func (e NoValue) Error() string { return MisuseOf(e.Box, e.Call, e.Unwrap()).Error() }
+
+func (e NoValue) Unwrap() error {
+	if isNil(e.Box) {
+		return misuse.ErrNil
+	}
+	return misuse.ErrDropped
+}
+
+// MustBeHandled panics unless b, which a handle has given, has a value and a handle.
+func MustBeHandled(b track.Box, call string) {
+	switch h := b.Header(); {
+	case isNil(b):
+		panic(MisuseOf(b, call, misuse.ErrNil))
+	case !h.HasValue():
 		panic(Misuse(b, call, misuse.ErrDropped))
-	case b.Handles() == 0:
+	case h.Handles() == 0:
 		panic(Misuse(b, call, misuse.ErrOverRelease))
 	}
-	return Target(h)
 }
 
-// Refusal returns the error for n, which cannot take its role in a link with
-// other because it is nil or dead, or else has too many links already.
-func Refusal(call, role string, n, other Node) error {
-	return BoxRefusal(call, role, typedBox(n), typedBox(other), nil)
-}
-
-// BoxRefusal is Refusal for boxes, each of which may be nil or a nil pointer. It
-// works out the cause if that is nil.
-func BoxRefusal(call, role string, b, other track.Box, cause error) error {
+// Refusal returns the error for b, which cannot take its role in a link with other.
+// Each may be nil or a nil pointer. A nil cause means that b is nil or dead, or else
+// has too many links already.
+func Refusal(call, role string, b, other track.Box, cause error) error {
 	switch {
 	case cause != nil:
-	case b == nil || reflect.ValueOf(b).IsNil():
+	case isNil(b):
 		cause = misuse.ErrNil
-	case !b.HasValue():
-		cause = b.Book().Explain(misuse.ErrDropped)
+	case !b.Header().HasValue():
+		cause = b.Header().Book().Explain(misuse.ErrDropped)
 	default:
 		cause = misuse.ErrOverflow
 	}
@@ -50,5 +66,5 @@ func typeOf(b track.Box) reflect.Type {
 	if b == nil {
 		return nil
 	}
-	return b.Type()
+	return track.Type(b)
 }

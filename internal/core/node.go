@@ -1,115 +1,95 @@
 package core
 
 import (
+	"fmt"
 	"sync/atomic"
-	"unsafe"
 
+	"github.com/cactus-rc/cactus/internal/display"
+	"github.com/cactus-rc/cactus/internal/erase"
 	"github.com/cactus-rc/cactus/internal/graph"
 	"github.com/cactus-rc/cactus/internal/track"
 )
 
 // A Node is a handle, link or ref of either package. It gets the methods by
-// embedding a [Handle], [Pointer] or [AtomicPointer], under an unexported alias.
+// embedding a [Handle], [Pointer], [AtomicPointer] or [Lazy], under an unexported alias.
 // Those are arrays of one pointer, since a field of theirs would be promoted, and
 // so would be exported.
 type Node interface {
-	// pointer returns a *box[T] of either package, and whether that is not nil.
-	pointer() (any, bool)
-	// use panics if the node is a handle that is known to have been released.
-	use()
+	// pointer returns the box, which is a nil pointer if the node points at nothing.
+	pointer() track.Box
+	checked
 }
 
-// A Pointer points at a box of type B.
-type Pointer[B any] [1]*B
+// A Pointer points at a box. P is a *box[T].
+type Pointer[P track.Box] [1]P
 
 // An AtomicPointer is a Pointer that goroutines share.
-type AtomicPointer[B any] [1]atomic.Pointer[B]
+type AtomicPointer[P track.Box] [1]atomic.Pointer[erase.Opaque]
+
+// A Lazy is an AtomicPointer that stays nil until a call needs the box. It is the first
+// field of a Count, and C is a pointer to that.
+type Lazy[P track.Box, C BoxMaker] [1]atomic.Pointer[erase.Opaque]
+
+// A BoxMaker is a Count of any type.
+type BoxMaker interface {
+	// NeedBox returns the box, which has the type of like.
+	NeedBox(like track.Box) track.Box
+}
 
 // Nowhere is a Node that is always nil.
 type Nowhere struct{}
 
-func (p Pointer[B]) pointer() (any, bool)        { return erase(p[0]) }
-func (p *AtomicPointer[B]) pointer() (any, bool) { return erase(p[0].Load()) }
-func (h Handle[B]) pointer() (any, bool)         { return erase(Target(h)) }
-func (Nowhere) pointer() (any, bool)             { return nil, false }
-
-func (Pointer[B]) use()        {}
-func (*AtomicPointer[B]) use() {}
-func (h Handle[B]) use()       { Use(h) }
-func (Nowhere) use()           {}
-
-// A Lazy is an AtomicPointer that stays nil until the method Ref, of the struct that
-// embeds it, makes a box and returns it as an R.
-type Lazy[B any, R Node] [1]atomic.Pointer[B]
+func (p Pointer[P]) pointer() track.Box        { return p[0] }
+func (p *AtomicPointer[P]) pointer() track.Box { return erase.Cast[P](p[0].Load()) }
+func (p *Lazy[P, C]) pointer() track.Box       { return erase.Cast[P](p[0].Load()) }
+func (Nowhere) pointer() track.Box             { return nil }
 
 // A lazyNode embeds a Lazy.
-type lazyNode interface{ force(outer Node) Node }
+type lazyNode interface{ needBox() track.Box }
 
-func (p *Lazy[B, R]) pointer() (any, bool) { return erase(p[0].Load()) }
-func (*Lazy[B, R]) use()                   {}
+func (p *Lazy[P, C]) needBox() track.Box { return erase.Cast[C](p).NeedBox(*new(P)) }
 
-func (p *Lazy[B, R]) force(outer Node) Node {
-	if outer, ok := outer.(interface{ Ref() R }); ok {
-		return outer.Ref()
+// Used returns n's pointer, for a call that uses n, or nil if n is.
+func Used(n Node) track.Box {
+	if n == nil {
+		return nil
 	}
-	return p
+	CheckUse(n)
+	return n.pointer()
 }
-
-func erase[B any](b *B) (any, bool) { return b, b != nil }
-
-// peek is n.pointer as a box. Unlike [used], it accepts a released handle.
-func peek(n Node) (track.Box, bool) {
-	p, ok := n.pointer()
-	b, _ := p.(track.Box)
-	return b, ok
-}
-
-// used returns n's pointer, for a call that uses n, or nil if n is.
-func used(n Node) (p any) {
-	if n != nil {
-		if track.Debug {
-			n.use()
-		}
-		p, _ = n.pointer()
-	}
-	return p
-}
-
-// CheckUse panics if n is a handle that is known to have been released.
-func CheckUse(n Node) { n.use() }
 
 // IsZero reports whether n is nil or a nil pointer, so that its methods cannot be called.
-// It is also true of a nil handle, link or ref: an interface has any one-pointer value in
-// its second word.
-//
-//go:nocheckptr
-func IsZero(n Node) bool { return (*[2]unsafe.Pointer)(unsafe.Pointer(&n))[1] == nil }
+// It is also true of a nil handle, link or ref.
+func IsZero[N Node](n N) bool { return erase.PointerIn[erase.Opaque](n) == nil }
 
-// BoxOf returns n's box, or nil if n is nil or points at nothing.
+func isNil(b track.Box) bool { return erase.PointerIn[erase.Opaque](b) == nil }
+
+// BoxOf returns n's box, or nil if n is nil or points at nothing. Unlike [Used], it
+// accepts a released handle.
 func BoxOf(n Node) track.Box {
 	if IsZero(n) {
 		return nil
 	}
 	if lazy, ok := n.(lazyNode); ok {
-		n = lazy.force(n)
+		return lazy.needBox()
 	}
-	if b, ok := peek(n); ok {
+	if b := n.pointer(); !isNil(b) {
 		return b
 	}
 	return nil
 }
 
-// As returns n's box if that has the type B, and otherwise nil.
-func As[B any](n Node) *B {
-	b, _ := used(n).(*B)
-	return b
+// Format prints the value of b, which may be a nil pointer, as kind[T](value).
+//
+//go:noinline
+func Format(f fmt.State, verb rune, kind string, b track.Box) {
+	display.Strong(f, verb, kind, b.Value(), b.Header().HasValue())
 }
 
-// typedBox is BoxOf, except that a nil handle gives a nil pointer of its type.
-func typedBox(n Node) track.Box {
-	b, _ := used(n).(track.Box)
-	return b
-}
+// FormatWeak prints a weak handle to b, which may be a nil pointer.
+//
+//go:noinline
+func FormatWeak(f fmt.State, b track.Box) { display.Weak(f, b.Value(), b.Header().IsAlive()) }
 
 // Read is [track.Read] of n's box, and does nothing if that is nil. Of a link
 // that other goroutines set, it reads the target of the moment.

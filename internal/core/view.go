@@ -24,7 +24,7 @@ func SeesAlone(b track.Box) bool {
 		} else {
 			todo = todo[1:]
 		}
-		box.Locked(read)
+		box.Header().Locked(box, read)
 		if s := r.state; box != b && (s.Adoptions != links[box] || s.Handles+s.Weaks > 0 || s.Counted) {
 			return false
 		}

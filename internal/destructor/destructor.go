@@ -1,7 +1,8 @@
 // Package destructor finds and calls a value's Drop, Close and DropOrder, and
 // takes each error from a Close to its one place.
 //
-// Each method is looked for on *T and then on T, and is not called on nil.
+// A value of type T is passed as p, a *T. Each method is looked for on *T and then on T,
+// and is not called on nil.
 package destructor
 
 import (
@@ -16,35 +17,32 @@ type (
 	contextCloser interface{ Close(context.Context) error }
 )
 
-// isIndirect reports whether T can have methods that *T lacks. Any other value
+// isIndirect reports whether a T of this kind can have methods that *T lacks. Any other value
 // would be copied to the heap to be asked.
-func isIndirect[T any]() bool {
-	kind := reflect.TypeFor[T]().Kind()
-	return kind == reflect.Pointer || kind == reflect.Interface
-}
+func isIndirect(kind reflect.Kind) bool { return kind == reflect.Pointer || kind == reflect.Interface }
 
 // indirect returns *p if that may have methods of its own to call, or else nil.
-func indirect[T any](p *T) any {
-	if !isIndirect[T]() {
+func indirect(p any) any {
+	if !isIndirect(reflect.TypeOf(p).Elem().Kind()) {
 		return nil
 	}
-	value := any(*p)
-	if v := reflect.ValueOf(value); v.Kind() == reflect.Pointer && v.IsNil() {
+	v := reflect.ValueOf(p).Elem()
+	if v.Kind() == reflect.Interface {
+		v = v.Elem()
+	}
+	if !v.IsValid() || v.Kind() == reflect.Pointer && v.IsNil() {
 		return nil
 	}
-	return value
+	return v.Interface()
 }
 
-// Run runs the value's destructor: drop if that is not nil, or else its method
-// Close or Drop.
-func Run[T any](ctx context.Context, p *T, drop func(T), isCloser bool) error {
-	if drop != nil {
-		drop(*p)
-	} else if isCloser {
+// Run runs the value's method Close or, if not isCloser, a method Drop of T. The box
+// has looked for one of *T. A nil ctx stands for context.Background().
+func Run(ctx context.Context, p any, isCloser bool) error {
+	if isCloser {
 		return runClose(ctx, p)
-	} else if d, ok := any(p).(dropper); ok {
-		d.Drop()
-	} else if d, ok := indirect(p).(dropper); ok {
+	}
+	if d, ok := indirect(p).(dropper); ok {
 		d.Drop()
 	}
 	return nil
@@ -52,16 +50,17 @@ func Run[T any](ctx context.Context, p *T, drop func(T), isCloser bool) error {
 
 // IsOrdered reports whether the value has a DropOrder method, or would if it were
 // not nil, and whether that follows from T alone.
-func IsOrdered[T any](p *T) (is, byType bool) {
-	if _, is = any(p).(ordered); !is && isIndirect[T]() {
-		_, is = any(*p).(ordered)
+func IsOrdered(p any) (is, byType bool) {
+	kind := reflect.TypeOf(p).Elem().Kind()
+	if _, is = p.(ordered); !is && isIndirect(kind) {
+		_, is = reflect.ValueOf(p).Elem().Interface().(ordered)
 	}
-	return is, reflect.TypeFor[T]().Kind() != reflect.Interface
+	return is, kind != reflect.Interface
 }
 
 // Order returns the value's DropOrder, or 0 if it has none.
-func Order[T any](p *T) int {
-	if o, ok := any(p).(ordered); ok {
+func Order(p any) int {
+	if o, ok := p.(ordered); ok {
 		return o.DropOrder()
 	}
 	if o, ok := indirect(p).(ordered); ok {
@@ -71,12 +70,13 @@ func Order[T any](p *T) int {
 }
 
 // CanClose reports whether the value has a Close method, or would if it were not nil.
-func CanClose[T any](p *T) bool {
-	if ok := hasClose(p); ok || !isIndirect[T]() {
-		return ok
+func CanClose(p any) bool {
+	if hasClose(p) {
+		return true
 	}
-	typ := reflect.TypeFor[T]()
-	return hasClose(*p) || typ.Implements(reflect.TypeFor[io.Closer]()) || typ.Implements(reflect.TypeFor[contextCloser]())
+	v := reflect.ValueOf(p).Elem()
+	return isIndirect(v.Kind()) && (hasClose(v.Interface()) ||
+		v.Type().Implements(reflect.TypeFor[io.Closer]()) || v.Type().Implements(reflect.TypeFor[contextCloser]()))
 }
 
 func hasClose(v any) bool {
@@ -88,7 +88,7 @@ func hasClose(v any) bool {
 }
 
 // runClose names the value's type in the error of its Close.
-func runClose[T any](ctx context.Context, p *T) error {
+func runClose(ctx context.Context, p any) error {
 	var dynamic reflect.Type
 	ran, err := callClose(ctx, p)
 	if !ran {
@@ -97,7 +97,7 @@ func runClose[T any](ctx context.Context, p *T) error {
 		_, err = callClose(ctx, value)
 	}
 	if err != nil {
-		return &closeError{reflect.TypeFor[T](), dynamic, err}
+		return &closeError{reflect.TypeOf(p).Elem(), dynamic, err}
 	}
 	return nil
 }
@@ -120,10 +120,5 @@ func OrBackground(ctx context.Context) context.Context {
 	return ctx
 }
 
-// Named names T in err, which is nil or has come from the close function of a T.
-func Named[T any](err error) error {
-	if err == nil {
-		return nil
-	}
-	return &closeError{typ: reflect.TypeFor[T](), cause: err}
-}
+// Named names typ in err, which has come from the close function of a Count.
+func Named(typ reflect.Type, err error) error { return &closeError{typ: typ, cause: err} }

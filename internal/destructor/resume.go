@@ -38,3 +38,24 @@ func finishQuietly(work func()) {
 		}()
 	}
 }
+
+// CloseAll calls closeNext for as long as more is true, whatever it returns or panics, and
+// returns the errors, joined. After a panic, the errors are reported.
+func CloseAll(more func() bool, closeNext func() error) error {
+	errs := Errors{Gather: true}
+	closeRest := func() {
+		for more() {
+			if err := closeNext(); err != nil {
+				errs.Add(err)
+			}
+		}
+	}
+	defer errs.Flush()
+	defer func() {
+		if more() {
+			Resume(recover(), closeRest)
+		}
+	}()
+	closeRest()
+	return errs.Take()
+}

@@ -8,27 +8,27 @@ import (
 	"strings"
 )
 
-// Strong prints kind[T](value), applying the verb to the value. p is nil if there
-// is no box or, as isNil tells, no value in it.
-func Strong[T any](f fmt.State, verb rune, kind string, isNil bool, p *T) {
-	text := absent(isNil)
-	if p != nil {
+// Strong prints kind[T](value), applying the verb to the value. p is a *T, which is read
+// only if hasValue.
+func Strong(f fmt.State, verb rune, kind string, p any, hasValue bool) {
+	text := absent(p)
+	if hasValue {
 		text = formatOutermost(fmt.FormatString(f, verb), printable(p, verb, f.Flag('#')))
 	}
-	fmt.Fprintf(f, "%s[%v](%s)", kind, reflect.TypeFor[T](), text)
+	fmt.Fprintf(f, "%s[%v](%s)", kind, reflect.TypeOf(p).Elem(), text)
 }
 
-// Weak prints Weak[T](alive), Weak[T](dead) or Weak[T](nil).
-func Weak[T any](f fmt.State, isNil, alive bool) {
-	text := absent(isNil)
+// Weak prints Weak[T](alive), Weak[T](dead) or Weak[T](nil). p is a *T.
+func Weak(f fmt.State, p any, alive bool) {
+	text := absent(p)
 	if alive {
 		text = "alive"
 	}
-	fmt.Fprintf(f, "Weak[%v](%s)", reflect.TypeFor[T](), text)
+	fmt.Fprintf(f, "Weak[%v](%s)", reflect.TypeOf(p).Elem(), text)
 }
 
-func absent(isNil bool) string {
-	if isNil {
+func absent(p any) string {
+	if reflect.ValueOf(p).IsNil() {
 		return "nil"
 	}
 	return "dead"
@@ -36,14 +36,14 @@ func absent(isNil bool) string {
 
 // printable returns p if fmt would print it by a method under this verb. Otherwise
 // it returns the value, since fmt would print p as an address.
-func printable[T any](p *T, verb rune, sharp bool) any {
-	_, byMethod := any(p).(fmt.Formatter)
+func printable(p any, verb rune, sharp bool) any {
+	_, byMethod := p.(fmt.Formatter)
 	switch {
 	case byMethod:
 	case verb == 'v' && sharp:
-		_, byMethod = any(p).(fmt.GoStringer)
+		_, byMethod = p.(fmt.GoStringer)
 	case strings.ContainsRune("vsqxX", verb):
-		switch any(p).(type) {
+		switch p.(type) {
 		case fmt.Stringer, error:
 			byMethod = true
 		}
@@ -51,7 +51,7 @@ func printable[T any](p *T, verb rune, sharp bool) any {
 	if byMethod {
 		return p
 	}
-	return *p
+	return reflect.ValueOf(p).Elem().Interface()
 }
 
 // formatOutermost formats v, unless it is called on behalf of another value.

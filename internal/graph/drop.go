@@ -2,6 +2,8 @@ package graph
 
 import (
 	"reflect"
+
+	"github.com/cactus-rc/cactus/internal/destructor"
 )
 
 // A collection drops, one cycle at a time, all that one call made unreachable.
@@ -95,7 +97,7 @@ func (c *collection) tombstone() {
 		v.box.Tombstone()
 		if t := reflect.TypeOf(v.box); c.queue.len > 1 && !ordered && t != unordered {
 			var byType bool
-			ordered, byType = v.box.IsOrdered()
+			ordered, byType = destructor.IsOrdered(v.box.Value())
 			if byType {
 				unordered = t
 			}

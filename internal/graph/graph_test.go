@@ -24,10 +24,9 @@ type testBox struct {
 	onDrop   func()
 }
 
-func (b *testBox) Tombstone()                   {}
-func (b *testBox) IsOrdered() (is, byType bool) { return false, true }
-func (b *testBox) DropOrder() int               { return 0 }
-func (b *testBox) Clear(bool)                   { b.v, b.children = nil, nil }
+func (b *testBox) Tombstone() {}
+func (b *testBox) Value() any { return b }
+func (b *testBox) Clear(bool) { b.v, b.children = nil, nil }
 
 func (b *testBox) RunDrop(context.Context) error {
 	b.drops++

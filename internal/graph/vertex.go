@@ -23,11 +23,8 @@ const MaxCount = 1<<30 - 1
 type Box interface {
 	// Tombstone marks the box as dying.
 	Tombstone()
-	// IsOrdered reports whether the value has a DropOrder, and whether every box
-	// of this type would say the same.
-	IsOrdered() (is, byType bool)
-	// DropOrder returns the value's place in its cycle. It runs user code.
-	DropOrder() int
+	// Value returns a pointer to the value, without reading it.
+	Value() any
 	// RunDrop runs the destructor, which is user code. A nil ctx stands for context.Background().
 	RunDrop(ctx context.Context) error
 	// Clear empties the box. It must keep its vertex only if stillOwned.

@@ -56,21 +56,6 @@ func advice(cause error) string {
 	return ""
 }
 
-// Get is [Of] for the methods Get and Value, which could not inline if they made a call.
-type Get[T any] struct {
-	Call  string
-	IsNil bool
-}
-
-func (e Get[T]) Error() string { return Of[T](e.Call, e.Unwrap()).Error() }
-
-func (e Get[T]) Unwrap() error {
-	if e.IsNil {
-		return ErrNil
-	}
-	return ErrDropped
-}
-
 // NilFunc is ErrNil for the function with this name.
 type NilFunc string
 

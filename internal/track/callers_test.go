@@ -45,7 +45,9 @@ func TestSecondReleaseBehindAWrapper(t *testing.T) {
 	l.close()
 }
 
-func commonestOrigin(r cactus.Rc[int]) track.Origin { return track.Origins(core.BoxOf(r).Tickets())[0] }
+func commonestOrigin(r cactus.Rc[int]) track.Origin {
+	return track.Origins(core.BoxOf(r).Header().Book().Tickets())[0]
+}
 
 func TestOriginsBehindAWrapper(t *testing.T) {
 	r := cactus.New(1)

@@ -23,7 +23,7 @@ func line(offset int) string {
 }
 
 func origins(n cactus.Node) (summaries []string) {
-	for _, o := range track.Origins(core.BoxOf(n).Tickets()) {
+	for _, o := range track.Origins(core.BoxOf(n).Header().Book().Tickets()) {
 		summaries = append(summaries, o.Summary)
 	}
 	return summaries

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"sync"
 	"sync/atomic"
+
+	"github.com/cactus-rc/cactus/internal/asan"
 )
 
 // An Observer is told of values by the goroutines that make and drop them. They
@@ -30,12 +32,12 @@ type BlindObserver interface {
 // An audience is all the tools that are on. It never changes.
 type audience struct {
 	observers []Observer
-	samplers []*Sampler
-	odds     Lot // the greatest that any of them wants
+	samplers  []*Sampler
+	odds      Lot // the greatest that any of them wants
 }
 
 var (
-	active atomic.Pointer[audience] // nil if it would be empty
+	active   atomic.Pointer[audience] // nil if it would be empty
 	changing sync.Mutex
 	nobody   audience
 )
@@ -103,14 +105,13 @@ func Draw() (_ Lot, wanted bool) {
 	return lot, lot <= current().odds
 }
 
-// Made tells the observers and the samplers of a new value. b is a [Box].
-func Made[B any](b *B) {
-	if lot, wanted := Draw(); wanted {
-		current().made(any(b).(Box), lot)
+// Made tells the observers and the samplers of a new value.
+func Made(b Box) {
+	lot, wanted := Draw()
+	if !wanted {
+		return
 	}
-}
-
-func (a *audience) made(b Box, lot Lot) {
+	a := current()
 	for _, o := range a.observers {
 		o.Made(b)
 	}
@@ -143,5 +144,19 @@ func Moved(from, to Box) {
 func Gone(b Box) {
 	for _, o := range current().observers {
 		o.Gone(b)
+	}
+}
+
+// Checked reports whether the build needs [Zeroed].
+const Checked = Debug || asan.Enabled
+
+// Zeroed follows b.Zero, so that a later use of the value can be blamed.
+func Zeroed(b Box) {
+	book := b.Header().Book()
+	book.died()
+	if e, ok := b.Value().(interface{ engrave(*Book) }); ok {
+		e.engrave(book)
+	} else {
+		asan.Poison(b.Value())
 	}
 }

@@ -9,48 +9,12 @@ import (
 	"github.com/cactus-rc/cactus/internal/english"
 )
 
-const (
-	maxOrigins = 5
-	maxPaths   = 3 // to one place
-)
+const maxPaths = 3 // to one place
 
 // An Origin is where some handles came from.
 type Origin struct {
 	Summary string   // "2 handles from Clone at file:line"
 	Callers []string // as [Paths] returns them
-}
-
-// Origins sums up where the handles of the tickets came from, the commonest
-// origin first.
-func Origins(tickets []*Ticket) []Origin { return originsOf("handle", tickets) }
-
-func originsOf(noun string, tickets []*Ticket) (origins []Origin) {
-	type key struct {
-		call  string
-		place Place
-	}
-	known, sites := map[Site]key{}, map[key][]Site{}
-	for _, t := range tickets {
-		k, ok := known[t.Site]
-		if !ok {
-			k = key{t.maker(), t.Site.Place()}
-			known[t.Site] = k
-		}
-		sites[k] = append(sites[k], t.Site)
-	}
-	keys := slices.SortedFunc(maps.Keys(sites), func(a, b key) int {
-		return cmp.Or(len(sites[b])-len(sites[a]), a.place.Compare(b.place), cmp.Compare(a.call, b.call))
-	})
-	left := len(tickets)
-	for _, k := range keys[:min(len(keys), maxOrigins)] {
-		summary := fmt.Sprintf("%s from %s at %v", english.Count(len(sites[k]), noun), k.call, k.place)
-		origins = append(origins, Origin{summary, Paths(sites[k])})
-		left -= len(sites[k])
-	}
-	if left > 0 {
-		origins = append(origins, Origin{Summary: english.Count(left, noun) + " from elsewhere"})
-	}
-	return origins
 }
 
 // Paths returns lines that say how the place which the sites share was reached:

@@ -40,9 +40,9 @@ func (p *probe) end() {
 // follow puts a probe in b's vertex, so that the values that are not drawn need
 // not be looked up as they die.
 func (s *Sampler) follow(b Box) {
-	p := s.newProbe(b.Type())
-	b.WithVertex(func(v *graph.Vertex) {
-		if b.Alive() {
+	p := s.newProbe(Type(b))
+	b.Header().WithVertex(b, func(v *graph.Vertex) {
+		if b.Header().IsAlive() {
 			p.watch.Follow(v, p)
 		} else {
 			p.end()
@@ -71,8 +71,8 @@ type Probes []*probe
 
 // SampleHandle returns the probes for a new strong handle to b.
 func SampleHandle(b Box) Probes {
-	if lot, wanted := Draw(); wanted && b.Alive() {
-		return SampleValue(b.Type(), lot)
+	if lot, wanted := Draw(); wanted && b.Header().IsAlive() {
+		return SampleValue(Type(b), lot)
 	}
 	return nil
 }

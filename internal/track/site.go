@@ -3,10 +3,8 @@ package track
 import (
 	"cmp"
 	"fmt"
-	"os"
 	"runtime"
 	"slices"
-	"strings"
 )
 
 // A Site is a call from a user's code into the library. It is cheap to record,
@@ -76,14 +74,6 @@ type Place struct {
 // Compare orders places by file, and then by line.
 func (p Place) Compare(q Place) int {
 	return cmp.Or(cmp.Compare(p.File, q.File), cmp.Compare(p.Line, q.Line))
-}
-
-// lacks reports whether p's line can be read, and does not contain word. A stack
-// does not always tell a deferred call from the return that ran it; the source does.
-func (p Place) lacks(word string) bool {
-	source, err := os.ReadFile(p.File)
-	lines := strings.Split(string(source), "\n")
-	return err == nil && 0 < p.Line && p.Line <= len(lines) && !strings.Contains(lines[p.Line-1], word)
 }
 
 // String returns "file:line".

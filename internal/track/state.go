@@ -21,13 +21,13 @@ func stateOf(b Box, v *graph.Vertex) State {
 	if b == nil {
 		return State{}
 	}
-	s := State{Box: b}
-	arc, _ := b.(ArcBox)
+	s, h := State{Box: b}, b.Header()
+	arc, _ := h.(ArcHeader)
 	if arc != nil {
 		s.SealedLinks = arc.Seal().Links() // first, since a link can give a weak handle
 	}
 	// A box without links dies under no lock, so Alive must be asked last.
-	if s.Handles, s.Weaks, s.Alive = b.Handles(), b.Weaks()+v.Weaks(), b.Alive(); !s.Alive {
+	if s.Handles, s.Weaks, s.Alive = h.Handles(), h.Weaks()+v.Weaks(), h.IsAlive(); !s.Alive {
 		return State{Box: b}
 	}
 	if v == nil {
@@ -37,21 +37,21 @@ func stateOf(b Box, v *graph.Vertex) State {
 	if v.Handled() {
 		s.Handles = max(s.Handles, 1) // a release that waits for the lock is not over
 	}
-	if arc != nil {
-		s.References, s.Counted = arc.References()
+	if arc != nil && arc.IsCounted() {
+		s.References, s.Counted = arc.References(), true
 		s.Handles += max(s.References-1, 0) // together they have one
 	}
 	return s
 }
 
-// Read calls f once with b's state and vertex, on the terms of [Box.Locked].
+// Read calls f once with b's state and vertex, on the terms of [Header.Locked].
 // A value that is alive and has no vertex is held.
 func Read(b Box, f func(State, *graph.Vertex)) {
 	for done := false; !done; {
-		b.Locked(func(v *graph.Vertex) {
+		b.Header().Locked(b, func(v *graph.Vertex) {
 			s := stateOf(b, v)
 			// Without a vertex nothing is locked, and the box may just have got one.
-			if done = v != nil || b.Vertex() == nil; done {
+			if done = v != nil || b.Header().Vertex() == nil; done {
 				f(s, v)
 			}
 		})

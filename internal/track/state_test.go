@@ -20,7 +20,7 @@ func TestValueIsHeldUntilItsLastReleaseHasTheLock(t *testing.T) {
 	var wg sync.WaitGroup
 	track.Read(b, func(before track.State, v *graph.Vertex) {
 		wg.Go(r.Release)
-		for b.Handles() > 0 {
+		for b.Header().Handles() > 0 {
 			runtime.Gosched()
 		}
 		assert.Equal(t, track.State{Box: b, Alive: true, Handles: 1, Adoptions: 1}, before)

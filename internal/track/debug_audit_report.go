@@ -1,3 +1,5 @@
+//go:build cactusdebug
+
 package track
 
 import (
@@ -18,12 +20,12 @@ const (
 )
 
 // Tallies returns lines that name the functions whose retains and releases of the
-// boxes' values do not balance, the likeliest mistake first. There are none unless
-// [Debug], or if no value has a Count.
+// boxes' values do not balance, the likeliest mistake first. There are none if no
+// value has a Count.
 func Tallies(boxes ...Box) []string {
 	books := make([]*Book, len(boxes))
 	for i, box := range boxes {
-		books[i] = box.Book()
+		books[i] = box.Header().Book()
 	}
 	return auditLines(books)
 }

@@ -1,3 +1,5 @@
+//go:build cactusdebug
+
 package track
 
 import (
@@ -51,22 +53,22 @@ func (b *Book) End(t *Ticket) error {
 	return nil
 }
 
-// Died records that the box is losing its value.
-func (b *Book) Died() {
+// died records that the box is losing its value.
+func (b *Book) died() {
 	site := Here()
 	b.death.Store(&site)
 }
 
-// Explain is WithDeath for ErrDropped, and returns any other cause as it is.
+// Explain is withDeath for ErrDropped, and returns any other cause as it is.
 func (b *Book) Explain(cause error) error {
 	if b == nil || !errors.Is(cause, misuse.ErrDropped) {
 		return cause
 	}
-	return b.WithDeath(cause)
+	return b.withDeath(cause)
 }
 
-// WithDeath adds to err where the value died, if that is known. b may be nil.
-func (b *Book) WithDeath(err error) error {
+// withDeath adds to err where the value died, if that is known. b may be nil.
+func (b *Book) withDeath(err error) error {
 	if b == nil || b.death.Load() == nil {
 		return err
 	}

@@ -1,15 +1,21 @@
+//go:build cactusdebug
+
 package track
 
 import (
 	"cmp"
 	"fmt"
+	"maps"
+	"os"
+	"slices"
 	"strings"
 	"sync/atomic"
 
+	"github.com/cactus-rc/cactus/internal/english"
 	"github.com/cactus-rc/cactus/internal/misuse"
 )
 
-// A Ticket is the history of one handle. There are none unless [Debug].
+// A Ticket is the history of one handle.
 type Ticket struct {
 	Call string // what made the handle: "New", "Cell.Load" and so on
 	Site Site
@@ -86,4 +92,47 @@ func stack(event, place string, s Site) string {
 		return ""
 	}
 	return fmt.Sprintf("\n%s at %s\n  %s", event, place, strings.Join(calledFrom(callers), "\n  "))
+}
+
+const maxOrigins = 5
+
+// Origins sums up where the handles of the tickets came from, the commonest
+// origin first.
+func Origins(tickets []*Ticket) []Origin { return originsOf("handle", tickets) }
+
+func originsOf(noun string, tickets []*Ticket) (origins []Origin) {
+	type key struct {
+		call  string
+		place Place
+	}
+	known, sites := map[Site]key{}, map[key][]Site{}
+	for _, t := range tickets {
+		k, ok := known[t.Site]
+		if !ok {
+			k = key{t.maker(), t.Site.Place()}
+			known[t.Site] = k
+		}
+		sites[k] = append(sites[k], t.Site)
+	}
+	keys := slices.SortedFunc(maps.Keys(sites), func(a, b key) int {
+		return cmp.Or(len(sites[b])-len(sites[a]), a.place.Compare(b.place), cmp.Compare(a.call, b.call))
+	})
+	left := len(tickets)
+	for _, k := range keys[:min(len(keys), maxOrigins)] {
+		summary := fmt.Sprintf("%s from %s at %v", english.Count(len(sites[k]), noun), k.call, k.place)
+		origins = append(origins, Origin{summary, Paths(sites[k])})
+		left -= len(sites[k])
+	}
+	if left > 0 {
+		origins = append(origins, Origin{Summary: english.Count(left, noun) + " from elsewhere"})
+	}
+	return origins
+}
+
+// lacks reports whether p's line can be read, and does not contain word. A stack
+// does not always tell a deferred call from the return that ran it; the source does.
+func (p Place) lacks(word string) bool {
+	source, err := os.ReadFile(p.File)
+	lines := strings.Split(string(source), "\n")
+	return err == nil && 0 < p.Line && p.Line <= len(lines) && !strings.Contains(lines[p.Line-1], word)
 }

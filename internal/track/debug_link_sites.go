@@ -1,3 +1,5 @@
+//go:build cactusdebug
+
 package track
 
 // LinkSites says where each of one owner's sealed links was made, by the book of

@@ -1,3 +1,5 @@
+//go:build cactusdebug
+
 package track
 
 import (
