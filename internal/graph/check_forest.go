@@ -109,7 +109,7 @@ func (a *annex) top() *annex {
 	return a
 }
 
-// checkLane verifies what lane.go says of a member.
+// checkLane verifies what search_lane.go says of a member.
 func (v *Vertex) checkLane() error {
 	switch {
 	case !v.is(inLane) && v.parent != alongLane:

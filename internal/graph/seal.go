@@ -31,7 +31,7 @@ type Seal struct {
 	limit  int64       // a state below this is no overflow, since the other adoptions can only fall
 	_      [24]byte    // keeps state out of the cache lines below, which every owner reads
 
-	standIn Vertex // see sealed_links.go
+	standIn Vertex // see seal_links.go
 	box     standInBox
 }
 

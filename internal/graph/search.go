@@ -21,7 +21,7 @@ func (t visit) end(n int32) int32 { return t.start + min(n-t.start, max(firstSli
 // A search goes breadth-first from an orphan along back links, to find an
 // owner outside the orphan's tree. All that it has queued is in that tree, so
 // the orphan reaches it, and it reaches the orphan: if the queue runs out, it
-// holds exactly the orphan's cycle, and nothing else owns any of it.
+// has exactly the orphan's cycle, and nothing else owns any of it.
 type search struct {
 	orphan, safe *Vertex
 	queue        list[visit]
@@ -62,7 +62,7 @@ func (s *search) rescue(orphan, safe *Vertex) bool {
 		case exhausted && s.ahead == 0 && !s.jumbled:
 			return false
 		case exhausted:
-			s.beginPlainly()
+			s.beginWithoutLanes()
 		case s.prune(budget / 4):
 			// Some of what was seen may have left the tree.
 			s.unmark(s.cutHeld)

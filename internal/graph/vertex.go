@@ -1,13 +1,3 @@
-// Package graph records which boxes own which, and drops those that nothing
-// held can reach. It knows nothing of handles or types: its caller says when a
-// vertex gains its first handle and loses its last, and supplies the stages of
-// a drop as a [Box].
-//
-// Only [Vertex.Collect], [Vertex.Bury] and [Batch.Collect] run user code. The
-// other calls that can leave a vertex without a proof of life report it as an
-// orphan, which the caller must collect before it does anything else.
-//
-// docs/algorithm.md follows one graph through every phase.
 package graph
 
 import (
@@ -31,7 +21,7 @@ type Box interface {
 	Clear(stillOwned bool)
 }
 
-// A Vertex is the link block of one box. It fills a 96-byte size class.
+// A Vertex is the record of one box's links. It fills a 96-byte size class.
 //
 // Between calls, and whenever user code runs, the parent fields form a
 // spanning forest that proves every vertex alive: a parent is one of the
@@ -39,7 +29,7 @@ type Box interface {
 type Vertex struct {
 	parent    *Vertex
 	state     state
-	trail     uint8 // the inline entry that last led to a handle; see eager.go
+	trail     uint8 // the inline entry that last led to a handle; see search_eager.go
 	idle      uint8 // the handles in a row that an eager vertex has had in vain
 	adoptions int32 // links to this vertex, counted with their multiplicity
 
@@ -60,7 +50,7 @@ type annex struct {
 	weaks   int32  // the watches that count as weak handles
 	moves   uint16 // the times that the value has moved while it was pinned
 
-	// A place in the link-cut tree over the forest, or in a lane; see forest.go and lane.go.
+	// A place in the link-cut tree over the forest, or in a lane; see search_forest.go and search_lane.go.
 	flipped         bool // in a lane: the order of this subtree is yet to be reversed
 	skips           bool // the next vertex of this path may hang from a lane in between
 	up, left, right *annex
@@ -83,19 +73,19 @@ const (
 	dead                          // it has been dropped, and links to nothing
 	escaped                       // it is dead, yet a destructor gave it an owner
 	seen                          // the running search has reached it
-	eager                         // it leaves its parent when it gains a handle; see eager.go
+	eager                         // it leaves its parent when it gains a handle; see search_eager.go
 	useful                        // a search has ended in its tree since it did so
-	walked                        // a walk to the root has passed it; see forest.go
+	walked                        // a walk to the root has passed it; see search_forest.go
 	spilled                       // its table is in its annex
-	remembered                    // something may point at it after its death; see reuse.go
+	remembered                    // something may point at it after its death; see vertex_reuse.go
 	view                          // its value is a part of what it owns
 	sealed                        // its links no longer change; see seal.go
 	anchored                      // sealed links to it prove it alive
 	linksSealed                   // it has had sealed links of its own
-	inLane                        // see lane.go
+	inLane                        // see search_lane.go
 
 	held = handled | pinned | dying | anchored
-	// standsIn is the whole state of a vertex that is no box's; see sealed_links.go.
+	// standsIn is the whole state of a vertex that is no box's; see seal_links.go.
 	standsIn = dead | sealed
 	// lasting are the marks that outlive the tombstone.
 	lasting = spilled | remembered | linksSealed

@@ -31,8 +31,8 @@ func (v *Vertex) Adopt(child *Vertex, n int) {
 	}
 }
 
-// pairsInline reports whether v and child are two inline tables, in no lane. The first
-// link and the last between such are most of the work, and are done with no call.
+// pairsInline reports whether v and child are two inline tables, in no lane. Most edits
+// make the first link or end the last between two such, so Adopt and unlink do that themselves.
 func (v *Vertex) pairsInline(child *Vertex) bool {
 	return (v.state|child.state)&(spilled|dead|inLane) == 0 && v != child
 }

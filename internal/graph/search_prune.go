@@ -2,7 +2,7 @@ package graph
 
 // The reference that keeps an orphan alive can point just below it, and yet be a
 // whole ring away along back links. So a long search also prunes the orphan's
-// tree: it takes out the vertices that have a plain proof of their own.
+// tree: it takes out the vertices that have an obvious proof of their own.
 
 // prune reads about budget entries, and reports whether the tree has lost anything.
 func (s *search) prune(budget int) bool {

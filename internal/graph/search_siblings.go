@@ -26,7 +26,7 @@ func (s *search) followSiblings(budget int) bool {
 	return false
 }
 
-// sharedChild returns the plain child of v that has the fewest adoptions above floor,
+// sharedChild returns the one-way child of v that has the fewest adoptions above floor,
 // or nil. A child with more, such as the document of every node, marks a row less well.
 func (v *Vertex) sharedChild(floor int32) (best *Vertex) {
 	for i := range min(v.tableLen(), 2*inlineLen) {

@@ -1,6 +1,6 @@
 package graph
 
-// This file has what the tests of other packages need.
+// This file lets the tests of other packages count steps, and make lanes in small graphs.
 
 // steps is nil except during CountSteps.
 var steps *int

@@ -19,7 +19,8 @@ type Call struct {
 	Errors destructor.Errors
 }
 
-// Releasing is the Call of all that have no lock and gather no errors. It never changes.
+// Releasing is the Call of an Rc's Release or Set: it has no lock, and gathers no errors.
+// It never changes.
 var Releasing Call
 
 // Closing returns the Call of a Close, which defers Errors.Flush and returns Errors.Take.

@@ -8,7 +8,7 @@ package graph
 //   - Each member of a lane is the parent of the next, and the two own each other.
 //   - Only the first member records its parent, which is in no lane. The others
 //     have alongLane in its place, since their parents change with every turn.
-//   - The members' annexes are a splay tree, as those of a path in forest.go are.
+//   - The members' annexes are a splay tree, as those of a path in search_forest.go are.
 //     But they are no part of the link-cut tree, which skips from below a lane to
 //     the parent of its first member, and so never splits it.
 //

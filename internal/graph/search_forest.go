@@ -50,7 +50,7 @@ func (a *annex) endPath() {
 
 // root returns the root of v's tree.
 //
-// Each vertex pays for one plain walk past it, which costs less than a place in
+// Each vertex pays for one simple walk past it, which costs less than a place in
 // the link-cut tree. A ring that dies asks once, and so never builds that.
 func (v *Vertex) root() *Vertex {
 	steps := 0

@@ -111,9 +111,9 @@ func (s *search) turnTo(i int) {
 // enough for a trail to do so again. That is quicker than a lane.
 func (s *search) needsLanes(length int) bool { return s.next > 0 || length >= maxTrail/2 }
 
-// beginPlainly takes the cycle that a failed search has found out of its lanes. Then it
+// beginWithoutLanes takes the cycle that a failed search has found out of its lanes. Then it
 // begins again with no reader ahead, so that the order of drops depends on neither.
-func (s *search) beginPlainly() {
+func (s *search) beginWithoutLanes() {
 	s.shared = nil
 	for i := range s.queue.len {
 		if v := s.queue.at(i).vertex; v.is(inLane) {

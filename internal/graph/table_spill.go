@@ -9,7 +9,7 @@ import "slices"
 //	[firstOwner, cursor)  owners that a search has passed over
 //	[cursor, len)         owners to try first, the newest among them
 //
-// So a search never reads a plain child, and passes over each useless owner
+// So a search never reads a one-way child, and passes over each useless owner
 // once before it meets any of them again.
 //
 // To move an entry is dear, since its twin must be told. So one of many owners
