@@ -56,7 +56,7 @@ func (c *count) prepare(like track.Box, v *erase.Opaque, kind closeKind) {
 		c.box.Store(nil)
 		return
 	}
-	panic(misuse.OfType(kind.initName(), valueType(like), cause))
+	panic(misuse.Of(kind.initName(), valueType(like), cause))
 }
 
 // retainSlow finishes or undoes a Retain that has left n references.
@@ -210,7 +210,7 @@ func (c *count) misuse(like track.Box, call string, cause error) error {
 			cause = book.ExplainCount(cause)
 		}
 	}
-	return misuse.OfType(call, valueType(like), cause)
+	return misuse.Of(call, valueType(like), cause)
 }
 
 func (c *count) references() int { return int(min(max(atomic.LoadInt32(&c.refs), 0), maxCount)) }

@@ -150,7 +150,7 @@ func TestDeadOwnerMayRemoveNothing(t *testing.T) {
 	}
 }
 
-// A value behind a pointer is not zeroed, so its container remembers a link block
+// A value behind a pointer is not zeroed, so its container remembers a vertex
 // that must not go to another value.
 func TestContainerThatOutlivesItsOwner(t *testing.T) {
 	log := newLog(t)

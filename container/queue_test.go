@@ -8,6 +8,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/cactus-rc/cactus"
+	"github.com/cactus-rc/cactus/internal/ordered"
 )
 
 func TestEitherEndOfASliceMovesFewElements(t *testing.T) {
@@ -35,21 +36,21 @@ func TestEitherEndOfASliceMovesFewElements(t *testing.T) {
 			for _, step := range steps {
 				i := s.Len() / 2
 				s.Set(owner, i, marked)
-				slot := &s.elements()[i]
+				slot := &s.deque.elements()[i]
 				step()
-				i += slices.Index(s.elements()[i-1:], marked.Ref()) - 1
-				if slot != &s.elements()[i] {
+				i += slices.Index(s.deque.elements()[i-1:], elementOf(marked.Ref())) - 1
+				if slot != &s.deque.elements()[i] {
 					moved += s.Len()
 				}
 				s.Set(owner, i, filler)
 			}
 		}
 		require.Less(t, moved, 10*rounds, name)
-		require.LessOrEqual(t, cap(s.array), 4*s.Len(), name)
+		require.LessOrEqual(t, cap(s.deque.array), 4*s.Len(), name)
 		for s.Len() > 0 {
 			popFront()
 		}
-		require.LessOrEqual(t, cap(s.array), minRoom, name)
+		require.LessOrEqual(t, cap(s.deque.array), ordered.MinRoom, name)
 	}
 }
 
@@ -95,9 +96,9 @@ func TestRoomAtTheFrontHoldsNothing(t *testing.T) {
 			s.Insert(owner, i, e)
 			e.Release()
 		}
-		require.True(t, slices.Equal(want, s.elements()), step)
-		for _, spare := range slices.Concat(s.array[:s.first], s.array[len(s.array):cap(s.array)]) {
-			require.True(t, spare == cactus.Ref[int]{}, step)
+		require.True(t, slices.EqualFunc(want, s.deque.elements(), func(r cactus.Ref[int], e element) bool { return elementOf(r) == e }), step)
+		for _, spare := range slices.Concat(s.deque.array[:s.deque.first], s.deque.array[len(s.deque.array):cap(s.deque.array)]) {
+			require.True(t, spare == nil, step)
 		}
 	}
 }

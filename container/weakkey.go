@@ -4,8 +4,7 @@ import (
 	"iter"
 
 	"github.com/cactus-rc/cactus"
-	"github.com/cactus-rc/cactus/internal/core"
-	"github.com/cactus-rc/cactus/internal/graph"
+	"github.com/cactus-rc/cactus/internal/erase"
 )
 
 // A WeakKeyMap attaches values to keys that it does not keep alive. The key owns
@@ -24,49 +23,39 @@ import (
 // If a value in the map owns that session, the session lives for as long as the
 // value's key, and its Drop does not run until then.
 type WeakKeyMap[K, V any] struct {
-	entries weakMap[cactus.Ref[K], V]
+	_       [0]*K // so that a map of other types does not convert to this one
+	_       [0]*V
+	entries weakMap[element]
 }
 
 // Len returns the number of entries.
-func (m *WeakKeyMap[K, V]) Len() int { return m.entries.table.length() }
+func (m *WeakKeyMap[K, V]) Len() int { return m.entries.table.Len() }
 
 // Get returns the value of key, and whether there is one. key may be nil or dead.
 func (m *WeakKeyMap[K, V]) Get(key cactus.Pointer[K]) (cactus.Ref[V], bool) {
-	if e, ok := m.entries.table.get(refOf(key)); ok {
-		return e.value, true
-	}
-	return cactus.Ref[V]{}, false
+	e := m.entries.get(elementOf(refOf(key)))
+	return erase.Cast[cactus.Ref[V]](e), e != nil
 }
 
 // All yields the entries, oldest first. One that is added during the loop is not
 // produced.
-func (m *WeakKeyMap[K, V]) All() iter.Seq2[cactus.Ref[K], cactus.Ref[V]] { return m.entries.all() }
+func (m *WeakKeyMap[K, V]) All() iter.Seq2[cactus.Ref[K], cactus.Ref[V]] {
+	return func(yield func(cactus.Ref[K], cactus.Ref[V]) bool) {
+		m.entries.each(erase.Cast[func(key, value element) bool](yield))
+	}
+}
 
 // Set makes value that of key. If either is tombstoned, key is left with no
 // entry. Set panics with [cactus.ErrNil] if either is nil, and with
 // [cactus.ErrDropped] if either is dead.
 func (m *WeakKeyMap[K, V]) Set(key cactus.Pointer[K], value cactus.Pointer[V]) {
-	k := refOf(key)
-	owner := core.NeedVertex("WeakKeyMap.Set", "key", k, refOf(value))
-	v, child := adoptable("WeakKeyMap.Set", "value", value, k)
-	if !k.Alive() || !v.Alive() {
-		m.entries.delete(k)
-		return
-	}
-	hash := hashOf(k)
-	e := m.entries.find(k, hash)
-	if e == nil {
-		e = m.entries.add(k, hash)
-		e.watch.Start(owner, e)
-	}
-	var old graph.Batch
-	e.watch.Own(child, &old)
-	e.value = v
-	old.Collect(&graph.Releasing)
+	setWeakKey(&m.entries, refOf(key), refOf(value))
 }
 
 // Delete removes key, and reports whether it was there.
-func (m *WeakKeyMap[K, V]) Delete(key cactus.Pointer[K]) bool { return m.entries.delete(refOf(key)) }
+func (m *WeakKeyMap[K, V]) Delete(key cactus.Pointer[K]) bool {
+	return m.entries.delete(elementOf(refOf(key)))
+}
 
 // Clear removes all the entries.
 func (m *WeakKeyMap[K, V]) Clear() { m.entries.clear() }

@@ -4,7 +4,7 @@ import (
 	"iter"
 
 	"github.com/cactus-rc/cactus"
-	"github.com/cactus-rc/cactus/internal/core"
+	"github.com/cactus-rc/cactus/internal/erase"
 )
 
 // A WeakValueMap finds values that it does not keep alive: a cache of whatever
@@ -20,42 +20,30 @@ import (
 // in that value's Drop:
 //
 //	func (s *session) Drop() { s.openFiles.Clear() }
-type WeakValueMap[K comparable, V any] struct{ entries weakMap[K, V] }
+type WeakValueMap[K comparable, V any] struct {
+	_       [0]*V // so that a map of another type does not convert to this one
+	entries weakMap[K]
+}
 
 // Len returns the number of entries.
-func (m *WeakValueMap[K, V]) Len() int { return m.entries.table.length() }
+func (m *WeakValueMap[K, V]) Len() int { return m.entries.table.Len() }
 
 // Get returns a new handle to the value of k, and whether there is one.
 func (m *WeakValueMap[K, V]) Get(k K) (cactus.Rc[V], bool) {
-	if e, ok := m.entries.table.get(k); ok {
-		return e.value.Clone(), true
-	}
-	return cactus.Rc[V]{}, false
+	e := m.entries.get(k)
+	return erase.Cast[cactus.Ref[V]](e).Clone(), e != nil
 }
 
 // All yields the entries, oldest first. One that is added during the loop is not
 // produced. Unlike Get, it makes no handles.
-func (m *WeakValueMap[K, V]) All() iter.Seq2[K, cactus.Ref[V]] { return m.entries.all() }
+func (m *WeakValueMap[K, V]) All() iter.Seq2[K, cactus.Ref[V]] {
+	return func(yield func(K, cactus.Ref[V]) bool) { m.entries.each(erase.Cast[func(K, element) bool](yield)) }
+}
 
 // Set makes p the value of k. A key that is there already keeps its place. If p
 // is tombstoned, k is left with no entry. Set panics with [cactus.ErrNil] if p is
 // nil, and with [cactus.ErrDropped] if it is dead.
-func (m *WeakValueMap[K, V]) Set(k K, p cactus.Pointer[V]) {
-	hash, r := hashOf(k), refOf(p)
-	watched := core.NeedVertex("WeakValueMap.Set", "value", r, nil)
-	if !r.Alive() {
-		m.entries.delete(k)
-		return
-	}
-	e := m.entries.find(k, hash)
-	if e == nil {
-		e = m.entries.add(k, hash)
-	} else {
-		e.watch.Stop(nil)
-	}
-	e.value = r
-	e.watch.Start(watched, e)
-}
+func (m *WeakValueMap[K, V]) Set(k K, p cactus.Pointer[V]) { m.entries.setWeakValue(k, refOf(p)) }
 
 // Delete removes k, and reports whether it was there.
 func (m *WeakValueMap[K, V]) Delete(k K) bool { return m.entries.delete(k) }

@@ -3,7 +3,8 @@ package vmheap
 import (
 	"iter"
 	"math"
-	"slices"
+
+	"github.com/cactus-rc/cactus/internal/ordered"
 )
 
 // A Hash is a borrowed view of an object that owns keys and their values, in the
@@ -16,26 +17,15 @@ type Hash struct{ *Object }
 
 // A table is the data of a hash. The nil table, of a dead hash, is empty.
 type table struct {
-	entries []entry // by rising serial; the last is never deleted
-	strings map[string]int
-	others  map[identity]int
-	serial  uint64 // of the newest entry ever
-	weak    bool   // see NewWeakKeyHash
+	entries ordered.Table[Value, slot]
+	weak    bool // see NewWeakKeyHash
 }
 
-type entry struct {
-	key, value Value
-	serial     uint64 // lets All find its place after a compaction
-
-	// In a deleted entry, skip counts entries from this one on that are deleted too.
-	// It is 0 in any other. In the first of a run, it counts the whole run.
-	skip int32
-	// With a weak key, the place of the hash among the key's weakHashes. In the last
-	// of a run of deleted entries, the index of the first.
-	place int32
+// A slot is what a hash has for one key.
+type slot struct {
+	value Value
+	place int32 // with a weak key, that of the hash among the key's weakHashes
 }
-
-func (e entry) deleted() bool { return e.skip > 0 }
 
 // NewHash pushes a new empty hash. class may be the zero Class. The stack owns the
 // hash; the result is borrowed.
@@ -59,13 +49,13 @@ func (h Hash) table() *table {
 }
 
 // Len returns the number of keys.
-func (h Hash) Len() int { return h.table().len() }
+func (h Hash) Len() int { return h.table().keys().Len() }
 
 // Get returns the value for key, borrowed, if there is one.
 func (h Hash) Get(key Value) (Value, bool) {
 	t := h.table()
-	if i, ok := t.find(key); ok {
-		return t.entries[i].value, true
+	if i, _ := t.find(key); i != ordered.None {
+		return t.entries.At(i).Value.value, true
 	}
 	return Value{}, false
 }
@@ -78,21 +68,22 @@ func (h Hash) Set(key, v Value) error {
 		return deadError(h.Object)
 	}
 	weakKey, isWeak := t.weakKey(key)
-	if i, ok := t.find(key); ok {
+	i, hash := t.find(key)
+	if i != ordered.None {
 		if isWeak {
-			return weakKey.store(&t.entries[i].value, v)
+			return weakKey.store(&t.entries.At(i).Value.value, v)
 		}
-		return h.store(&t.entries[i].value, v)
+		return h.store(&t.entries.At(i).Value.value, v)
 	}
 	if err := h.shape.heap.admitValues(key, v); err != nil {
 		return err
 	}
 	if !isWeak {
-		t.add(entry{key: key, value: v})
+		t.entries.Add(key, hash, slot{value: v})
 		h.adopt(key)
 		h.adopt(v)
 	} else if weakKey.self.Alive() {
-		t.add(entry{key: key, value: v, place: weakKey.joinWeakHash(h)})
+		t.entries.Add(key, hash, slot{v, weakKey.joinWeakHash(h)})
 		weakKey.adopt(v)
 	}
 	return nil
@@ -102,24 +93,26 @@ func (h Hash) Set(key, v Value) error {
 // was there.
 func (h Hash) Delete(key Value) bool {
 	t := h.table()
-	i, ok := t.find(key)
-	if ok {
-		old := t.remove(i)
-		if weakKey, isWeak := t.weakKey(key); isWeak {
-			weakKey.leaveWeakHash(old.place)
-			weakKey.unadopt(old.value)
-		} else {
-			left := []Value{old.key, old.value}
-			finish(func() {
-				for len(left) > 0 {
-					v := left[0]
-					left = left[1:]
-					h.unadopt(v)
-				}
-			})
-		}
+	i, _ := t.find(key)
+	if i == ordered.None {
+		return false
 	}
-	return ok
+	old := *t.entries.At(i)
+	t.entries.Remove(i)
+	if weakKey, isWeak := t.weakKey(key); isWeak {
+		weakKey.leaveWeakHash(old.Value.place)
+		weakKey.unadopt(old.Value.value)
+		return true
+	}
+	left := []Value{old.Key, old.Value.value}
+	finish(func() {
+		for len(left) > 0 {
+			v := left[0]
+			left = left[1:]
+			h.unadopt(v)
+		}
+	})
+	return true
 }
 
 // Take moves the value for key, if there is one, to the top of s, and then deletes
@@ -141,8 +134,8 @@ func (h Hash) Clear() {
 	}
 	finish(func() {
 		for h.Len() > 0 {
-			entries := h.table().entries
-			h.Delete(entries[len(entries)-1].key)
+			entries := h.table().keys()
+			h.Delete(entries.At(entries.Newest()).Key)
 		}
 	})
 }
@@ -152,30 +145,20 @@ func (h Hash) Clear() {
 // amortized constant time, however many keys have been deleted.
 func (h Hash) All() iter.Seq2[Value, Value] {
 	return func(yield func(Value, Value) bool) {
-		t := h.table()
-		for i := 0; h.table() != nil && i < len(t.entries); {
-			e := t.entries[i]
-			if e.deleted() {
-				i += int(e.skip)
-				continue
-			}
-			if !yield(e.key, e.value) {
+		for e := range h.table().keys().All() {
+			if !yield(e.Key, e.Value.value) || h.table() == nil {
 				return
-			}
-			// If the loop has deleted keys, the next entry may have moved down.
-			i = min(i+1, len(t.entries))
-			for i > 0 && t.entries[i-1].serial > e.serial {
-				i--
 			}
 		}
 	}
 }
 
-func (t *table) len() int {
+// keys returns the entries, which are nil if t is.
+func (t *table) keys() *ordered.Table[Value, slot] {
 	if t == nil {
-		return 0
+		return nil
 	}
-	return len(t.strings) + len(t.others)
+	return &t.entries
 }
 
 // keyIdentity gives both zeros one identity, and all NaNs another.
@@ -189,73 +172,23 @@ func keyIdentity(key Value) identity {
 	return key.identity()
 }
 
-func (t *table) find(key Value) (i int, ok bool) {
-	if t == nil {
-		return 0, false
-	}
-	if s, isString := key.AsString(); isString {
-		i, ok = t.strings[s]
-	} else {
-		i, ok = t.others[keyIdentity(key)]
-	}
-	return i, ok
-}
-
-// index records that key is at entries[i].
-func (t *table) index(key Value, i int) {
+// find returns the index of key, or ordered.None, and its hash.
+func (t *table) find(key Value) (i int32, hash uint32) {
+	keys := t.keys()
 	if s, ok := key.AsString(); ok {
-		put(&t.strings, s, i)
-	} else {
-		put(&t.others, keyIdentity(key), i)
-	}
-}
-
-// put stores into a map that is made at its first use.
-func put[K comparable, V any](m *map[K]V, key K, v V) {
-	if *m == nil {
-		*m = make(map[K]V)
-	}
-	(*m)[key] = v
-}
-
-func (t *table) add(e entry) {
-	t.serial++
-	e.serial = t.serial
-	t.index(e.key, len(t.entries))
-	t.entries = append(t.entries, e)
-}
-
-func (t *table) remove(i int) entry {
-	old := t.entries[i]
-	if s, ok := old.key.AsString(); ok {
-		delete(t.strings, s)
-	} else {
-		delete(t.others, keyIdentity(old.key))
-	}
-	t.markDeleted(i)
-	if sparse := isSparse(t.len(), cap(t.entries)); sparse || len(t.entries) > 2*t.len() {
-		t.entries = slices.DeleteFunc(t.entries, entry.deleted)
-		if sparse { // a Go map never shrinks
-			t.entries, t.strings, t.others = append([]entry(nil), t.entries...), nil, nil
+		hash = ordered.Hash(s)
+		for i = keys.Chain(hash); i != ordered.None; i = keys.Next(i) {
+			if other, ok := keys.At(i).Key.AsString(); ok && other == s {
+				break
+			}
 		}
-		for j, e := range t.entries {
-			t.index(e.key, j)
-		}
+		return i, hash
 	}
-	return old
-}
-
-// markDeleted joins entry i to the runs of deleted entries on both sides of it.
-func (t *table) markDeleted(i int) {
-	t.entries[i] = entry{serial: t.entries[i].serial, skip: 1}
-	first := i
-	if i > 0 && t.entries[i-1].deleted() {
-		first = int(t.entries[i-1].place)
+	id := keyIdentity(key)
+	hash = ordered.Hash(id.numbers())
+	i = keys.Chain(hash)
+	for i != ordered.None && keyIdentity(keys.At(i).Key) != id {
+		i = keys.Next(i)
 	}
-	if i == len(t.entries)-1 {
-		t.entries = t.entries[:first]
-		return
-	}
-	last := i + int(t.entries[i+1].skip)
-	t.entries[first].skip, t.entries[last].place = int32(last+1-first), int32(first)
+	return i, hash
 }

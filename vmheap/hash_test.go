@@ -8,33 +8,6 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-// A cache evicts its oldest key but for a few that stay, and renews keys that it uses.
-func TestHashSkipsEachRunOfDeletedKeysInOneStep(t *testing.T) {
-	const n = 300
-	for _, staying := range []int{0, 3} {
-		hash, random := must(newStack(t).NewHash(Class{})), rand.New(rand.NewPCG(11, 12))
-		var want []Value
-		for step := range size(10_000) {
-			key := Int(int64(step))
-			if len(want) == n {
-				i := []int{staying, n - 1, staying + random.IntN(n-staying)}[random.IntN(3)]
-				require.True(t, hash.Delete(want[i]))
-				want = slices.Delete(want, i, i+1)
-			}
-			succeed(hash.Set(key, key))
-			want = append(want, key)
-
-			entries, i := hash.table().entries, 0
-			for _, key := range want {
-				if i += int(entries[i].skip); !entries[i].key.Equal(key) {
-					t.Fatalf("step %d: one skip does not reach key %v", step, key)
-				}
-				i++
-			}
-		}
-	}
-}
-
 func TestHashLoopGoesOnAfterAnyChanges(t *testing.T) {
 	random := rand.New(rand.NewPCG(13, 14))
 	for range 300 {
@@ -80,4 +53,14 @@ func TestHashTake(t *testing.T) {
 		s.Truncate(2)
 		require.Equal(t, 2, s.heap.Live())
 	}
+}
+
+func TestLookingUpAKeyLeavesItOnTheStack(t *testing.T) {
+	hash, name := must(newStack(t).NewHash(Class{})), []byte("name")
+	succeed(hash.Set(String("name"), Int(1)))
+	require.Zero(t, testing.AllocsPerRun(10, func() {
+		if _, ok := hash.Get(String(string(name))); !ok {
+			t.Error("the key is not found")
+		}
+	}))
 }

@@ -147,7 +147,7 @@ func (o *Object) accept(v Value) error {
 // adopt makes o an owner of v. It inlines, so a scalar costs no call.
 func (o *Object) adopt(v Value) {
 	if child, ok := v.AsObject(); ok {
-		slowPath(func() { o.link(child) })
+		inline(func() { o.link(child) })
 	}
 }
 
@@ -162,7 +162,7 @@ func (o *Object) link(child *Object) {
 // unadopt undoes one adopt. It may run finalizers, so it comes last in a change.
 func (o *Object) unadopt(v Value) {
 	if child, ok := v.AsObject(); ok {
-		slowPath(func() { o.unlink(child) })
+		inline(func() { o.unlink(child) })
 	}
 }
 

@@ -101,6 +101,14 @@ func (o *Object) trim() {
 	}
 }
 
+// put stores into a map that is made at its first use.
+func put[K comparable, V any](m *map[K]V, key K, v V) {
+	if *m == nil {
+		*m = make(map[K]V)
+	}
+	(*m)[key] = v
+}
+
 // isSparse reports whether a container that uses n of its places should shrink.
 // So much has gone by then that moving the rest is amortized constant time.
 func isSparse(n, places int) bool { return places > 4*n+32 }

@@ -20,7 +20,7 @@ func (r *Root) Get() Value { return r.value }
 // Set makes r own v, and lets go of the old value.
 func (r *Root) Set(v Value) {
 	if r.value.maybeObject() || v.maybeObject() {
-		slowPath(func() { r.set(v) })
+		inline(func() { r.set(v) })
 	} else {
 		r.value = v
 	}
@@ -45,6 +45,6 @@ func (r *Root) hold() {
 // so check the arguments first.
 func finish(work func()) { destructor.Resume(nil, work) }
 
-// slowPath calls f. The inliner charges less for that than for a direct call, so
+// inline calls f. The inliner charges less for that than for a direct call, so
 // the scalar paths of Push, Pop and Set inline into an interpreter's loop.
-func slowPath(f func()) { f() }
+func inline(f func()) { f() }

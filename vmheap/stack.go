@@ -36,7 +36,7 @@ func (s *Stack) Set(i int, v Value) { s.roots[i].Set(v) }
 func (s *Stack) Push(v Value) {
 	s.roots = append(s.roots, Root{value: v})
 	if v.maybeObject() {
-		slowPath(func() { s.roots[len(s.roots)-1].hold() })
+		inline(func() { s.roots[len(s.roots)-1].hold() })
 	}
 }
 
@@ -46,7 +46,7 @@ func (s *Stack) Pop() {
 	top := &s.roots[len(s.roots)-1]
 	s.roots = s.roots[:len(s.roots)-1]
 	if top.value.maybeObject() {
-		slowPath(func() { top.handle.Release() })
+		inline(func() { top.handle.Release() })
 	}
 }
 
@@ -59,7 +59,7 @@ func (s *Stack) Truncate(n int) {
 		if len(s.roots) > cap(s.roots)/sparseStack && s.roots[len(s.roots)-1].value.bits != objectBits {
 			s.roots = s.roots[:len(s.roots)-1]
 		} else {
-			slowPath(func() { s.popTo(n) })
+			inline(func() { s.popTo(n) })
 		}
 	}
 }

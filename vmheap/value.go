@@ -123,3 +123,6 @@ type identity struct {
 }
 
 func (v Value) identity() identity { return identity{v.ptr, v.bits} }
+
+// numbers is id without its pointer, which hashing would move to the heap.
+func (id identity) numbers() [2]uint64 { return [2]uint64{uint64(uintptr(id.ptr)), id.bits} }

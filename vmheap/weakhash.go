@@ -40,7 +40,7 @@ func (o *Object) leaveWeakHash(place int32) {
 		p.weakHashes[place] = p.weakHashes[last]
 		moved := p.weakHashes[place].table()
 		i, _ := moved.find(o.Value())
-		moved.entries[i].place = place
+		moved.entries.At(i).Value.place = place
 	}
 	p.weakHashes = slices.Delete(p.weakHashes, last, last+1)
 	if isSparse(last, cap(p.weakHashes)) {
@@ -55,7 +55,7 @@ func (o *Object) leaveWeakHashes() {
 	for _, h := range p.weakHashes {
 		t := h.table()
 		i, _ := t.find(o.Value())
-		t.remove(i)
+		t.entries.Remove(i)
 	}
 	p.weakHashes = nil
 }
@@ -64,13 +64,13 @@ func (o *Object) leaveWeakHashes() {
 // whole cycle and in a loop, as they would not if the keys just let go of them here.
 func (h Hash) strengthen() {
 	t := h.table()
-	for i := range t.entries {
-		e := t.entries[i]
-		if key, ok := t.weakKey(e.key); ok {
-			key.leaveWeakHash(e.place)
-			h.adopt(e.key)
-			h.adopt(e.value)
-			key.unadopt(e.value)
+	for e := range t.entries.All() {
+		if key, ok := t.weakKey(e.Key); ok {
+			value := e.Value.value
+			key.leaveWeakHash(e.Value.place)
+			h.adopt(e.Key)
+			h.adopt(value)
+			key.unadopt(value)
 		}
 	}
 	t.weak = false

@@ -9,13 +9,13 @@ import (
 
 // Misuse returns the error for a call on b, with what the build knows of its death.
 func Misuse(b track.Box, call string, cause error) error {
-	return misuse.OfType(call, track.Type(b), b.Header().Book().Explain(cause))
+	return misuse.Of(call, track.Type(b), b.Header().Book().Explain(cause))
 }
 
 // MisuseOf returns the error for a call on a handle, link or ref of b's type. b may
 // be a nil pointer.
 func MisuseOf(b track.Box, call string, cause error) error {
-	return misuse.OfType(call, track.BoxType(b), cause)
+	return misuse.Of(call, track.BoxType(b), cause)
 }
 
 // NoValue is the error of Get and Value, for a box that is dead or a nil pointer. It

@@ -14,14 +14,15 @@
 //   - An arc.Count[T] and its box have only pointers to their T, so they are laid out like
 //     those of an [Opaque]. Its close function is called with the pointer that Init got,
 //     and Go passes all pointers alike.
-//   - A container of T is one of Opaque, for the same reason. Only a shell of T hands it
-//     an element, and of the element's box it reads only the header.
+//   - A container keeps each Ref[T] as a pointer to an Opaque, which only its shell casts
+//     back. A function that takes such a Ref is called with that pointer.
 package erase
 
 import "unsafe"
 
-// Opaque stands for the type of a value, in code that does not know it.
-type Opaque struct{}
+// Opaque stands for the type of a value, in code that does not know it. It has a
+// size, since pointers to variables without one need not compare as their addresses do.
+type Opaque struct{ _ byte }
 
 // Cast returns the bits of x as a To. Without the directive, a build with -asan would
 // move x to the heap.

@@ -27,11 +27,8 @@ var (
 	ErrForeign = errors.New("a value of package arc needs an arc.Scope")
 )
 
-// Of returns the error for a call on a value of type T.
-func Of[T any](call string, cause error) error { return OfType(call, reflect.TypeFor[T](), cause) }
-
-// OfType is [Of] for a type that is known only at run time.
-func OfType(call string, typ reflect.Type, cause error) error {
+// Of returns the error for a call on a value of type typ.
+func Of(call string, typ reflect.Type, cause error) error {
 	return fmt.Errorf("cactus: %s of %v: %w%s", call, typ, cause, advice(cause))
 }
 
