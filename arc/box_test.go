@@ -2,6 +2,7 @@ package arc
 
 import (
 	"context"
+	"reflect"
 	"sync/atomic"
 	"testing"
 	"unsafe"
@@ -27,6 +28,17 @@ func TestHeaderIsAtMost24Bytes(t *testing.T) {
 		t.Skip("cactusdebug adds the ledger")
 	}
 	require.LessOrEqual(t, unsafe.Offsetof(box[int64]{}.value), uintptr(24))
+}
+
+func TestCountIsLaidOutLikeTheCountInsideIt(t *testing.T) {
+	shell, inner := reflect.TypeFor[Count[[3]string]](), reflect.TypeFor[count]()
+	require.Equal(t, shell.Size(), inner.Size())
+	require.Equal(t, shell.NumField(), inner.NumField())
+	for i := range shell.NumField() {
+		a, b := shell.Field(i), inner.Field(i)
+		require.Equal(t, [2]uintptr{a.Offset, a.Type.Size()}, [2]uintptr{b.Offset, b.Type.Size()}, a.Name)
+		require.True(t, i == 0 || a.Name == b.Name, a.Name)
+	}
 }
 
 func TestValueWithoutLinksNeverGetsALock(t *testing.T) {

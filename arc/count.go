@@ -22,7 +22,7 @@ import (
 // A *Count[T] is a [Pointer] to a *T, so it can be the owner or the target of a
 // [Link], and can be given to a [Cell], to [View], to [Seal] and to package inspect.
 // The value may then live by links or handles alone, with no reference of its own.
-// A life that needs none of that allocates nothing, unless a leak tool is watching.
+// A life that needs none of that allocates nothing, unless a leak tool is on.
 // The value is never unique: GetMut, TryUnwrap and IntoInner fail, and MakeMut panics.
 //
 // # The value's memory

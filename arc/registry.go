@@ -16,6 +16,7 @@ import (
 // a database for each path. It keeps nothing alive, but counts as a weak handle
 // to each value. The zero Registry is empty. It must not be copied after first use.
 type Registry[K comparable, V any] struct {
+	_ [0]*V // so that a Registry of another type does not convert to this one
 	// The entries point at the table, which must therefore outlast the value that the
 	// Registry may be a field of.
 	table atomic.Pointer[keyTable[K]]

@@ -19,7 +19,7 @@ var checks = registry{exempted: map[lineage.Mark]bool{}}
 type registry struct {
 	mu     sync.Mutex
 	open   int
-	stop   func() // ends the watch
+	stop   func() // ends the observer
 	made   uint64 // values so far
 	live   map[track.Box]birth
 	byMark map[weakMark]*check // see bequeath for the marks of ended checks

@@ -43,9 +43,9 @@ func (l Leak) String() string {
 	return text.String()
 }
 
-// ReportLeaks finds leaks in a running program. It watches one new value in oneIn,
+// ReportLeaks finds leaks in a running program. It samples one new value in oneIn,
 // drawn at random, of package cactus or arc or with an arc.Count. If the Go collector
-// frees a watched value that has not been dropped, nothing could have dropped it any
+// frees a sampled value that has not been dropped, nothing could have dropped it any
 // more, and ReportLeaks calls report, once. It never reports a value that is in use
 // or has been dropped or unwrapped, keeps no value alive, and runs no Drop.
 //
@@ -60,11 +60,11 @@ func (l Leak) String() string {
 // ReportLeaks cannot see a leaked value that something still points at: a map, a
 // blocked goroutine, a Weak or Ref, a Registry, a finalizer that has yet to run, or a
 // live value that it links to, unless that was sealed first (see arc.Seal). A leak
-// check of package cactustest points at every value that it watches.
+// check of package cactustest points at every value that it checks.
 //
-// With the build tag cactusdebug, ReportLeaks watches one new handle in oneIn, and
+// With the build tag cactusdebug, ReportLeaks samples one new handle in oneIn, and
 // reports each that is freed without having been released. So it also finds a
-// forgotten Clone of a value that lives on. A value with a Count is watched as ever.
+// forgotten Clone of a value that lives on. A value with a Count is sampled as ever.
 //
 // ReportLeaks panics if oneIn is less than 1.
 func ReportLeaks(oneIn int, report func(Leak)) (stop func()) {

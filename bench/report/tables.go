@@ -48,7 +48,7 @@ func (r *results) headline() string {
 		{"[Sockets](../examples/sockets): make a pair, pass a text, and close them", row{"Sockets/pair_with_text", 1}, "counted"},
 		{"The same with a descriptor in the message", row{"Sockets/pair_with_descriptor", 1}, "counted"},
 		{"Requests that all link to one sealed value, on two goroutines", row{"ArcSealedRequests", 2}, "apart"},
-		{"`New` and `Release` while `ReportLeaks` watches one value in 1,000", row{"ArcWatchedNewRelease", 1}, "unwatched"},
+		{"`New` and `Release` while `ReportLeaks` samples one value in 1,000", row{"ArcWatchedNewRelease", 1}, "unwatched"},
 		{"Build and drop a ring of 100,000 `Rc` values, for each value", row{"RingLife", 1e5}, "cleanup"},
 		{"The same ring", row{"RingLife", 1e5}, "bare"},
 		{"Build and drop a graph like Debian's packages, for each value", row{"Packages", 63_596}, "cleanup"},

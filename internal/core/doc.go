@@ -1,7 +1,7 @@
 // Package core has what packages cactus and arc share, and is how package
 // container and the tools get from a handle to its box.
 //
-// Each of the two packages has its own type of box, since one counts with plain
+// Each of the two packages has its own type of box, since one counts with ordinary
 // integers and the other with atomics. Package graph finds and drops the cycles of
 // both, and package track shows both to the tools.
 //
@@ -37,6 +37,8 @@
 // # Words in the code
 //
 //   - A vertex is the record of a box's links, which it gets with its first.
+//     In package arc it lies in a block, beside the way to its lock.
+//   - A box is plain if it has no vertex, so that it dies with its last handle.
 //   - A vertex is held if it proves its own life: it has a handle, is pinned or
 //     dying, or is anchored by links that were made after its Seal.
 //   - An orphan is a vertex that is not held and has lost its parent, the owner
@@ -44,7 +46,9 @@
 //   - To bury a cycle is to end its links and empty its boxes, after the last Drop.
 //   - A dead vertex has escaped if a destructor gave it an owner, and is remembered
 //     if anything else may still point at it. Neither is used again.
-//   - A watch tells a weak map or a Registry of the end of a box.
+//   - A watch tells a weak map or a Registry of the end of a box. The leak tools
+//     observe every box, or sample some.
+//   - A shell is a generic function or type that leaves its work to one that is not.
 //   - To vacate a box is to mark it as dead because its value is moving out.
 //
 // The marks that only speed a search up are explained in package graph.

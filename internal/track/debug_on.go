@@ -24,3 +24,11 @@ func (e *Epitaph) engrave(book *Book) { e.book = book }
 
 // ExplainDeath adds to err where e's value died, if that is known.
 func ExplainDeath(e *Epitaph, err error) error { return e.book.withDeath(err) }
+
+// SampleHandle returns the probes for a new strong handle to b.
+func SampleHandle(b Box) Probes {
+	if lot, wanted := Draw(); wanted && b.Header().IsAlive() {
+		return SampleValue(Type(b), lot)
+	}
+	return nil
+}

@@ -65,7 +65,7 @@ func (t *Ticket) maker() string {
 }
 
 // releasePlace returns the place of s, and what released a handle there unless
-// that is plain to see.
+// that is obvious.
 func releasePlace(s Site) string {
 	name, unwinding := s.call()
 	method := name[strings.LastIndex(name, ".")+1:]
@@ -135,4 +135,11 @@ func (p Place) lacks(word string) bool {
 	source, err := os.ReadFile(p.File)
 	lines := strings.Split(string(source), "\n")
 	return err == nil && 0 < p.Line && p.Line <= len(lines) && !strings.Contains(lines[p.Line-1], word)
+}
+
+func calledFrom(callers []Place) (lines []string) {
+	for _, p := range callers {
+		lines = append(lines, "called from "+p.String())
+	}
+	return lines
 }

@@ -94,8 +94,6 @@ func isLibrary(f runtime.Frame) bool {
 	return strings.HasPrefix(file, "internal/")
 }
 
-var withoutPunctuation = strings.NewReplacer("[...]", "", "(*", "", ")", "")
-
 // exportedName returns "Function" or "Type.Method" if f is part of the library's
 // API, and else "".
 func exportedName(f runtime.Frame) string {
@@ -103,7 +101,11 @@ func exportedName(f runtime.Frame) string {
 	if !inModule || strings.HasPrefix(file, "internal/") {
 		return ""
 	}
-	_, name, _ := strings.Cut(withoutPunctuation.Replace(path.Base(f.Function)), ".")
+	name := path.Base(f.Function)
+	for _, punctuation := range []string{"[...]", "(*", ")"} {
+		name = strings.ReplaceAll(name, punctuation, "")
+	}
+	_, name, _ = strings.Cut(name, ".")
 	for part := range strings.SplitSeq(name, ".") {
 		if strings.IndexFunc(part, unicode.IsUpper) != 0 {
 			return ""

@@ -104,13 +104,6 @@ func (b branch) String() string {
 	return "called from " + b.caller.String()
 }
 
-func calledFrom(callers []Place) (lines []string) {
-	for _, p := range callers {
-		lines = append(lines, "called from "+p.String())
-	}
-	return lines
-}
-
 // Places remembers the places of sites, which are slow to find.
 type Places map[Site]Place
 

@@ -69,14 +69,6 @@ func Unhandled(v *graph.Vertex) {
 // it. Nothing else may point at them.
 type Probes []*probe
 
-// SampleHandle returns the probes for a new strong handle to b.
-func SampleHandle(b Box) Probes {
-	if lot, wanted := Draw(); wanted && b.Header().IsAlive() {
-		return SampleValue(Type(b), lot)
-	}
-	return nil
-}
-
 // SampleValue returns the probes for a new life of a Count.
 func SampleValue(typ reflect.Type, lot Lot) (all Probes) {
 	for _, s := range current().samplers {

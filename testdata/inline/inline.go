@@ -4,6 +4,7 @@ package inline
 import (
 	"github.com/cactus-rc/cactus"
 	"github.com/cactus-rc/cactus/arc"
+	"github.com/cactus-rc/cactus/container"
 )
 
 // Increment uses each call that must inline.
@@ -28,4 +29,12 @@ func Touch(t *Table) error {
 	t.refs.Retain()
 	t.refs.Release()
 	return t.refs.Close()
+}
+
+// Repeat uses the calls of the containers that must inline.
+func Repeat(owner cactus.Node, s *container.Slice[int], m *container.Map[int, int]) {
+	s.Append(owner, s.At(s.Len()-1))
+	if r, ok := m.Get(0); ok {
+		s.Append(owner, r)
+	}
 }
