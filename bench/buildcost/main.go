@@ -20,7 +20,7 @@ const few, many = 1, 9
 
 var (
 	module = flag.String("module", "..", "the `folder` of the cactus to measure")
-	rounds = flag.Int("count", 7, "builds of each program; the time is their median")
+	rounds = flag.Int("count", 15, "builds of each program; the time is that of the quickest")
 )
 
 // A use is the code for one type. Its # stands for the type's number, and its field id
@@ -100,9 +100,8 @@ func (u use) measure(dir string, n int) cost {
 		_, cpu := goCommand(dir, "build", "-o", "types.a", "./types")
 		times = append(times, cpu)
 	}
-	slices.Sort(times)
 	symbols, _ := goCommand(dir, "tool", "nm", "types.a")
-	return cost{times[len(times)/2], bytes.Count(symbols, []byte(" T ")), int(must(os.Stat(filepath.Join(dir, "program"))).Size())}
+	return cost{slices.Min(times), bytes.Count(symbols, []byte(" T ")), int(must(os.Stat(filepath.Join(dir, "program"))).Size())}
 }
 
 // goCommand returns the output, and the CPU time of the command and of all that it has run.
