@@ -17,26 +17,16 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/cactus-rc/cactus/internal/asan"
 	"github.com/cactus-rc/cactus/internal/testing/effort"
-	"github.com/cactus-rc/cactus/internal/testing/shortlanes"
-	"github.com/cactus-rc/cactus/internal/track"
 )
 
-func buildSetting(key string) string {
+var underRace = func() bool {
 	info, _ := debug.ReadBuildInfo()
-	for _, s := range info.Settings {
-		if s.Key == key {
-			return s.Value
-		}
-	}
-	return ""
-}
-
-var underRace = buildSetting("-race") == "true"
+	return slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"})
+}()
 
 // brief reports whether to shorten the long tests of one goroutine. The race
-// detector slows them most on arc, and the plain run has them in full.
+// detector slows them most on arc, and the usual run has them in full.
 func brief() bool { return onArc && (underRace || testing.Short()) }
 
 // onlyOnce skips, on arc, a test that does not depend on the tag.
@@ -44,17 +34,6 @@ func onlyOnce(t *testing.T) {
 	if onArc {
 		t.Skip("the same with the tag arc as without")
 	}
-}
-
-func TestSameOnArc(t *testing.T) {
-	onlyOnce(t)
-	require.Equal(t, track.Debug, strings.Contains(buildSetting("-tags"), "cactusdebug"), "the build settings are unknown")
-	effort.DependOnSource(t)
-	t.Log("full:", effort.Full()) // the run below reads it, and the cache of go test must know
-	out, err := exec.Command("go", "test", "-count=1", "-tags=arc,"+buildSetting("-tags"),
-		fmt.Sprint("-race=", underRace), fmt.Sprint("-asan=", asan.Enabled), fmt.Sprint("-short=", testing.Short()),
-		".", fmt.Sprint("-shortlanes=", shortlanes.On)).CombinedOutput()
-	require.NoError(t, err, "%s", out)
 }
 
 // api lists the exported names of p, and their methods, with Arc spelled as Rc.

@@ -2,8 +2,7 @@
 // packages cactus and arc.
 //
 // They are written once, against the names in subject_rc_test.go, and the build
-// tag arc points those names at package arc. TestSameOnArc runs them with that
-// tag. To run, fuzz or debug one of them on arc:
+// tag arc points those names at package arc. To run them on arc, as .ci/run does:
 //
-//	go test -tags arc -run TestModel ./tests
+//	go test -tags arc ./tests
 package tests

@@ -8,12 +8,9 @@ import (
 	"github.com/cactus-rc/cactus/internal/graph"
 )
 
-// On reports whether the flag has been given.
-var On bool
-
 func init() {
 	flag.BoolFunc("shortlanes", "make lanes in small graphs too", func(value string) error {
-		if On = value == "true"; On {
+		if value == "true" {
 			graph.SetMinLane(2)
 		}
 		return nil
