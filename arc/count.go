@@ -54,9 +54,9 @@ type Count[T any] struct {
 	// The type count has the same fields, and explains them.
 	lazy[*box[*T]]
 	refs  int32
-	kind  closeKind
-	value *T
-	close unsafe.Pointer
+	kind  closeKind      //nolint:unused // used through count
+	value *T             //nolint:unused
+	close unsafe.Pointer //nolint:unused
 }
 
 type lazy[P track.Box] = core.Lazy[P, *count]
