@@ -6,6 +6,8 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/require"
+
+	"github.com/cactus-rc/cactus/internal/asan"
 )
 
 func TestHashLoopGoesOnAfterAnyChanges(t *testing.T) {
@@ -56,6 +58,9 @@ func TestHashTake(t *testing.T) {
 }
 
 func TestLookingUpAKeyLeavesItOnTheStack(t *testing.T) {
+	if asan.Enabled {
+		t.Skip("-asan moves the key to the heap")
+	}
 	hash, name := must(newStack(t).NewHash(Class{})), []byte("name")
 	succeed(hash.Set(String("name"), Int(1)))
 	require.Zero(t, testing.AllocsPerRun(10, func() {

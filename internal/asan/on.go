@@ -3,14 +3,14 @@
 package asan
 
 // #include <stddef.h>
-// #include <stdint.h>
 // void __asan_poison_memory_region(void const volatile *, size_t);
-// static void poison(uintptr_t at, size_t size) { __asan_poison_memory_region((void *)at, size); }
+// static void poison(char *at, size_t size) { __asan_poison_memory_region(at, size); }
 import "C"
 
 import (
 	"reflect"
-	"runtime"
+
+	"github.com/cactus-rc/cactus/internal/erase"
 )
 
 // off.go documents each name.
@@ -22,9 +22,8 @@ const Enabled = true
 const granule = 8
 
 func Poison(p any) {
-	v := reflect.ValueOf(p)
-	C.poison(C.uintptr_t(v.Pointer()), C.size_t((v.Type().Elem().Size()+granule-1)&^(granule-1)))
-	runtime.KeepAlive(p)
+	size := (reflect.TypeOf(p).Elem().Size() + granule - 1) &^ (granule - 1)
+	C.poison(erase.PointerIn[C.char](p), C.size_t(size)) // reflect.ValueOf allocates in this build
 }
 
 // The first directive leaves the read unchecked, and the second keeps it from inlining.
