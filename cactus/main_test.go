@@ -58,10 +58,13 @@ const leak = "app.go:11:10: lent, from New, is not released or handed on before 
 func newModule(t *testing.T) string {
 	root, err := filepath.Abs("..")
 	require.NoError(t, err)
+	// A module may not name an older Go than its requirements do.
+	version, status := run(t, root, "go", "list", "-m", "-f", "{{.GoVersion}}")
+	require.Zero(t, status, version)
 	dir := t.TempDir()
 	for name, text := range map[string]string{
-		"go.mod": fmt.Sprintf("module example.com/app\ngo 1.25.0\nrequire %[1]s v0.0.0\nreplace %[1]s => %q\n",
-			"github.com/cactus-rc/cactus", root),
+		"go.mod": fmt.Sprintf("module example.com/app\ngo %s\nrequire %[2]s v0.0.0\nreplace %[2]s => %q\n",
+			strings.TrimSpace(version), "github.com/cactus-rc/cactus", root),
 		"app.go":         leaky,
 		"tagged.go":      tagged,
 		"store/store.go": store,
