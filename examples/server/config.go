@@ -74,9 +74,11 @@ func readPaths(path string) (dir, log string, err error) {
 // A file is open for as long as any request reads it. Those requests share one
 // descriptor, so they use ReadAt, which has no position.
 type file struct {
-	*os.File
-	info fs.FileInfo
+	content *os.File // not embedded, so that a *file cannot be passed on as a reader
+	info    fs.FileInfo
 }
+
+func (f *file) Close() error { return f.content.Close() }
 
 // open returns the file with this name, and opens it unless a request has it open.
 func (c *config) open(ctx context.Context, name string) (arc.Arc[file], error) {

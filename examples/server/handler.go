@@ -57,8 +57,10 @@ func (s *service) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	}
 	cfg.Release() // early; the deferred Release then does nothing
 
+	// A goroutine of ServeContent may read on after the file's drop. So it gets the
+	// os.File, which then returns an error, and no pointer to the value, which is zeroed.
 	f := req.Get().file.Get()
-	http.ServeContent(w, r, f.info.Name(), f.info.ModTime(), io.NewSectionReader(f, 0, f.info.Size()))
+	http.ServeContent(w, r, f.info.Name(), f.info.ModTime(), io.NewSectionReader(f.content, 0, f.info.Size()))
 }
 
 // attachFile links req to the file with this name.

@@ -15,6 +15,7 @@ import (
 	"sync"
 	"syscall"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/stretchr/testify/assert"
@@ -158,7 +159,7 @@ func (f *fixture) descriptors() (log, big *os.File) {
 	shared, err := cfg.Get().open(f.t.Context(), "big")
 	require.NoError(f.t, err)
 	defer shared.Release()
-	return cfg.Get().log.Get().out, shared.Get().File
+	return cfg.Get().log.Get().out, shared.Get().content
 }
 
 func isOpen(f *os.File) bool {
@@ -238,6 +239,26 @@ func TestLongDownloadMovesItsDeadlineOn(t *testing.T) {
 	w.Body = nil
 	f.ServeHTTP(w, httptest.NewRequest("GET", "/big", nil))
 	assert.GreaterOrEqual(t, w.deadlines, bigSize>>20)
+}
+
+// A hungUpRecorder is the response to a client that has gone.
+type hungUpRecorder struct{ *httptest.ResponseRecorder }
+
+func (hungUpRecorder) Write([]byte) (int, error) { return 0, syscall.EPIPE }
+
+// For several ranges, ServeContent reads on a goroutine that it does not wait for.
+// If that uses the file's value after its drop, -race reports it.
+func TestClientThatAsksForTwoRangesAndHangsUp(t *testing.T) {
+	const requests = 20
+	f := start(t, time.Minute)
+	synctest.Test(t, func(*testing.T) { // waits for those goroutines
+		for range requests {
+			r := httptest.NewRequest("GET", "/big", nil)
+			r.Header.Set("Range", "bytes=0-9,20-29")
+			f.ServeHTTP(hungUpRecorder{httptest.NewRecorder()}, r)
+		}
+	})
+	assert.Equal(t, strings.Repeat("GET /big 206\n", requests), f.read("old.log"))
 }
 
 func TestOldFilesCloseAfterTheirLastRequest(t *testing.T) {
