@@ -52,6 +52,7 @@ func (f *handFile) release(ctx context.Context, err *error) {
 	for _, m := range f.queue {
 		m.release(ctx, err)
 	}
+	f.name, f.queue = "", nil // the peer still points at f
 }
 
 func (m *handMessage) release(ctx context.Context, err *error) {

@@ -33,15 +33,17 @@ func (k *Kernel) newFile(name string) *File {
 	return f
 }
 
-// close runs once no descriptor leads to f, directly or through queues. It has nothing
-// to do for f's own queue, since links end with their owner.
+// close runs once no descriptor leads to f, directly or through queues. It need not
+// unadopt the files in f's own queue, since links end with their owner.
 func (f *File) close(ctx context.Context) error {
 	if f.peer != nil {
 		f.peer.mu.Lock()
 		f.peer.hungUp = true
 		f.peer.mu.Unlock()
 	}
-	return f.kernel.OnClose(ctx, f.name)
+	name := f.name
+	f.name, f.queue = "", nil // the peer still points at f, and a Count zeroes nothing
+	return f.kernel.OnClose(ctx, name)
 }
 
 // enqueue makes f an owner of the message's files. If f is among them, or waits in the
