@@ -46,9 +46,53 @@ func TestEncodings(t *testing.T) {
 	}
 }
 
+func TestUnexpectedCharacterIsNamedIfInvisible(t *testing.T) {
+	const unexpected = "[line 2] Error: Unexpected character.\n"
+	check := func(text, want string) {
+		t.Helper()
+		source := "print 1 +\n" + text + "2;\nprint 3;"
+		for _, saved := range []string{source, inUTF16(binary.LittleEndian, source)} {
+			assert.Equal(t, outcome{"", want, vm.Refused}, loxSource(t, saved), "%+q", text)
+			assert.Equal(t, outcome{"3\n", want, vm.OK}, lox(t, saved), "%+q at the prompt", text)
+		}
+	}
+	for text, name := range map[string]string{
+		"\u00a0":       "U+00A0",  // no-break space
+		"\u00a0\u00a0": "U+00A0",  // one note, as there is one error
+		"\u3000":       "U+3000",  // ideographic space
+		"\u2028":       "U+2028",  // line separator
+		"\u200b":       "U+200B",  // zero-width space
+		"\ufeff":       "U+FEFF",  // byte-order mark
+		"\u00ad":       "U+00AD",  // soft hyphen
+		"\u202e":       "U+202E",  // right-to-left override
+		"\U000e0041":   "U+E0041", // tag
+		"\x00":         "U+0000",
+		"\x1b":         "U+001B",
+		"\x7f":         "U+007F",
+		"\u0085":       "U+0085",
+		"\u0301":       "U+0301", // combining acute accent
+		"\ufe0f":       "U+FE0F", // variation selector
+		"\u3164":       "U+3164", // Hangul filler, a letter
+		"\u2800":       "U+2800", // blank Braille pattern, a symbol
+		"\ufffc":       "U+FFFC", // what is left of a pasted picture
+		"\ue000":       "U+E000", // private use
+	} {
+		check(text, unexpected+"[line 2] Note: The character is "+name+", which may be invisible.\n")
+	}
+	for _, text := range []string{"@", "§", "é", "“", "中", "🌵", "\ufffd", "❤\ufe0f"} {
+		check(text, unexpected)
+	}
+}
+
+func TestInvisibleCharactersPassInStringsAndComments(t *testing.T) {
+	const text = "\u00a0\u200b\ufeff\x00"
+	assert.Equal(t, outcome{stdout: text + "\n"}, loxSource(t, `print "`+text+`"; //`+text))
+}
+
 func TestUndecodable(t *testing.T) {
 	for source, cause := range map[string]string{
 		"print 1;\nprint \"caf\xe9\";":  "[line 2] Error: byte 0xE9 is not valid UTF-8",
+		"print\xa01;":                   "[line 1] Error: byte 0xA0 is not valid UTF-8",
 		"p\x00r\x00":                    "[line 1] Error: a NUL byte suggests UTF-16 without a byte-order mark",
 		"\xff\xfe\x00\x00p\x00\x00\x00": "[line 1] Error: UTF-32 is not supported",
 		"\xff\xfe\n\x00p":               "[line 2] Error: the UTF-16 text ends in the middle of a character",

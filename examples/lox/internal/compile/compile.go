@@ -4,6 +4,7 @@ package compile
 import (
 	"errors"
 	"fmt"
+	"unicode/utf8"
 
 	"github.com/cactus-rc/cactus/examples/lox/internal/bytecode"
 	"github.com/cactus-rc/cactus/examples/lox/internal/scan"
@@ -26,8 +27,7 @@ const (
 type Pacer func(n, total int) error
 
 // Compile compiles a script for heap, in which it interns names but makes no
-// object. The error has one line for each fault in the source, or else is that of
-// pace.
+// object. The error lists the faults in the source, or else is that of pace.
 func Compile(source string, heap *vmheap.Heap, pace Pacer) (*bytecode.Function, error) {
 	// A variable's home is known only at the end of its scope, when its code is
 	// already out. If the first pass finds any but slots, a second uses them.
@@ -134,8 +134,13 @@ func (c *compiler) refuse(t scan.Token, message string) {
 	switch t.Kind {
 	case scan.EOF:
 		where = " at end"
-	case scan.BadCharacter, scan.UnterminatedString:
+	case scan.UnterminatedString:
 		where = ""
+	case scan.BadCharacter:
+		where = ""
+		if r, _ := utf8.DecodeRuneInString(t.Text); scan.IsInvisible(r) {
+			message += fmt.Sprintf("\n[line %d] Note: The character is %U, which may be invisible.", t.Line, r)
+		}
 	}
 	c.errs = append(c.errs, fmt.Errorf("[line %d] Error%s: %s", t.Line, where, message))
 }

@@ -3,6 +3,7 @@ package scan
 
 import (
 	"strings"
+	"unicode"
 	"unicode/utf8"
 )
 
@@ -82,6 +83,14 @@ func (s *Scanner) token() Kind {
 	_, size := utf8.DecodeRuneInString(rest)
 	s.pos += size
 	return BadCharacter
+}
+
+// IsInvisible reports whether an editor may show r as a blank, as nothing, or as a
+// part of the character before it.
+func IsInvisible(r rune) bool {
+	const blankSymbols = "\u2800\ufffc\U0001d159" // no Unicode property sets these apart
+	return !unicode.IsGraphic(r) || strings.ContainsRune(blankSymbols, r) ||
+		unicode.In(r, unicode.Space, unicode.Mark, unicode.Other_Default_Ignorable_Code_Point)
 }
 
 func isSpace(c byte) bool  { return c == ' ' || c == '\t' || c == '\r' || c == '\n' }
