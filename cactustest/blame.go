@@ -34,17 +34,19 @@ type group struct {
 	owned   int      // other leaks that they keep alive
 	newest  uint64   // the greatest serial
 	holders []origin // of other leaks, which may have references to these
+	mayRead bool     // its values may be asked for their labels
 }
 
 func (g group) size() int { return len(g.boxes) + g.owned }
 
-// byOrigin groups leaks, in the order of the source. It reads no box.
+// byOrigin groups leaks, in the order of the source, and each group oldest first. It reads no box.
 func byOrigin(leaks []leak) (groups []group) {
+	slices.SortFunc(leaks, func(a, b leak) int { return cmp.Compare(a.serial, b.serial) })
 	places, found := track.Places{}, map[origin]group{}
 	for _, l := range leaks {
 		o := origin{track.Type(l.box), places.Of(l.site.Value())}
 		g := found[o]
-		found[o] = group{origin: o, boxes: append(g.boxes, l.box), sites: append(g.sites, l.site), newest: max(g.newest, l.serial)}
+		found[o] = group{origin: o, boxes: append(g.boxes, l.box), sites: append(g.sites, l.site), newest: l.serial}
 	}
 	for _, o := range slices.SortedFunc(maps.Keys(found), origin.compare) {
 		groups = append(groups, found[o])

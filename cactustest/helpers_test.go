@@ -67,13 +67,15 @@ func ring(n int) cactus.Rc[node] {
 }
 
 var (
-	place     = regexp.MustCompile(`at \S*/(\w+)_test\.go:\d+`)
-	buildOnly = regexp.MustCompile(`\n(    not released: .* from |Run with -tags|    the stack that made |    a full arc.Cell| +[\d, ]*(called from|with no caller)).*`)
+	place      = regexp.MustCompile(`at \S*/(\w+)_test\.go:\d+`)
+	basicLabel = regexp.MustCompile(`\n    (int|string) \(.*`)
+	buildOnly  = regexp.MustCompile(`\n(    not released: .* from |Run with -tags|    the stack that made |    a full arc.Cell| +[\d, ]*(called from|with no caller)).*`)
 )
 
 // plain returns the lines of a report that are the same in both builds, with
-// each place reduced to the stem of its file.
+// each place reduced to the stem of its file, and without the labels of ints and strings.
 func plain(report string) []string {
+	report = basicLabel.ReplaceAllString(report, "")
 	return strings.Split(place.ReplaceAllString(buildOnly.ReplaceAllString(report, ""), "in $1"), "\n")
 }
 

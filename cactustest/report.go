@@ -66,6 +66,11 @@ func (r *report) causes(span string, leaks []leak) (_ []section, anyHeld bool) {
 	late := left.blame(func(b track.Box, _ *suspect) bool { return !checks.isLive(b) })
 	doomed := left.blame(func(track.Box, *suspect) bool { return true })
 	markHolders(retained, slices.Concat(held, adopted))
+	for _, groups := range [][]group{held, retained, adopted, doomed} {
+		for i := range groups {
+			groups[i].mayRead = true
+		}
+	}
 
 	heldTypes := map[reflect.Type]bool{}
 	for _, g := range slices.Concat(held, retained) {
@@ -86,7 +91,10 @@ func (r *report) suggestTag(anyHeld bool) {
 	}
 }
 
-type report struct{ strings.Builder }
+type report struct {
+	strings.Builder
+	blocked bool // a String method has not returned
+}
 
 func newReport(span string, leaks int) *report {
 	r := new(report)
@@ -149,6 +157,7 @@ func (r *report) entry(g group) {
 	if g.owned > 0 {
 		fmt.Fprintf(r, ", and %s that %s", english.Count(g.owned, "value"), english.Agree(len(g.boxes), "it owns", "they own"))
 	}
+	r.listLabels(g)
 }
 
 func (r *report) explainCallers(g group) {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/cactus-rc/cactus"
 	"github.com/cactus-rc/cactus/internal/english"
+	"github.com/cactus-rc/cactus/internal/label"
 	"github.com/cactus-rc/cactus/internal/track"
 )
 
@@ -102,13 +103,13 @@ func (v *value) style() string {
 func (v *value) text() string {
 	var lines []string
 	if v.Box != nil {
-		lines = append(lines, printable(track.Type(v.Box).String()))
+		lines = append(lines, label.Printable(track.Type(v.Box).String()))
 	}
 	if !v.Alive {
 		return strings.Join(append(lines, "not alive"), "\n")
 	}
-	if l := label(v.Box, v.root); l != "" {
-		lines = append(lines, printable(l))
+	if l := labelOf(v.Box, v.root); l != "" {
+		lines = append(lines, label.Printable(l))
 	}
 	lines = append(lines, fmt.Sprintf("strong %d, weak %d", v.Handles+v.Adoptions, v.Weaks))
 	if v.Handles > 0 {

@@ -9,6 +9,7 @@ import (
 	"github.com/cactus-rc/cactus/internal/core"
 	"github.com/cactus-rc/cactus/internal/english"
 	"github.com/cactus-rc/cactus/internal/graph"
+	"github.com/cactus-rc/cactus/internal/label"
 	"github.com/cactus-rc/cactus/internal/track"
 )
 
@@ -106,14 +107,14 @@ func describeChain(chain []track.State, tickets []*track.Ticket, last cactus.Nod
 			lines = append(lines, "  ... "+english.Count(skipped, "more value")+" ...")
 		}
 		b := chain[i].Box
-		lines = append(lines, "  which owns "+describe(b, label(b, last)))
+		lines = append(lines, "  which owns "+label.Describe(b, labelOf(b, last)))
 	}
 	return strings.Join(lines, "\n")
 }
 
 func describeFirst(first track.State, tickets []*track.Ticket) string {
 	// Nothing need own this value, so there is no second look to take.
-	text := describe(first.Box, labelIf(first.Box, func() bool { return true }))
+	text := label.Describe(first.Box, label.Of(first.Box))
 	switch {
 	case !first.Alive:
 		return text + " is being dropped"
@@ -154,11 +155,18 @@ func heldBy(s track.State) string {
 	return "held by " + strings.Join(holders, " and ")
 }
 
-// describe returns b's type and label on one line.
-func describe(b track.Box, label string) string {
-	text := track.Type(b).String()
-	if label != "" {
-		text += " (" + strings.ReplaceAll(printable(label), "\n", `\n`) + ")"
-	}
-	return text
+// labelOf returns the label of b's value, or "". It runs user code, which may
+// change the graph, so a caller is done with the link tables, and their lock.
+//
+// root is what the user has passed for b, or nil if a link has led to b. Once an
+// Arc's value has left both, a writer may be changing it through GetMut. So labelOf
+// holds the value and looks again, as Link.Clone does.
+func labelOf(b track.Box, root cactus.Node) string {
+	return label.If(b, func() (shared bool) {
+		if !track.IsArc(b) || core.BoxOf(root) == b {
+			return true
+		}
+		track.Read(b, func(s track.State, _ *graph.Vertex) { shared = s.Adoptions > 0 })
+		return shared
+	})
 }

@@ -1,4 +1,5 @@
-package inspect
+// Package label describes a value to a person, for packages inspect and cactustest.
+package label
 
 import (
 	"fmt"
@@ -7,9 +8,6 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/cactus-rc/cactus"
-	"github.com/cactus-rc/cactus/internal/core"
-	"github.com/cactus-rc/cactus/internal/graph"
 	"github.com/cactus-rc/cactus/internal/track"
 )
 
@@ -17,25 +15,12 @@ const maxLabel = 200 // characters
 
 var stringerType = reflect.TypeFor[fmt.Stringer]()
 
-// label returns the label of b's value, or "". It runs user code, which may
-// change the graph, so a caller is done with the link tables, and their lock.
-//
-// root is what the user has passed for b, or nil if a link has led to b. Once an
-// Arc's value has left both, a writer may be changing it through GetMut. So label
-// holds the value and looks again, as Link.Clone does.
-func label(b track.Box, root cactus.Node) string {
-	return labelIf(b, func() (shared bool) {
-		if !track.IsArc(b) || core.BoxOf(root) == b {
-			return true
-		}
-		track.Read(b, func(s track.State, _ *graph.Vertex) { shared = s.Adoptions > 0 })
-		return shared
-	})
-}
+// Of returns the label of b's value, or "". It runs user code, so the caller has no lock.
+func Of(b track.Box) string { return If(b, func() bool { return true }) }
 
-// labelIf returns b's label if mayRead, asked while b is held, agrees. A value
+// If returns b's label if mayRead, asked while b is held, agrees. A value
 // that is not alive has none: it may be zeroed, or have closed what String reads.
-func labelIf(b track.Box, mayRead func() bool) (text string) {
+func If(b track.Box, mayRead func() bool) (text string) {
 	t := track.Type(b)
 	if t.Kind() == reflect.Interface || isBasic(t) || t.Implements(stringerType) || reflect.PointerTo(t).Implements(stringerType) {
 		b.Header().Borrow(b, func() {
@@ -76,9 +61,9 @@ func isBasic(t reflect.Type) bool {
 	return t.Kind() == reflect.String || reflect.Bool <= t.Kind() && t.Kind() <= reflect.Complex128
 }
 
-// printable cuts s to maxLabel characters, and spells out all those that cannot
+// Printable cuts s to maxLabel characters, and spells out all those that cannot
 // be printed, except newlines.
-func printable(s string) string {
+func Printable(s string) string {
 	var b strings.Builder
 	for n := 0; s != ""; n++ {
 		if n == maxLabel {
@@ -93,4 +78,13 @@ func printable(s string) string {
 		s = s[size:]
 	}
 	return b.String()
+}
+
+// Describe returns b's type and label on one line.
+func Describe(b track.Box, label string) string {
+	text := track.Type(b).String()
+	if label != "" {
+		text += " (" + strings.ReplaceAll(Printable(label), "\n", `\n`) + ")"
+	}
+	return text
 }
