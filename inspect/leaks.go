@@ -54,13 +54,17 @@ func (l Leak) String() string {
 // with [log.Print].
 //
 // stop runs a collection, so that what has leaked already is reported, and then waits
-// for the reports for a second at most. So report may call it. A call of report that has
+// for the reports for about a second at most. So report may call it. A call of report that has
 // begun may outlast stop; no other follows it.
+//
+// Called inside a testing/synctest bubble, ReportLeaks runs report in that bubble, at stop
+// or when the bubble's clock moves on.
 //
 // ReportLeaks cannot see a leaked value that something still points at: a map, a
 // blocked goroutine, a Weak or Ref, a Registry, a finalizer that has yet to run, or a
-// live value that it links to, unless that was sealed first (see arc.Seal). A leak
-// check of package cactustest points at every value that it checks.
+// live value that it links to, unless that was sealed first (see arc.Seal). Until stop,
+// that includes whatever report leads to. A leak check of package cactustest
+// points at every value that it checks.
 //
 // With the build tag cactusdebug, ReportLeaks samples one new handle in oneIn, and
 // reports each that is freed without having been released. So it also finds a

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"log"
 	"os"
+	"os/exec"
 	"reflect"
 	"runtime"
 	"slices"
@@ -349,6 +350,32 @@ func TestReportMayCallStop(t *testing.T) {
 		}
 		require.EqualValues(t, 1, reports.Load())
 	})
+}
+
+// A service has values, and is told of leaks.
+type service struct {
+	conn  arc.Arc[int]
+	table *table
+}
+
+func (*service) onLeak(inspect.Leak) {}
+
+func TestReportMayLeadToSampledValues(t *testing.T) {
+	s := new(service)
+	memory, stop := weak.Make(s), inspect.ReportLeaks(1, s.onLeak)
+	s.conn, s.table = arc.New(0), newTable("")
+	runtime.GC()
+	stop()
+	runtime.GC()
+	require.Nil(t, memory.Value())
+	runtime.KeepAlive(stop)
+
+	if os.Getenv("GODEBUG") == "" {
+		cmd := exec.Command(os.Args[0], "-test.run=^"+t.Name()+"$")
+		cmd.Env = append(os.Environ(), "GODEBUG=checkfinalizers=1")
+		out, err := cmd.CombinedOutput()
+		require.NoError(t, err, "%s", out)
+	}
 }
 
 func TestOnlyTheOwnerThatHasLeakedIsBlamed(t *testing.T) {

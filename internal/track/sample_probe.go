@@ -3,10 +3,42 @@ package track
 import (
 	"reflect"
 	"runtime"
+	"sync/atomic"
 	"weak"
 
 	"github.com/cactus-rc/cactus/internal/graph"
 )
+
+// A sample is what is needed to report a loss. As the argument of a cleanup, it must not
+// lead to what is lost, which the sampler's report may do.
+type sample struct {
+	sampler weak.Pointer[Sampler]
+	typ     reflect.Type
+	owned   atomic.Bool
+	stack   [64]uintptr
+	depth   int
+}
+
+// end stops following the sample, unless that has happened.
+func (made *sample) end(isLost bool) {
+	s := made.sampler.Value()
+	if s == nil {
+		return
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if _, ok := s.followed[made]; !ok || !isLost {
+		delete(s.followed, made)
+	} else if s.loseLocked(made); s.clock != nil {
+		s.startReportsLocked()
+	}
+}
+
+func (made *sample) loss() Loss {
+	var site Site
+	copy(site[:], made.stack[:made.depth])
+	return Loss{made.typ, made.stack[site.Depth():made.depth], made.owned.Load()}
+}
 
 // A probe is freed with what it is part of, and is then reported unless it has ended.
 type probe struct {
@@ -16,10 +48,10 @@ type probe struct {
 }
 
 func (s *Sampler) newProbe(typ reflect.Type) *probe {
-	made := &sample{sampler: s, typ: typ}
+	made := &sample{sampler: s.self, typ: typ}
 	made.depth = runtime.Callers(1, made.stack[:])
 	p := &probe{sample: made}
-	p.cleanup = runtime.AddCleanup(p, (*sample).freed, made)
+	p.cleanup = runtime.AddCleanup(p, func(made *sample) { made.end(true) }, made)
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.followed != nil {
@@ -30,10 +62,7 @@ func (s *Sampler) newProbe(typ reflect.Type) *probe {
 
 func (p *probe) end() {
 	p.cleanup.Stop()
-	s := p.sample.sampler
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	delete(s.followed, p.sample)
+	p.sample.end(false)
 	runtime.KeepAlive(p)
 }
 
