@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/cactus-rc/cactus/internal/core"
+	"github.com/cactus-rc/cactus/internal/erase"
 	"github.com/cactus-rc/cactus/internal/graph"
 	"github.com/cactus-rc/cactus/internal/track"
 )
@@ -59,6 +60,9 @@ func (h *header) strongCount() int {
 	}
 	return h.Handles() + h.adoptions()
 }
+
+// book is Book for a header that may be nil.
+func (h *header) book() *track.Book { return erase.Cast[*track.Book](h) }
 
 func (h *header) weakCount() int {
 	if h == nil {

@@ -26,7 +26,7 @@ type Link[T any] struct{ linked[*box[T]] }
 func (l *Link[T]) Set(owner Node, target Pointer[T]) {
 	inline(func() {
 		var next *box[T]
-		if target != nil {
+		if erase.IsWrappedPointer(target) || target != nil && !core.IsAbsent(target) {
 			next = target.Ref().borrowed[0]
 		}
 		setLink(erase.Cast[**header](l), owner, next)
@@ -51,6 +51,9 @@ func setLink(link **header, owner Node, target track.Box) {
 	}
 
 	o, orphan, ownsOld := oh.needVertex(ob), false, true
+	if track.Debug {
+		track.Leaving(erase.Address(link), ob, old.book())
+	}
 	switch {
 	case old == nil || old.isForgotten():
 		if next != nil {
@@ -66,7 +69,10 @@ func setLink(link **header, owner Node, target track.Box) {
 		orphan, ownsOld = o.Replace(old.vertex, next.needVertex(target))
 	}
 	if !ownsOld {
-		panic(core.MisuseOf(target, "Set", ErrNotAdopted))
+		panic(core.NotAdopted(target, "Set", erase.Address(link), ob, old.book()))
+	}
+	if track.Debug {
+		track.Placed(erase.Address(link), ob, old.book(), next.book())
 	}
 	*link = next
 	if orphan {

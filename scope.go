@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/cactus-rc/cactus/internal/core"
+	"github.com/cactus-rc/cactus/internal/destructor"
 	"github.com/cactus-rc/cactus/internal/graph"
 	"github.com/cactus-rc/cactus/internal/misuse"
 	"github.com/cactus-rc/cactus/internal/scope"
@@ -16,7 +17,7 @@ import (
 //
 // The zero Scope is ready for use, and so is one that has been released. It holds up to
 // four handles without allocating. A Scope must not be copied.
-type Scope struct{ handles scope.Stack[scoped] }
+type Scope struct{ handles scope.Stack }
 
 // Hold returns a new scope that holds the nodes, as by [Scope.Hold]. To keep values
 // alive until a function returns, write
@@ -36,7 +37,7 @@ func Hold(nodes ...Node) *Scope {
 func (s *Scope) Hold(nodes ...Node) {
 	before := s.handles.Len()
 	for _, n := range nodes {
-		if core.IsZero(n) {
+		if n == nil {
 			continue
 		}
 		if !track.Debug {
@@ -45,7 +46,7 @@ func (s *Scope) Hold(nodes ...Node) {
 				if h.handles++; h.handles == 1 {
 					h.vertex.GainHandle()
 				}
-				s.handles.Push(scoped{b, core.StrongSlot(b, "Hold")})
+				s.handles.Push(b, core.StrongSlot(b, "Hold"))
 				continue
 			}
 		}
@@ -58,7 +59,7 @@ func (s *Scope) holdSlow(n Node, kept int) {
 	done := false
 	defer func() {
 		if !done {
-			s.handles.Unwind(kept, recover())
+			s.handles.Unwind(kept, recover(), releaseHeld)
 		}
 	}()
 	if b := core.BoxOf(n); b != nil {
@@ -83,29 +84,44 @@ func (s *Scope) TryHold(n Node) bool {
 // push adds a new handle to b.
 func (s *Scope) push(b track.Box, call string) {
 	addHandle(b, call)
-	s.handles.Push(scoped{b, core.StrongSlot(b, call)})
+	s.handles.Push(b, core.StrongSlot(b, call))
 }
 
 // Release ends the handles of s, newest first, each as by [Rc.Release]. That leaves s
 // empty, so a second call does nothing. If a Drop panics, the other handles still end,
 // and the first panic then reaches the caller.
+//
+// s may be a field of a value that it keeps alive. A handle that a Drop adds to s ends
+// with the rest. But s may have gone to a new user once Release has let go of an interface,
+// or of a value with a Scope in it, so from then on new handles stay in s.
 func (s *Scope) Release() {
-	if s.handles.PopWhile((*scoped).releaseShared); s.handles.Len() > 0 {
-		s.handles.Release()
+	if s.handles.PopWhile(releaseShared); s.handles.Len() > 0 {
+		s.releaseSlow()
 	}
+}
+
+func (s *Scope) releaseSlow() {
+	var e scope.Ending
+	e.Start(&s.handles)
+	destructor.Finish(func() {
+		for e.More(&s.handles) {
+			releaseHeld(e.Next())
+		}
+	})
 }
 
 // Close is [Scope.Release], and returns the errors of all the values that it drops,
 // like [Rc.Close].
-func (s *Scope) Close() error { return s.handles.Close(context.Background()) }
+func (s *Scope) Close() error { return s.CloseContext(context.Background()) }
 
 // CloseContext is [Scope.Close], and passes ctx on like [Rc.CloseContext].
-func (s *Scope) CloseContext(ctx context.Context) error { return s.handles.Close(ctx) }
-
-// A scoped is a handle of any type.
-type scoped struct {
-	box  track.Box
-	slot core.Slot
+func (s *Scope) CloseContext(ctx context.Context) error {
+	var e scope.Ending
+	e.Start(&s.handles)
+	return destructor.CloseAll(func() bool { return e.More(&s.handles) }, func() error {
+		h := e.Next()
+		return closeHandle(ctx, &h.Slot, h.Box, "CloseContext")
+	})
 }
 
 // mustBeRc returns the header of b, which is not nil. It panics if b is of package arc.
@@ -117,9 +133,9 @@ func mustBeRc(b track.Box, call string) *header {
 	return h
 }
 
-// releaseShared ends s unless it is the last handle, and reports whether it did.
-func (s *scoped) releaseShared() bool {
-	h := headerOf(s.box)
+// releaseShared ends held unless it is the last handle, and reports whether it did.
+func releaseShared(held *scope.Handle) bool {
+	h := headerOf(held.Box)
 	if track.Debug || h.handles <= 1 {
 		return false
 	}
@@ -127,8 +143,4 @@ func (s *scoped) releaseShared() bool {
 	return true
 }
 
-func (s scoped) Release() { release(&s.slot, s.box, "Release", &graph.Releasing) }
-
-func (s scoped) CloseContext(ctx context.Context) error {
-	return closeHandle(ctx, &s.slot, s.box, "CloseContext")
-}
+func releaseHeld(h *scope.Handle) { release(&h.Slot, h.Box, "Release", &graph.Releasing) }

@@ -1,6 +1,11 @@
 package cactus
 
-import "github.com/cactus-rc/cactus/internal/destructor"
+import (
+	"reflect"
+
+	"github.com/cactus-rc/cactus/internal/destructor"
+	"github.com/cactus-rc/cactus/internal/scope"
+)
 
 // CloneAll returns a new slice with a clone of each handle in hs. Nil handles stay
 // nil. If a Clone panics, the clones made so far are released.
@@ -25,7 +30,11 @@ func CloneAll[T any](hs []Rc[T]) []Rc[T] {
 //
 // An error or a panic stops no other Close. The first panic then reaches the
 // caller, and the errors go to [OnCloseError].
+//
+// hs may be a field of one of its own values: if T has such a field, CloseAll makes all
+// of hs nil before the first Close. Anything else that stores hs must outlive the call.
 func CloseAll[T any](hs []Rc[T]) error {
+	hs = scope.TakeIfInside(hs, make([]Rc[T], 0, 16), reflect.TypeFor[T]())
 	return destructor.CloseAll(func() bool { return len(hs) > 0 }, func() error {
 		h := hs[0] // a copy, since a Close that is refused leaves its handle
 		hs[0], hs = Rc[T]{}, hs[1:]

@@ -61,8 +61,9 @@ func (r *Rc[T]) MakeMut(clone func(*T) T) *T {
 		release(&was, old, "MakeMut", &graph.Releasing)
 	} else if old.header.weakCount() > 0 {
 		erase.Cast[*core.Slot](r).End("MakeMut")
-		b = successor(old, old.value)
-		r.handle = core.Strong(b, "MakeMut")
+		b = successor(old, *new(T))
+		r.handle = core.Strong(b, "MakeMut") // first, since r may be part of the value
+		b.value = old.value
 		old.header.move(old, b)
 	}
 	return &b.value
@@ -108,6 +109,7 @@ func (h *header) move(b, to track.Box) {
 		h.vertex.MoveTo(to, &entries)
 	}
 	h.handles, h.vertex = 0, nil
+	h.Book().MoveLinks(headerOf(to).Book())
 	b.Zero()
 	h.markDead(b)
 	if track.Listed() {

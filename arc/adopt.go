@@ -71,7 +71,7 @@ func Unadopt(owner, child Node) bool {
 	if c.header == nil {
 		return false
 	}
-	if link.takeLocked(bl, c.header) {
+	if link.takeLocked(o.header, c.header) {
 		return true
 	}
 	v := d.vertexLocked(c.header)

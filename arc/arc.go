@@ -144,9 +144,6 @@ func (r Arc[T]) StrongCount() int { return head(core.Use(r.handle)).strongCount(
 // WeakCount returns the number of weak handles to the value.
 func (r Arc[T]) WeakCount() int { return head(core.Use(r.handle)).weakCount() }
 
-func (r Arc[T]) locate(use bool) (end, *place, *count) {
-	if use {
-		core.Use(r.handle)
-	}
+func (r Arc[T]) locate() (end, *place, *count) {
 	return end{head(core.Target(r.handle)), core.Target(r.handle)}, nil, nil
 }

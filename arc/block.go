@@ -19,9 +19,8 @@ type block struct {
 
 // An extra has what only Seal and Count need of a block.
 type extra struct {
-	seal  atomic.Pointer[graph.Seal] // set once, under the lock
-	stub  atomic.Pointer[block]      // what the sealed value's views have for a block
-	sites track.LinkSites            // guarded by the lock; no size, unless built with cactusdebug
+	seal atomic.Pointer[graph.Seal] // set once, under the lock
+	stub atomic.Pointer[block]      // what the sealed value's views have for a block
 
 	counted bool         // never changes
 	count   *count       // nil unless counted, and once the value is dead

@@ -17,8 +17,9 @@ import (
 // The compiler emits each generic function and method again for each T, in each user's
 // package. So they only find, run or zero the value, and leave the rest to the header.
 type box[T any] struct {
-	header header  // first, for package erase; not embedded, which would give each box all its methods
-	drop   func(T) // nil means the method Drop, or Close
+	header header          // first, for package erase; not embedded, which would give each box all its methods
+	drop   func(T)         // nil means the method Drop, or Close
+	_      [0]atomic.Int64 // on 32 bits, aligns value as new would
 	value  T
 }
 
@@ -81,6 +82,9 @@ func get[T any](b *box[T], call string) *T {
 func born[T any](b *box[T], call string) Arc[T] {
 	if tracked() {
 		track.Made(b)
+	}
+	if track.Debug {
+		core.Born(b, call)
 	}
 	return Arc[T]{core.Strong(b, call)}
 }

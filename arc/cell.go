@@ -5,8 +5,9 @@ import "github.com/cactus-rc/cactus/internal/core"
 // A Cell is one handle that goroutines read and replace: the current
 // configuration, say. The zero Cell is empty. It must not be copied after first use.
 //
-// Its methods borrow their arguments, and a nil one stands for empty. What a Cell
-// holds is a handle like any other: empty the Cell when you are done with it, and
+// Its methods borrow their arguments, and a nil one stands for empty. Storing a value
+// that is being dropped empties the Cell too, so Load never returns a dead one. What a
+// Cell holds is a handle like any other: empty the Cell when you are done with it, and
 // in the Drop of a value that has one as a field.
 type Cell[T any] struct{ handle core.AtomicHandle[box[T]] }
 
@@ -56,7 +57,7 @@ func (c *Cell[T]) Swap(p Pointer[T]) Arc[T] {
 // whether it did.
 func (c *Cell[T]) CompareAndSwap(old, p Pointer[T]) bool {
 	var want *box[T]
-	if old != nil {
+	if _, isPresent := sourceOf(old); isPresent {
 		want = old.Ref().borrowed[0]
 	}
 	if core.Target(c.peek()) != want {
@@ -74,8 +75,8 @@ func (c *Cell[T]) CompareAndSwap(old, p Pointer[T]) bool {
 }
 
 func cloneOf[T any](p Pointer[T], call string) Arc[T] {
-	if p == nil {
-		return Arc[T]{}
+	if b := cloneIfAlive(p, call); b != nil {
+		return Arc[T]{core.Strong(b.(*box[T]), call)}
 	}
-	return Arc[T]{core.Strong(cloneNode(p, call).(*box[T]), call)}
+	return Arc[T]{}
 }

@@ -97,15 +97,31 @@ func TestDropOfTheOldValueSeesTheNewAndMayReplaceIt(t *testing.T) {
 	require.EqualValues(t, 2, drops.Load())
 }
 
-func TestValueThatEscapesIntoACellIsDead(t *testing.T) {
-	var c Cell[item]
-	a := newItem(new(atomic.Int32))
-	ref := a.Ref()
-	a.Get().onDrop = func() { c.Store(ref) }
-	a.Release()
-	require.ErrorIs(t, errorOfPanic(func() { c.Load() }), cactus.ErrDropped)
-	c.Store(nil)
-	require.True(t, c.Load().IsNil())
+func TestDyingValueEmptiesACell(t *testing.T) {
+	for name, put := range map[string]func(c *Cell[item], old, dying Ref[item]){
+		"Store":          func(c *Cell[item], _, dying Ref[item]) { c.Store(dying) },
+		"Swap":           func(c *Cell[item], _, dying Ref[item]) { old := c.Swap(dying); old.Release() },
+		"CompareAndSwap": func(c *Cell[item], old, dying Ref[item]) { require.True(t, c.CompareAndSwap(old, dying)) },
+	} {
+		t.Run(name, func(t *testing.T) {
+			eachKind(t, func(t *testing.T, create func(*atomic.Int32) Arc[item]) {
+				var c Cell[item]
+				var drops atomic.Int32
+				old, a := newItem(&drops), create(&drops)
+				c.Store(old)
+				first, ref := old.Ref(), a.Ref()
+				old.Release()
+				a.Get().onDrop = func() {
+					put(&c, first, ref)
+					require.True(t, c.Load().IsNil())
+				}
+				a.Release()
+				require.True(t, c.Load().IsNil())
+				require.True(t, c.CompareAndSwap(nil, nil), "a loop of Load and CompareAndSwap must end")
+				require.EqualValues(t, 2, drops.Load())
+			})
+		})
+	}
 }
 
 func TestCompareAndSwapLosesNoUpdate(t *testing.T) {

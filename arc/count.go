@@ -92,7 +92,7 @@ func (c *Count[T]) Retain() {
 		inline(func() { erase.Cast[*count](c).retainSlow((*box[*T])(nil), n) })
 	}
 	if track.Debug {
-		erase.Cast[*count](c).book().Tally(false)
+		erase.Cast[*count](c).book((*box[*T])(nil)).Tally(false)
 	}
 }
 
@@ -110,7 +110,7 @@ func (c *Count[T]) TryRetain() (ok bool) {
 // value has.
 func (c *Count[T]) Release() {
 	if track.Debug {
-		erase.Cast[*count](c).tallyRelease()
+		erase.Cast[*count](c).tallyRelease((*box[*T])(nil))
 	}
 	if n := atomic.AddInt32(&c.refs, -1); n <= 0 {
 		inline(func() { erase.Cast[*count](c).releaseLast((*box[*T])(nil), n) })
@@ -121,7 +121,7 @@ func (c *Count[T]) Release() {
 // drops, joined. The result is nil if the value lives on.
 func (c *Count[T]) Close() (err error) {
 	if track.Debug {
-		erase.Cast[*count](c).tallyRelease()
+		erase.Cast[*count](c).tallyRelease((*box[*T])(nil))
 	}
 	if n := atomic.AddInt32(&c.refs, -1); n <= 0 {
 		inline(func() { err = erase.Cast[*count](c).closeLast(context.Background(), (*box[*T])(nil), "Close", n) })
@@ -134,7 +134,7 @@ func (c *Count[T]) Close() (err error) {
 // A cancelled ctx stops no drop, and ctx is not kept after the call.
 func (c *Count[T]) CloseContext(ctx context.Context) (err error) {
 	if track.Debug {
-		erase.Cast[*count](c).tallyRelease()
+		erase.Cast[*count](c).tallyRelease((*box[*T])(nil))
 	}
 	if n := atomic.AddInt32(&c.refs, -1); n <= 0 {
 		inline(func() { err = erase.Cast[*count](c).closeLast(ctx, (*box[*T])(nil), "CloseContext", n) })
@@ -156,10 +156,6 @@ func (c *Count[T]) Ref() (r Ref[*T]) {
 	return r
 }
 
-func (c *Count[T]) locate(use bool) (e end, _ *place, _ *count) {
-	e.box = (*box[*T])(nil)
-	if use {
-		inline(func() { e = endAt(erase.Cast[*count](c).NeedBox(e.box)) })
-	}
-	return e, nil, erase.Cast[*count](c)
+func (c *Count[T]) locate() (end, *place, *count) {
+	return end{box: (*box[*T])(nil)}, nil, erase.Cast[*count](c)
 }

@@ -1,10 +1,11 @@
 package arc
 
 import (
-	"cmp"
 	"math"
 	"runtime"
+	"sync"
 	"sync/atomic"
+	"weak"
 
 	"github.com/cactus-rc/cactus/internal/erase"
 	"github.com/cactus-rc/cactus/internal/graph"
@@ -15,8 +16,8 @@ import (
 // package. It stands for the box[*T] of a Count[T].
 type countBox = box[*erase.Opaque]
 
-// NeedBox returns the box of this life, which it makes if need be, or else a new dead
-// one: c is not ours to write to between lives. It returns a nil pointer if c is nil.
+// NeedBox returns the box of this life, which it makes if need be, or else a dead
+// one. It returns a nil pointer if c is nil.
 func (c *count) NeedBox(like track.Box) track.Box {
 	if c == nil {
 		return boxAt(nil, like)
@@ -26,7 +27,10 @@ func (c *count) NeedBox(like track.Box) track.Box {
 	}
 	// The reference keeps the last release from missing the box.
 	if !c.tryRetainBelow(like, math.MaxInt32) {
-		return boxAt(cmp.Or(c.box.Load(), c.deadBox()), like)
+		if h := c.box.Load(); h != nil {
+			return boxAt(h, like)
+		}
+		return boxAt(c.deadBox(like), like)
 	}
 	var b *countBox
 	if t := c.trace(); t != nil && t.box != nil {
@@ -66,12 +70,37 @@ func newCountBox(like track.Box) *countBox {
 // attach points b at c and its value, which from then on are part of a cycle for the Go collector.
 func (c *count) attach(b *countBox) { b.value, b.header.extra().count = c.value, c }
 
-func (c *count) deadBox() *header {
-	b := &countBox{header: header{word: dead}}
+// deadBoxes has the box of each Count without a value, for as long as anything else does.
+// It goes by address, since such a Count is not ours to write to.
+var deadBoxes struct {
+	sync.Mutex
+	at map[uintptr]weak.Pointer[countBox]
+}
+
+func (c *count) deadBox(like track.Box) *header {
+	deadBoxes.Lock()
+	defer deadBoxes.Unlock()
+	b := deadBoxes.at[erase.Address(c)].Value()
+	if b == nil {
+		if deadBoxes.at == nil {
+			deadBoxes.at = map[uintptr]weak.Pointer[countBox]{}
+		}
+		b = &countBox{header: header{word: dead}}
+		deadBoxes.at[erase.Address(c)] = weak.Make(b)
+		runtime.AddCleanup(b, forgetDeadBox, erase.Address(c))
+	}
 	if track.Debug {
-		b.header.Book().ShareDeath(c.book())
+		b.header.Book().ShareDeath(c.book(like))
 	}
 	return &b.header
+}
+
+func forgetDeadBox(address uintptr) {
+	deadBoxes.Lock()
+	defer deadBoxes.Unlock()
+	if deadBoxes.at[address].Value() == nil {
+		delete(deadBoxes.at, address)
+	}
 }
 
 // IsCounted reports whether h, which may be nil, is the box of a Count.

@@ -23,7 +23,7 @@ type count struct {
 	refs  int32          // atomic; an atomic.Int32 would keep Retain from inlining
 	kind  closeKind      // says what close is
 	value *erase.Opaque  // nil from just before close
-	close unsafe.Pointer // nil from then too; atomic if it is a trace
+	close unsafe.Pointer // nil from then too, except under cactusdebug; atomic if it is a trace
 }
 
 // valueType returns the T of a Count[T].
@@ -33,11 +33,9 @@ func (c *count) init(like track.Box, v *erase.Opaque, close unsafe.Pointer, kind
 	if v == nil || c.value != nil || c.box.Load() != nil || track.Debug {
 		c.prepare(like, v, kind)
 	}
-	c.value, c.close, c.kind = v, close, kind
-	if track.Debug || track.On() {
-		if lot, wanted := track.Draw(); wanted || track.Debug {
-			c.beginTrace(like, lot)
-		}
+	c.value = v
+	if !track.Debug && !track.On() || !c.beginTrace(like, close, kind) {
+		c.close, c.kind = close, kind
 	}
 	atomic.StoreInt32(&c.refs, 1)
 }
@@ -48,8 +46,10 @@ func (c *count) prepare(like track.Box, v *erase.Opaque, kind closeKind) {
 	switch {
 	case v == nil:
 		cause = misuse.ErrNil
-	case track.Debug && uintptr(unsafe.Pointer(c))-uintptr(unsafe.Pointer(v)) >= valueType(like).Size():
+	case track.Debug && erase.Address(c)-erase.Address(v) >= valueType(like).Size():
 		cause = misuse.ErrOutside
+	case track.Debug && !track.InGoMemory(c):
+		cause = misuse.ErrUnmanaged
 	case c.value != nil:
 		cause = misuse.ErrInUse
 	default:
@@ -82,7 +82,7 @@ func (c *count) retainSlow(like track.Box, n int32) {
 func (c *count) tryRetain(like track.Box) bool {
 	ok := c.tryRetainBelow(like, maxCount)
 	if track.Debug && ok {
-		c.book().Tally(false)
+		c.book(like).Tally(false)
 	}
 	return ok
 }
@@ -117,21 +117,21 @@ func (c *count) tryRetainBelow(like track.Box, limit int32) bool {
 // release and closeContext are those of a Count, for a Scope.
 
 func (c *count) release(like track.Box) {
-	if n := c.lower(); n <= 0 {
+	if n := c.lower(like); n <= 0 {
 		c.releaseLast(like, n)
 	}
 }
 
 func (c *count) closeContext(ctx context.Context, like track.Box) error {
-	if n := c.lower(); n <= 0 {
+	if n := c.lower(like); n <= 0 {
 		return c.closeLast(ctx, like, "CloseContext", n)
 	}
 	return nil
 }
 
-func (c *count) lower() int32 {
+func (c *count) lower(like track.Box) int32 {
 	if track.Debug {
-		c.tallyRelease()
+		c.tallyRelease(like)
 	}
 	return atomic.AddInt32(&c.refs, -1)
 }
@@ -206,7 +206,7 @@ func (c *count) overRelease(like track.Box, call string) {
 // misuse returns the error for a call, with all that the build knows of this life.
 func (c *count) misuse(like track.Box, call string, cause error) error {
 	if track.Debug {
-		if book := c.book(); book != nil {
+		if book := c.book(like); book != nil {
 			cause = book.ExplainCount(cause)
 		}
 	}

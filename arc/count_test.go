@@ -377,3 +377,24 @@ func TestHistoryOfACountOutlivesTheClearingOfItsValue(t *testing.T) {
 		require.NotContains(t, errorOfPanic(v.refs.Release).Error(), "releaseWithoutRetain", "that was another life")
 	})
 }
+
+func TestCallsOnACountThatAnotherGoroutineRecycles(t *testing.T) {
+	d := new(descriptor)
+	lives, closes := rounds(20_000), atomic.Int32{}
+	mayRefuse := func(f func()) func() {
+		return func() {
+			if err := errorOfPanic(f); err != nil {
+				assert.ErrorIs(t, err, cactus.ErrDropped)
+			}
+		}
+	}
+	during(func() {
+		closed := make(chan struct{}, 1)
+		for range lives {
+			d.Init(d, func(*descriptor) error { closes.Add(1); closed <- struct{}{}; return nil })
+			d.Release()
+			<-closed
+		}
+	}, func() { d.Ref() }, mayRefuse(func() { Hold(d).Release() }))
+	require.EqualValues(t, lives, closes.Load())
+}

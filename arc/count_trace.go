@@ -1,9 +1,11 @@
 package arc
 
 import (
+	"reflect"
 	"sync/atomic"
 	"unsafe"
 
+	"github.com/cactus-rc/cactus/internal/erase"
 	"github.com/cactus-rc/cactus/internal/graph"
 	"github.com/cactus-rc/cactus/internal/track"
 )
@@ -20,26 +22,37 @@ type trace struct {
 	box track.Box
 }
 
-// beginTrace tells the tools of a life that Init is starting.
-func (c *count) beginTrace(like track.Box, lot track.Lot) {
+// beginTrace tells the tools of a life that Init is starting. It reports false, and leaves
+// c alone, if none wants to know.
+func (c *count) beginTrace(like track.Box, close unsafe.Pointer, kind closeKind) bool {
+	lot, wanted := track.Draw()
+	if !wanted && !track.Debug {
+		return false
+	}
 	probes, needsBox := track.SampleValue(valueType(like), lot), track.Debug || track.Listed()
 	if probes == nil && !needsBox {
-		return
+		return false
 	}
-	t := &trace{close: c.close, kind: c.kind, probes: probes}
-	c.close, c.kind = unsafe.Pointer(t), closeInTrace
-	track.SetHistory(c, nil)
+	t := &trace{close: close, kind: kind, probes: probes}
 	if needsBox {
 		b := newCountBox(like)
 		t.box = boxAt(&b.header, like)
 		track.MadeCounted(t.box, func() { c.attachOnce(b) })
-		b.header.Book().Tally(false)
+		if track.Debug {
+			track.ForgetHistory(erase.Address(c), t.box)
+			track.Born(t.box, reflect.NewAt(valueType(like), unsafe.Pointer(c.value)).Interface())
+			b.header.Book().Tally(false)
+		}
 	}
+	c.kind = closeInTrace
+	atomic.StorePointer(&c.close, unsafe.Pointer(t))
+	return true
 }
 
-// trace returns nil unless c has a life with a trace.
+// trace returns that of c's life, or nil. Under cactusdebug every life has one, which stays
+// after it. So there close is never a function, and a call that races with Init may read it.
 func (c *count) trace() *trace {
-	if c.kind != closeInTrace {
+	if !track.Debug && c.kind != closeInTrace {
 		return nil
 	}
 	return (*trace)(atomic.LoadPointer(&c.close))
@@ -66,25 +79,43 @@ func (c *count) endTrace() ending {
 		})
 		empty(t.box)
 	}
+	e := ending{v, t.close, t.kind}
 	if track.Debug {
-		track.SetHistory(c, h.Book())
+		track.SetHistory(erase.Address(c), t.box)
+	} else {
+		atomic.StorePointer(&c.close, nil)
 	}
-	atomic.StorePointer(&c.close, nil)
-	c.value = nil
-	return ending{v, t.close, t.kind}
+	c.value, t.close, t.probes = nil, nil, nil
+	return e
 }
 
-// book returns the history of c's life, or else of its last one, or nil if it has
-// had none. It is for cactusdebug.
-func (c *count) book() *track.Book {
+// book returns the history of c's life, or else of its last one, or nil if it knows of
+// none. It is for cactusdebug.
+func (c *count) book(like track.Box) *track.Book {
 	if t := c.trace(); t != nil {
 		return headerOf(t.box).Book()
 	}
-	return track.History(c)
+	return track.History(erase.Address(c), like)
 }
 
-func (c *count) tallyRelease() {
-	if book := c.book(); book != nil {
+func (c *count) tallyRelease(like track.Box) {
+	if book := c.book(like); book != nil {
 		book.Tally(true)
 	}
+}
+
+// isOwnBox makes the box of a trace its Count's own, since until then a handle to it keeps
+// nothing alive. It reports false if that life is over, and true for any other box.
+func (h *header) isOwnBox(b track.Box) bool {
+	x := h.extra()
+	if x == nil || !x.counted {
+		return true
+	}
+	var c *count
+	h.locked(func(v *graph.Vertex) {
+		if v != nil {
+			c = x.count
+		}
+	})
+	return headerOf(c.NeedBox(b)) == h
 }

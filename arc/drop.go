@@ -137,7 +137,6 @@ func (h *header) clear(b track.Box, stillOwned bool) {
 	empty(b)
 	if x := h.block.Load().extra.Load(); x != nil {
 		x.count = nil
-		x.sites.EndAll()
 		stillOwned = stillOwned || x.seal.Load().Links() > 0
 	}
 	if !stillOwned {

@@ -6,6 +6,7 @@ import (
 	"sync/atomic"
 
 	"github.com/cactus-rc/cactus/internal/core"
+	"github.com/cactus-rc/cactus/internal/erase"
 	"github.com/cactus-rc/cactus/internal/graph"
 	"github.com/cactus-rc/cactus/internal/misuse"
 	"github.com/cactus-rc/cactus/internal/track"
@@ -36,6 +37,9 @@ func (h *header) IsAlive() bool  { return h != nil && h.load().alive() }
 func (h *header) Handles() int   { return h.load().handles() }
 func (h *header) Weaks() int     { return h.load().weaks() }
 func (h *header) HasValue() bool { return h != nil && !h.load().isDead() }
+
+// book is Book for a header that may be nil.
+func (h *header) book() *track.Book { return erase.Cast[*track.Book](h) }
 
 func (h *header) weakCount() (n int) {
 	if h != nil {
@@ -160,7 +164,7 @@ func addWeak(b track.Box, call string) {
 }
 
 func (h *header) Borrow(b track.Box, f func()) {
-	if h.raise(true) == nil {
+	if h.isOwnBox(b) && h.raise(true) == nil {
 		defer h.release(b, &graph.Call{})
 		f()
 	}

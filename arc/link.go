@@ -26,13 +26,13 @@ type Link[T any] struct {
 // be dead, and even a dead owner may clear a dead link.
 func (l *Link[T]) Set(owner Node, target Pointer[T]) {
 	o := endOf(owner)
-	source, _ := target.(*Link[T])
+	source, isPresent := sourceOf(target)
 	for done := false; !done; {
 		var next *box[T]
-		if target != nil && o.header != nil {
+		if isPresent && o.header != nil {
 			next = target.Ref().borrowed[0]
 		}
-		done = erase.Cast[*place](l).trySet(o, end{head(next), next}, erase.Cast[*place](source))
+		done = erase.Cast[*place](l).trySet(o, end{head(next), next}, source)
 	}
 }
 
@@ -73,7 +73,7 @@ func (l *Link[T]) StrongCount() int { return erase.Cast[*place](l).strongCount()
 // WeakCount is like [Arc.WeakCount].
 func (l *Link[T]) WeakCount() int { return erase.Cast[*place](l).weakCount() }
 
-func (l *Link[T]) locate(bool) (end, *place, *count) {
+func (l *Link[T]) locate() (end, *place, *count) {
 	p := erase.Cast[*place](l)
 	h := p.load()
 	return end{h, erase.Cast[*box[T]](h)}, p, nil

@@ -5,8 +5,8 @@ import (
 	"sync/atomic"
 
 	"github.com/cactus-rc/cactus/internal/core"
+	"github.com/cactus-rc/cactus/internal/erase"
 	"github.com/cactus-rc/cactus/internal/graph"
-	"github.com/cactus-rc/cactus/internal/misuse"
 	"github.com/cactus-rc/cactus/internal/track"
 )
 
@@ -84,11 +84,14 @@ func (p *place) setLocked(d *domain, o, target end, link *looseLink) {
 	if old != nil {
 		former = d.vertexLocked(old)
 	}
+	if track.Debug {
+		track.Leaving(erase.Address(p), o.box, old.book())
+	}
 	switch {
 	case old == nil || old.isForgotten():
 	case next == old:
 		ownsOld, isMade = owner.OwnsSealed(old.Seal()) || former != nil && owner.Owns(former), true
-	case ended.takeLocked(owner, old):
+	case ended.takeLocked(o.header, old):
 	case former == nil:
 		ownsOld = false
 	case next == nil || link.to != nil:
@@ -98,13 +101,16 @@ func (p *place) setLocked(d *domain, o, target end, link *looseLink) {
 		isMade = true
 	}
 	if !ownsOld {
-		panic(core.MisuseOf(target.box, "Set", misuse.ErrNotAdopted))
+		panic(core.NotAdopted(target.box, "Set", erase.Address(p), o.box, old.book()))
 	}
 	if !isMade {
 		link.giveLocked(o, target)
 	}
 	if ended.to != nil {
 		*link = ended
+	}
+	if track.Debug {
+		track.Placed(erase.Address(p), o.box, old.book(), next.book())
 	}
 	p.target.Store(next)
 	if orphan {

@@ -4,7 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"reflect"
+	"runtime"
+	"slices"
 	"strings"
 	"testing"
 
@@ -52,11 +53,44 @@ func situations() []situation {
 		just("nil Ref", isNil, arc.Ref[*specimen]{}),
 		just("empty Link", isNil, new(arc.Link[*specimen])),
 		just("nil *Link", isNil, (*arc.Link[*specimen])(nil)),
+		just("nil *Arc", isNil, (*arc.Arc[*specimen])(nil)),
+		just("nil *Ref", isNil, (*arc.Ref[*specimen])(nil)),
 		just("nil *Count", isNil, (*arc.Count[specimen])(nil)),
 		just("Count before Init", isDead, &new(specimen).refs),
 		just("Ref of a Count before Init", isDead, new(specimen).refs.Ref()),
 	}
-	return append(append(all, countSituations()...), boxSituations()...)
+	all = slices.Concat(all, countSituations(), boxSituations())
+	for _, s := range all {
+		for name, wrap := range wrappers {
+			all = append(all, situation{s.name + ", " + name, s.state, func(use func(subject)) {
+				s.stage(func(n subject) { use(wrap(n)) })
+			}})
+		}
+	}
+	return all
+}
+
+type named struct {
+	subject
+	name string
+}
+
+var wrappers = map[string]func(subject) subject{
+	"in a struct":      func(n subject) subject { return named{n, "x"} },
+	"behind a pointer": func(n subject) subject { return &named{n, "x"} },
+	"embedded": func(n subject) subject {
+		switch n := n.(type) {
+		case *arc.Count[specimen]:
+			return struct{ *arc.Count[specimen] }{n}
+		case *arc.Link[*specimen]:
+			return struct{ *arc.Link[*specimen] }{n}
+		case *arc.Arc[*specimen]:
+			return struct{ *arc.Arc[*specimen] }{n}
+		case arc.Arc[*specimen]:
+			return &struct{ arc.Arc[*specimen] }{n}
+		}
+		return struct{ subject }{n}
+	},
 }
 
 func countSituations() (all []situation) {
@@ -204,7 +238,7 @@ var nodeCalls = []nodeCall{
 		r, ok := arc.As[*specimen](n)
 		return fmt.Sprint(ok, "/", r.Alive())
 	}},
-	{"Cell.Store", "true false false false ErrDropped", func(n subject, _ arc.Arc[*specimen]) any {
+	{"Cell.Store", "true false false true ErrDropped", func(n subject, _ arc.Arc[*specimen]) any {
 		var c arc.Cell[*specimen]
 		c.Store(n)
 		old := c.Swap(nil)
@@ -241,6 +275,11 @@ var nodeCalls = []nodeCall{
 		defer h.Release()
 		return r.CompareAndForget(0, n)
 	}},
+	{"Ref twice", "true true true true true", func(n subject, _ arc.Arc[*specimen]) any {
+		first, _ := arc.As[*specimen](n)
+		second, _ := arc.As[*specimen](n)
+		return first == second
+	}},
 	{"Why", "0 1 1 0 0", func(n subject, _ arc.Arc[*specimen]) any { return len(inspect.Why(n).Values) }},
 	{"WriteDOT", "false true true true true", func(n subject, _ arc.Arc[*specimen]) any {
 		var dot strings.Builder
@@ -254,7 +293,7 @@ func TestEachCallOnEachNodeInEachState(t *testing.T) {
 			var got []string
 			want, ofCount, differs := strings.Cut(strings.Fields(c.want)[s.state], "|")
 			s.stage(func(n subject) {
-				if _, isCount := n.(*arc.Count[specimen]); isCount && differs {
+				if strings.HasPrefix(s.name, "Count") && differs {
 					want = ofCount
 				}
 				other := arc.New(new(specimen))
@@ -280,13 +319,42 @@ func TestPackageCactusRefusesEachNodeInEachState(t *testing.T) {
 	} {
 		for _, s := range situations() {
 			s.stage(func(n subject) {
-				if v := reflect.ValueOf(n); n == nil || v.Kind() == reflect.Pointer && v.IsNil() {
-					return // package cactus does not look for nil pointers, not even for a nil *Rc
+				got := outcomeOf(func() any { call(n); return done })
+				if s.state != isNil || got == "ErrCrossed" { // a nil pointer does not show its package
+					assert.Equal(t, "ErrCrossed", got, "%s: %s", name, s.name)
+				} else {
+					assert.Equal(t, outcomeOf(func() any { call(nil); return done }), got, "%s: %s", name, s.name)
 				}
-				assert.Equal(t, "ErrCrossed", outcomeOf(func() any { call(n); return done }), "%s: %s", name, s.name)
 				_, ok := cactus.As[*specimen](n)
 				assert.False(t, ok, s.name)
 			})
 		}
 	}
+}
+
+// A buffer keeps the API of its hand-written count, whose Ref hides that of the Count.
+type buffer struct{ arc.Count[buffer] }
+
+func (b *buffer) Ref() { b.Retain() }
+
+func TestCountWhoseValueHasARefOfItsOwn(t *testing.T) {
+	b, unused := new(buffer), new(buffer)
+	b.Init(b, nil)
+	b.Ref()
+	assert.Contains(t, inspect.Why(b).String(), "arc_test.buffer is held by 2 references")
+	b.Release()
+	b.Release()
+	for _, n := range []*buffer{b, unused, nil} {
+		assert.Equal(t, "not alive", inspect.Why(n).String())
+	}
+}
+
+func TestCountWithoutAValueHasOneRef(t *testing.T) {
+	a, b := new(specimen), new(specimen)
+	unused := a.refs.Ref()
+	runtime.GC()
+	assert.True(t, unused == a.refs.Ref() && unused != b.refs.Ref())
+	a.refs.Init(a, nil)
+	defer a.refs.Release()
+	assert.True(t, a.refs.Ref().Alive() && !unused.Alive())
 }

@@ -19,9 +19,8 @@ type Ref[T any] struct{ borrowed[*box[T]] }
 type Node interface {
 	cactus.Node
 	// locate returns the box of the moment, and the node itself if that is a Link or a
-	// Count. Unless use is set, it accepts a released handle, and gives of a Count's box
-	// only the type.
-	locate(use bool) (end, *place, *count)
+	// Count. It accepts a released handle, and gives of a Count's box only the type.
+	locate() (end, *place, *count)
 }
 
 // The one word of an Arc, a Link and a Ref, which makes each a Node.
@@ -73,6 +72,6 @@ func (r Ref[T]) StrongCount() int { return head(r.borrowed[0]).strongCount() }
 // WeakCount is like [Arc.WeakCount].
 func (r Ref[T]) WeakCount() int { return head(r.borrowed[0]).weakCount() }
 
-func (r Ref[T]) locate(bool) (end, *place, *count) {
+func (r Ref[T]) locate() (end, *place, *count) {
 	return end{head(r.borrowed[0]), r.borrowed[0]}, nil, nil
 }

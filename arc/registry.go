@@ -86,6 +86,9 @@ func (r *Registry[K, V]) Forget(key K) { r.keys().forget(key, nil) }
 // CompareAndForget is [Registry.Forget] if key's value is still old, and reports
 // whether it was. So when many holders find one connection broken, the first forgets
 // it, and the others spare its successor. It returns false if old is nil.
+//
+// While key's open is running, the key has no value yet, so CompareAndForget returns
+// false. But if open goes on to return old, the call has had the effect of Forget.
 func (r *Registry[K, V]) CompareAndForget(key K, old Pointer[V]) bool {
 	b, _ := core.BoxOf(old).(*box[V])
 	return b != nil && r.keys().forget(key, &b.header)

@@ -263,6 +263,44 @@ func TestCompareAndForgetSparesEveryOtherValue(t *testing.T) {
 	require.Equal(t, 2, s.Len())
 }
 
+func TestCompareAndForgetDuringTheOpenOfThatValue(t *testing.T) {
+	var s shelf
+	var drops atomic.Int32
+	broken, unrelated := newItem(&drops), newItem(&drops)
+	var first, early, late Arc[item]
+	finish := s.slowly(t, "a", opener[item](broken), func(h Arc[item], _ error) { first = h })
+	require.False(t, s.CompareAndForget("a", unrelated))
+	finishEarly := stalled(t, onChannels, func() { early = s.get(t, "a") })
+	require.False(t, s.CompareAndForget("a", broken))
+	finishLate := stalled(t, onChannels, func() { late = s.get(t, "a") })
+	require.False(t, s.CompareAndForget("a", broken))
+	require.Nil(t, finish())
+	finishEarly()
+	finishLate()
+
+	next := s.get(t, "a")
+	require.True(t, first.Ref() == broken.Ref() && early.Ref() == broken.Ref(), "as after Forget")
+	require.True(t, late.Ref() != broken.Ref() && next.Ref() == late.Ref())
+	require.Equal(t, [3]int{1, 3, 0}, [3]int{s.Len(), broken.StrongCount(), broken.WeakCount()})
+	require.NoError(t, CloseAll([]Arc[item]{broken, unrelated, first, early, late, next}))
+	require.Equal(t, [3]int32{2, 1, 0}, [3]int32{drops.Load(), s.drops.Load(), int32(s.Len())})
+}
+
+func TestOpenMayForgetItsOwnValue(t *testing.T) {
+	var s shelf
+	broken, err := s.Get(t.Context(), "a", func() (Arc[item], error) {
+		h, err := s.create()
+		s.CompareAndForget("a", h)
+		return h, err
+	})
+	require.NoError(t, err)
+	defer broken.Release()
+	require.Zero(t, s.Len())
+	next := s.get(t, "a")
+	defer next.Release()
+	require.Equal(t, 1, next.Get().data)
+}
+
 func TestTenHoldersOfABrokenValueOpenOneMore(t *testing.T) {
 	for range rounds(200) {
 		var s shelf

@@ -3,6 +3,7 @@ package arc
 import (
 	"context"
 	"maps"
+	"slices"
 	"sync"
 	"sync/atomic"
 
@@ -31,9 +32,12 @@ type entry[K comparable] struct {
 	removed atomic.Bool // changes under mu
 
 	// These are guarded by mu.
-	box     *header          // nil unless open has succeeded
-	ended   bool             // open has returned, in any way
-	waiters map[*waiter]bool // for the end of open, and after that for the removal
+	box     *header         // nil unless open has succeeded
+	ended   bool            // open has returned, in any way
+	waiters map[*waiter]int // for the end of open, and after that for the removal; see broken
+	// broken has the boxes that CompareAndForget has named during open. Each waiter has the
+	// number of those that were there before it.
+	broken []*header
 }
 
 func (t *keyTable[K]) len() int {
@@ -49,8 +53,8 @@ func (t *keyTable[K]) find(ctx context.Context, key K, like track.Box) (*entry[K
 		e, h, w := t.enter(key)
 		switch {
 		case w != nil:
-			if h = e.await(ctx, w); h != nil {
-				return nil, h, nil
+			if e.await(ctx, w) {
+				return nil, e.box, nil
 			}
 		case h == nil:
 			return e, nil, nil
@@ -85,6 +89,9 @@ func (t *keyTable[K]) remove(key K, only *header) (*entry[K], *header) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	e := t.entries[key]
+	if e != nil && only != nil && !e.ended && !slices.Contains(e.broken, only) {
+		e.broken = append(e.broken, only)
+	}
 	if e == nil || only != nil && e.box != only {
 		return nil, nil
 	}
@@ -122,10 +129,10 @@ func (e *entry[K]) enlist() *waiter {
 
 func (e *entry[K]) enlistLocked(from string) *waiter {
 	if e.waiters == nil {
-		e.waiters = map[*waiter]bool{}
+		e.waiters = map[*waiter]int{}
 	}
 	w := newWaiter(from)
-	e.waiters[w] = true
+	e.waiters[w] = len(e.broken)
 	return w
 }
 
@@ -136,14 +143,14 @@ func (e *entry[K]) wakeLocked() {
 	e.waiters = nil
 }
 
-// await returns nil if ctx has ended first. After a wait for an open that succeeds,
-// it returns the box, with a handle counted for the caller.
-func (e *entry[K]) await(ctx context.Context, w *waiter) *header {
+// await waits until w is woken or ctx ends. It reports whether open has succeeded meanwhile,
+// and counted a handle for the caller.
+func (e *entry[K]) await(ctx context.Context, w *waiter) bool {
 	w.wait(ctx)
 	e.table.mu.Lock()
 	defer e.table.mu.Unlock()
 	delete(e.waiters, w)
-	return e.box
+	return w.served
 }
 
 // open publishes the box of the handle that open makes, or else frees the key.
@@ -177,8 +184,16 @@ func (e *entry[K]) publish(h *header) bool {
 	t := e.table
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	h.add(word(len(e.waiters)) * oneHandle)
-	e.box, e.ended = h, true
+	forgotten := slices.Index(e.broken, h)
+	for w, after := range e.waiters {
+		if w.served = forgotten < 0 || after <= forgotten; w.served {
+			h.add(oneHandle)
+		}
+	}
+	if forgotten >= 0 {
+		e.removeLocked()
+	}
+	e.box, e.ended, e.broken = h, true, nil
 	e.wakeLocked()
 	if e.removed.Load() {
 		return false

@@ -4,7 +4,9 @@ import (
 	"context"
 
 	"github.com/cactus-rc/cactus/internal/core"
+	"github.com/cactus-rc/cactus/internal/destructor"
 	"github.com/cactus-rc/cactus/internal/erase"
+	"github.com/cactus-rc/cactus/internal/graph"
 	"github.com/cactus-rc/cactus/internal/misuse"
 	"github.com/cactus-rc/cactus/internal/scope"
 	"github.com/cactus-rc/cactus/internal/track"
@@ -17,7 +19,7 @@ import (
 // The zero Scope is ready for use, and so is one that has been released. It holds up to
 // four handles without allocating. A Scope is for one goroutine at a time, and must not
 // be copied.
-type Scope struct{ handles scope.Stack[scoped] }
+type Scope struct{ handles scope.Stack }
 
 // Hold returns a new scope that holds the nodes, as by [Scope.Hold]. To keep values
 // alive until a function returns, write
@@ -38,27 +40,24 @@ func (s *Scope) Hold(nodes ...Node) {
 	before, done := s.handles.Len(), false
 	defer func() {
 		if !done {
-			s.handles.Unwind(before, recover())
+			s.handles.Unwind(before, recover(), releaseHeld)
 		}
 	}()
 	for _, n := range nodes {
-		if core.IsZero(n) {
-			continue
-		}
-		if track.Debug {
+		e, link, c := locate(n)
+		if track.Debug && e.header != nil {
 			core.CheckUse(n)
 		}
-		e, link, c := n.locate(false)
 		switch h, b := e.header, e.box; {
 		case c != nil && !c.tryRetain(b):
 			panic(c.misuse(b, "Hold", misuse.ErrDropped))
 		case c != nil:
-			s.handles.Push(scopedCount(c, b))
+			s.handles.Push(b, erase.Cast[core.Slot](c))
 		case link != nil:
 			s.push(link.addHandle(b, "Hold"), b, "Hold")
 		case h != nil:
 			addHandle(b, "Hold")
-			s.handles.Push(scoped{b, core.StrongSlot(b, "Hold")})
+			s.handles.Push(b, core.StrongSlot(b, "Hold"))
 		}
 	}
 	done = true
@@ -69,15 +68,12 @@ func (s *Scope) Hold(nodes ...Node) {
 // Hold, it may race with the last release, so it suits a value that was found in a table
 // that does not own it.
 func (s *Scope) TryHold(n Node) bool {
-	if core.IsZero(n) {
-		return false
-	}
 	before := s.handles.Len()
-	e, link, c := n.locate(false) // like Alive, this accepts a copy of a handle that has been released
+	e, link, c := locate(n) // like Alive, this accepts a copy of a handle that has been released
 	switch h, b := e.header, e.box; {
 	case c != nil:
 		if c.tryRetain(b) {
-			s.handles.Push(scopedCount(c, b))
+			s.handles.Push(b, erase.Cast[core.Slot](c))
 		}
 	case link != nil:
 		s.push(link.tryAddHandle(b, "TryHold"), b, "TryHold")
@@ -91,41 +87,67 @@ func (s *Scope) TryHold(n Node) bool {
 func (s *Scope) push(h *header, like track.Box, call string) {
 	if h != nil {
 		b := boxAt(h, like)
-		s.handles.Push(scoped{b, core.StrongSlot(b, call)})
+		s.handles.Push(b, core.StrongSlot(b, call))
 	}
 }
 
 // Release ends the handles of s, newest first, each as by [Arc.Release]. That leaves s
 // empty, so a second call does nothing. If a Drop panics, the other handles still end,
 // and the first panic then reaches the caller.
-func (s *Scope) Release() { s.handles.Release() }
+//
+// s may be a field of a value that it keeps alive, even of one that a pool recycles. A
+// handle that a Drop adds to s ends with the rest. But s may have gone to a new user once
+// Release has let go of an interface, or of a value with a Scope, a Count or links, so
+// from then on new handles stay in s.
+func (s *Scope) Release() {
+	var e scope.Ending
+	e.Start(&s.handles)
+	destructor.Finish(func() {
+		for e.More(&s.handles) {
+			releaseHeld(nextHeld(&e))
+		}
+	})
+}
 
 // Close is [Scope.Release], and returns the errors of all the values that it drops,
 // like [Arc.Close].
-func (s *Scope) Close() error { return s.handles.Close(context.Background()) }
+func (s *Scope) Close() error { return s.CloseContext(context.Background()) }
 
 // CloseContext is [Scope.Close], and passes ctx on like [Arc.CloseContext].
-func (s *Scope) CloseContext(ctx context.Context) error { return s.handles.Close(ctx) }
-
-// A scoped is a handle of any type, or else a reference to a Count.
-type scoped struct {
-	box  track.Box // a nil pointer for a Count
-	slot core.Slot // the handle, or else the *count
+func (s *Scope) CloseContext(ctx context.Context) error {
+	var e scope.Ending
+	e.Start(&s.handles)
+	return destructor.CloseAll(func() bool { return e.More(&s.handles) }, func() error {
+		held := nextHeld(&e)
+		if headerOf(held.Box) == nil {
+			return erase.Cast[*count](held.Slot).closeContext(ctx, held.Box)
+		}
+		return closeHandle(ctx, &held.Slot, held.Box, "CloseContext")
+	})
 }
 
-func scopedCount(c *count, like track.Box) scoped { return scoped{like, erase.Cast[core.Slot](c)} }
-
-func (s scoped) Release() {
-	if h := headerOf(s.box); h == nil {
-		erase.Cast[*count](s.slot).release(s.box)
-	} else if old, w := h.surrender(&s.slot, "Release"); w < oneHandle {
-		releaseSlow(&s.slot, old, w, s.box)
+// nextHeld is e.Next. A value with a Count may be recycled, and so may one that a link leads to.
+func nextHeld(e *scope.Ending) *scope.Handle {
+	held := e.Next()
+	switch h := headerOf(held.Box); {
+	case h != nil && h.block.Load() == nil:
+	case h != nil && track.On(): // the block may be only a sampler's
+		e.Lost = e.Lost || h.IsCounted() || h.ownsAny()
+	default:
+		e.Lost = true
 	}
+	return held
 }
 
-func (s scoped) CloseContext(ctx context.Context) error {
-	if headerOf(s.box) == nil {
-		return erase.Cast[*count](s.slot).closeContext(ctx, s.box)
+func (h *header) ownsAny() (owns bool) {
+	h.locked(func(v *graph.Vertex) { owns = v == nil || v.AdoptsAny() })
+	return owns
+}
+
+func releaseHeld(held *scope.Handle) {
+	if h := headerOf(held.Box); h == nil {
+		erase.Cast[*count](held.Slot).release(held.Box)
+	} else if old, w := h.surrender(&held.Slot, "Release"); w < oneHandle {
+		releaseSlow(&held.Slot, old, w, held.Box)
 	}
-	return closeHandle(ctx, &s.slot, s.box, "CloseContext")
 }

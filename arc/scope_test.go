@@ -185,3 +185,89 @@ func TestDestructorsGetTheContextOfTheCallThatDrops(t *testing.T) {
 		return closer(a, &closes[0]), closer(b, &closes[1]), func() { assert.ElementsMatch(t, []int{0, 2}, closes) }
 	})
 }
+
+// An operation pins itself until it completes, and is then recycled as it is.
+type operation struct {
+	refs Count[operation]
+	pins Scope
+}
+
+// pinnings keep an operation alive through its own scope, and end the caller's reference.
+var pinnings = map[string]func(*operation){
+	"reference": func(op *operation) { op.pins.Hold(&op.refs) },
+	"handle":    func(op *operation) { op.pins.Hold(op.refs.Ref()) },
+	"owner": func(op *operation) {
+		owner := New(0)
+		defer owner.Release()
+		Adopt(owner, &op.refs)
+		op.pins.Hold(owner)
+	},
+	"view of it, sealed": func(op *operation) {
+		Seal(&op.refs)
+		view := View(&op.refs, 0)
+		defer view.Release()
+		op.pins.Hold(view)
+	},
+}
+
+func TestScopeOfARecycledCountSparesTheNextUser(t *testing.T) {
+	for name, pin := range pinnings {
+		for _, watched := range []bool{false, true} {
+			stop := func() {}
+			if watched {
+				stop = track.Sample(1, func(track.Loss) {})
+			}
+			var drops atomic.Int32
+			op, closes := new(operation), 0
+			var start func(*operation) error
+			start = func(op *operation) error {
+				if closes++; closes <= 2 {
+					buffer := newItem(&drops)
+					op.refs.Init(op, start)
+					op.pins.Hold(buffer)
+					pin(op)
+					buffer.Release()
+					op.refs.Release()
+				}
+				return nil
+			}
+			require.NoError(t, start(op))
+			op.pins.Release()
+			require.Equal(t, [2]int{2, 1}, [2]int{closes, int(drops.Load())}, name)
+			require.NoError(t, op.pins.Close())
+			require.Equal(t, [2]int{3, 2}, [2]int{closes, int(drops.Load())}, name)
+			stop()
+		}
+	}
+}
+
+// Either goroutine may be the one that drops or recycles the scope.
+func TestScopeInsideAValueAgainstItsLastRelease(t *testing.T) {
+	t.Run("Arc", func(t *testing.T) {
+		race(t, 2000, func() (left, right, check func()) {
+			var drops atomic.Int32
+			h, buffer := New(operation{}), newItem(&drops)
+			pins := &h.Get().pins
+			pins.Hold(buffer, h)
+			buffer.Release()
+			return pins.Release, h.Release, func() { assert.EqualValues(t, 1, drops.Load()) }
+		})
+	})
+	for name, pin := range pinnings {
+		t.Run(name, func(t *testing.T) {
+			race(t, 2000, func() (left, right, check func()) {
+				var drops atomic.Int32
+				op, buffer, next := new(operation), newItem(&drops), newItem(&drops)
+				op.refs.Init(op, func(op *operation) error { op.pins.Hold(next); next.Release(); return nil })
+				op.pins.Hold(buffer)
+				pin(op)
+				buffer.Release()
+				return op.pins.Release, op.refs.Release, func() {
+					assert.EqualValues(t, 1, drops.Load())
+					op.pins.Release()
+					assert.EqualValues(t, 2, drops.Load())
+				}
+			})
+		})
+	}
+}

@@ -46,20 +46,18 @@ func (l *looseLink) giveLocked(o, c end) {
 		o.block.Load().Adopt(&c.block.Load().Vertex, 1)
 		return
 	}
-	o.ownBlock().adoptSealedLocked(l.to, 1, c.header)
+	o.adoptSealedLocked(l.to, 1, c.header)
 	l.to = nil
 }
 
 // takeLocked takes one of owner's sealed links to child, and reports whether there was one.
-func (l *looseLink) takeLocked(owner *block, child *header) bool {
-	s := child.Seal()
-	if !owner.OwnsSealed(s) {
+func (l *looseLink) takeLocked(owner, child *header) bool {
+	bl, s := owner.block.Load(), child.Seal()
+	if !bl.OwnsSealed(s) {
 		return false
 	}
-	owner.UnadoptSealed(s)
-	if track.Debug {
-		owner.needExtraLocked().sites.End(child.Book())
-	}
+	bl.UnadoptSealed(s)
+	owner.book().Links(child.book(), -1, true)
 	l.to = s
 	return true
 }
@@ -72,11 +70,11 @@ func (l *looseLink) unlock(d *domain) {
 	}
 }
 
-// adoptSealedLocked gives bl n links that s, the seal of child, has counted. child
+// adoptSealedLocked gives h n links that s, the seal of child, has counted. child
 // may be nil if it is dead.
-func (bl *block) adoptSealedLocked(s *graph.Seal, n int, child *header) {
-	bl.AdoptSealed(s, n)
-	for i := 0; track.Debug && child != nil && i < n; i++ {
-		bl.needExtraLocked().sites.Add(child.Book())
+func (h *header) adoptSealedLocked(s *graph.Seal, n int, child *header) {
+	h.ownBlock().AdoptSealed(s, n)
+	if track.Debug && child != nil {
+		h.book().Links(child.book(), n, true)
 	}
 }

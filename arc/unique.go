@@ -108,10 +108,12 @@ func (r *Arc[T]) MakeMut(clone func(*T) T) *T {
 		case keepValue:
 			return &old.value
 		case moveValue:
-			b := successor(old, old.value)
-			old.header.move(old, b, bl)
+			b := successor(old, *new(T))
 			erase.Cast[*core.Slot](r).End("MakeMut")
-			r.handle = core.Strong(b, "MakeMut")
+			r.handle = core.Strong(b, "MakeMut") // first, since r may be part of the value
+			b.value = old.value
+			old.header.move(old, b, bl)
+			return &b.value
 		case copyValue:
 			value := clone(&old.value)
 			old = core.Use(r.handle) // which clone may have changed
@@ -179,7 +181,7 @@ func (h *header) copyLinks(b, to track.Box) {
 			continue
 		}
 		owner, child := headerOf(to), headerOf(track.SealedChild(l))
-		owner.WithVertex(to, func(*graph.Vertex) { owner.ownBlock().adoptSealedLocked(l.To, l.Count, child) })
+		owner.WithVertex(to, func(*graph.Vertex) { owner.adoptSealedLocked(l.To, l.Count, child) })
 	}
 	if err != nil && to == nil { // or else it is too late to refuse, and the count has room to spare
 		panic(core.MisuseOf(b, "MakeMut", err))
@@ -214,6 +216,7 @@ func (h *header) move(b, to track.Box, bl *block) {
 	if track.Listed() {
 		track.Moved(b, to)
 	}
+	h.Book().MoveLinks(headerOf(to).Book())
 	empty(b)
 	if bl != nil {
 		h.block.Store(nil)

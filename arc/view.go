@@ -82,7 +82,7 @@ func (e end) replaceStub() {
 }
 
 func (bl *block) replaceStubLocked(stub *block) {
-	bl.adoptSealedLocked(stub.viewedSeal(), 1, nil)
+	bl.AdoptSealed(stub.viewedSeal(), 1)
 	bl.setViewLocked()
 }
 

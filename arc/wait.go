@@ -6,6 +6,8 @@ import (
 	"runtime"
 	"sync/atomic"
 	"time"
+
+	"github.com/cactus-rc/cactus/internal/track"
 )
 
 // A waiter is a call that waits for news from another goroutine.
@@ -19,6 +21,7 @@ type waiter struct {
 	bubble string
 	polls  bool
 	told   atomic.Bool
+	served bool // guarded by the lock of the news: it is what the call has waited for
 }
 
 // newWaiter is given the bubble that the news will come from, or "" if that is not known.
@@ -27,10 +30,9 @@ func newWaiter(from string) *waiter {
 	return &waiter{woken: make(chan struct{}), bubble: own, polls: own != "" && own != from}
 }
 
-// likelyBubble is bubble at next to no cost, and may miss one. It goes by the clock,
-// which in a bubble has no monotonic reading.
+// likelyBubble is bubble at next to no cost, and may miss one.
 func likelyBubble() string {
-	if now := time.Now(); now != now.Round(0) {
+	if !track.HasFakeClock() {
 		return ""
 	}
 	return bubble()

@@ -45,7 +45,7 @@ func (d *deque) each(yield func(int, element) bool) {
 
 func (d *deque) append(c call, owner cactus.Node) {
 	d.checkOwner(c, owner)
-	d.owner.Adopt(c.adoptable("element", owner), 1)
+	d.adopt(c, c.adoptable("element", owner))
 	d.changes++
 	d.array = append(d.array, elementOf(c.ref))
 }
@@ -57,7 +57,7 @@ func (d *deque) insert(c call, owner cactus.Node, i int) {
 		d.checkIndex(c, i)
 	}
 	d.checkOwner(c, owner)
-	d.owner.Adopt(c.adoptable("element", owner), 1)
+	d.adopt(c, c.adoptable("element", owner))
 	d.changes++
 	d.loops.inserted(i)
 	if i >= n/2 {

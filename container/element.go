@@ -33,7 +33,7 @@ func (c call) vertex(e element) *graph.Vertex { return core.Existing(erase.Repoi
 func (c call) misuse(cause error) error { return core.MisuseOf(core.Used(c.ref), c.name, cause) }
 
 func refOf[T any](p cactus.Pointer[T]) (r cactus.Ref[T]) {
-	if p != nil {
+	if erase.IsWrappedPointer(p) || p != nil && !core.IsAbsent(p) {
 		r = p.Ref()
 	}
 	return r

@@ -75,7 +75,7 @@ func (m *owningMap[K]) set(c call, owner cactus.Node, k K) {
 	if m.table == nil {
 		m.table = new(ordered.Table[K, element])
 	}
-	m.links.owner.Adopt(v, 1)
+	m.links.adopt(c, v)
 	m.table.Add(k, hash, elementOf(c.ref))
 }
 

@@ -5,7 +5,9 @@ import (
 
 	"github.com/cactus-rc/cactus"
 	"github.com/cactus-rc/cactus/internal/core"
+	"github.com/cactus-rc/cactus/internal/erase"
 	"github.com/cactus-rc/cactus/internal/graph"
+	"github.com/cactus-rc/cactus/internal/track"
 )
 
 // An ownership says whose the elements of a container are. It means nothing while
@@ -28,7 +30,7 @@ func (o *ownership) claim(c call, owner cactus.Node, elements iter.Seq[element])
 	for e := range elements {
 		child := c.vertex(e)
 		if o.owner != nil || v == o.source || child == nil || !v.Owns(child) {
-			panic(c.misuse(cactus.ErrNotAdopted))
+			panic(o.notAdopted(c, v, e))
 		}
 	}
 	v.Remember()
@@ -41,6 +43,20 @@ func (o *ownership) copy() ownership {
 	}
 	return ownership{source: o.owner}
 }
+
+// adopt gives the owner a link to what c stores, whose vertex is v.
+func (o *ownership) adopt(c call, v *graph.Vertex) {
+	o.owner.Adopt(v, 1)
+	if track.Debug {
+		track.Placed(erase.Address(o), track.BoxAt(o.owner), nil, bookOf(elementOf(c.ref)))
+	}
+}
+
+func (o *ownership) notAdopted(c call, owner *graph.Vertex, e element) error {
+	return core.NotAdopted(core.Used(c.ref), c.name, erase.Address(o), track.BoxAt(owner), bookOf(e))
+}
+
+func bookOf(e element) *track.Book { return erase.Cast[*track.Book](e) }
 
 // replace moves one of the owner's links from old to next, which may be nil. If
 // that leaves an orphan, the caller must store next and then collect it.
@@ -57,7 +73,10 @@ func (o *ownership) replace(c call, old element, next *graph.Vertex) (orphan *gr
 		isOrphan, ownsOld = o.owner.Replace(former, next)
 	}
 	if !ownsOld {
-		panic(c.misuse(cactus.ErrNotAdopted))
+		panic(o.notAdopted(c, o.owner, old))
+	}
+	if track.Debug && next != nil {
+		track.Placed(erase.Address(o), track.BoxAt(o.owner), bookOf(old), bookOf(elementOf(c.ref)))
 	}
 	if isOrphan {
 		return former

@@ -8,6 +8,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/cactus-rc/cactus"
+	"github.com/cactus-rc/cactus/internal/track"
 	"github.com/cactus-rc/cactus/internal/ordered"
 )
 
@@ -55,6 +56,9 @@ func TestEitherEndOfASliceMovesFewElements(t *testing.T) {
 }
 
 func TestSteadyQueueAllocatesNothing(t *testing.T) {
+	if track.Debug {
+		t.Skip("cactusdebug records each link")
+	}
 	allocs := func(size int) float64 {
 		owner := cactus.New(0)
 		defer owner.Release()

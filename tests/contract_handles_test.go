@@ -5,11 +5,13 @@ package tests
 import (
 	"fmt"
 	"strings"
+	"sync/atomic"
 	"testing"
 
 	"github.com/stretchr/testify/require"
 
 	"github.com/cactus-rc/cactus"
+	"github.com/cactus-rc/cactus/internal/erase"
 	"github.com/cactus-rc/cactus/internal/track"
 )
 
@@ -323,4 +325,20 @@ func TestGoSyntaxHonoursGoStringOnThePointer(t *testing.T) {
 	r := New(secret{"key"})
 	defer r.Release()
 	require.Equal(t, strongName+"[tests.secret]({key})", fmt.Sprint(r), "other verbs print the value")
+}
+
+func TestValueIsAlignedAsByNew(t *testing.T) {
+	type counters struct{ n int64 }
+	owner := New(0)
+	defer owner.Release()
+	shared := New(counters{})
+	copied := shared.Clone()
+	copied.MakeMut(copyOf)
+	cyclic := NewCyclic(func(Weak[counters]) counters { return counters{} })
+	hs := []Rc[counters]{shared, copied, cyclic, NewWithDrop(counters{}, nil), View(owner, counters{})}
+	for i, h := range hs {
+		require.Zero(t, erase.Address(h.Get())%8, i)
+		require.EqualValues(t, 1, atomic.AddInt64(&h.Get().n, 1))
+	}
+	require.NoError(t, CloseAll(hs))
 }

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"iter"
 	"slices"
+
+	"github.com/cactus-rc/cactus/internal/destructor"
 )
 
 // An Array is a borrowed view of an object that owns a sequence of values. Adding
@@ -151,7 +153,7 @@ func (a Array) Sort(s *Stack, compare func(x, y Value) (int, error)) (err error)
 		copy(a.numbered(), sorted)
 	}
 	kept := max(0, s.Len()-height) // by a compare that failed
-	finish(func() {
+	destructor.Finish(func() {
 		for s.Len() > bottom+kept {
 			s.Remove(s.Len() - 1 - kept)
 		}
@@ -164,10 +166,10 @@ func (a Array) Sort(s *Stack, compare func(x, y Value) (int, error)) (err error)
 // Clear removes the last item until none is left, so it also removes those that
 // finalizers add meanwhile.
 func (a Array) Clear() {
-	if a.Len() == 0 { // a zero Array must panic outside finish
+	if a.Len() == 0 { // a zero Array must panic outside Finish
 		return
 	}
-	finish(func() {
+	destructor.Finish(func() {
 		for a.Len() > 0 {
 			a.remove(a.Len() - 1)
 		}

@@ -3,6 +3,8 @@ package vmheap
 import (
 	"cmp"
 	"slices"
+
+	"github.com/cactus-rc/cactus/internal/destructor"
 )
 
 // Globals owns the values of global variables. A name's Symbol is its index, so a
@@ -77,10 +79,10 @@ func (g *Globals) Names() []Symbol {
 // Clear deletes the variables newest first, so that a finalizer can still use the
 // older ones. It goes on to delete any that finalizers define.
 func (g *Globals) Clear() {
-	if g.vars == nil { // a nil g must panic outside finish
+	if g.vars == nil { // a nil g must panic outside Finish
 		return
 	}
-	finish(func() {
+	destructor.Finish(func() {
 		for names := g.Names(); len(names) > 0; names = g.Names() {
 			for _, name := range names {
 				g.Delete(name)

@@ -4,6 +4,7 @@ import (
 	"iter"
 	"math"
 
+	"github.com/cactus-rc/cactus/internal/destructor"
 	"github.com/cactus-rc/cactus/internal/ordered"
 )
 
@@ -105,7 +106,7 @@ func (h Hash) Delete(key Value) bool {
 		return true
 	}
 	left := []Value{old.Key, old.Value.value}
-	finish(func() {
+	destructor.Finish(func() {
 		for len(left) > 0 {
 			v := left[0]
 			left = left[1:]
@@ -129,10 +130,10 @@ func (h Hash) Take(s *Stack, key Value) (Value, bool) {
 // Clear deletes the newest key until none is left, so it also deletes those that
 // finalizers add meanwhile.
 func (h Hash) Clear() {
-	if h.Len() == 0 { // a zero Hash must panic outside finish
+	if h.Len() == 0 { // a zero Hash must panic outside Finish
 		return
 	}
-	finish(func() {
+	destructor.Finish(func() {
 		for h.Len() > 0 {
 			entries := h.table().keys()
 			h.Delete(entries.At(entries.Newest()).Key)

@@ -1,9 +1,6 @@
 package vmheap
 
-import (
-	"github.com/cactus-rc/cactus"
-	"github.com/cactus-rc/cactus/internal/destructor"
-)
+import "github.com/cactus-rc/cactus"
 
 // A Root owns one value on behalf of the host. The zero Root holds nil. Set it to
 // nil when done with it, and do not copy one that is in use.
@@ -39,11 +36,6 @@ func (r *Root) hold() {
 		r.handle = o.self.Clone() // nil if o is dead
 	}
 }
-
-// finish calls work, and again whenever a finalizer interrupts it, until it returns.
-// The first panic then reaches the caller. A panic of work's own would repeat for ever,
-// so check the arguments first.
-func finish(work func()) { destructor.Resume(nil, work) }
 
 // inline calls f. The inliner charges less for that than for a direct call, so
 // the scalar paths of Push, Pop and Set inline into an interpreter's loop.

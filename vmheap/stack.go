@@ -69,8 +69,8 @@ func (s *Stack) Truncate(n int) {
 const sparseStack = 256
 
 func (s *Stack) popTo(n int) {
-	_ = s.roots[n] // finish would never end
-	finish(func() {
+	_ = s.roots[n] // Finish would never end
+	destructor.Finish(func() {
 		for len(s.roots) > n {
 			s.Pop()
 		}
@@ -92,7 +92,7 @@ func (s *Stack) Replace(n int, v Value) {
 	bottom := len(s.roots) - n
 	_ = s.roots[:bottom:len(s.roots)] // panic before any change
 	done := false
-	defer func() { // not finish, which would slow each return of a script's function
+	defer func() { // not Finish, which would slow each return of a script's function
 		if !done {
 			destructor.Resume(recover(), func() { s.Truncate(bottom) })
 		}

@@ -78,7 +78,7 @@ type checked interface{ use() }
 
 func CheckUse(n Node) { n.use() }
 
-func (h Handle[P]) pointer() track.Box { return Target(h) }
+func (h Handle[P]) pointer(bool) track.Box { return Target(h) }
 
 func (h Handle[P]) use()       { h[0].use() }
 func (Pointer[P]) use()        {}

@@ -68,3 +68,18 @@ func typeOf(b track.Box) reflect.Type {
 	}
 	return track.Type(b)
 }
+
+// Born records which call has made b, for cactusdebug.
+func Born(b track.Box, call string) {
+	if call == "View" || call == "MakeMut" { // whose links are copies on purpose
+		track.Born(b, nil)
+	} else {
+		track.Born(b, b.Value())
+	}
+}
+
+// NotAdopted returns the error for a call on the Link or container at this address, whose
+// owner does not own the value with this book. like is any box of that value's type.
+func NotAdopted(like track.Box, call string, at uintptr, owner track.Box, old *track.Book) error {
+	return MisuseOf(like, call, old.NotAdopted(misuse.ErrNotAdopted, at, owner))
+}

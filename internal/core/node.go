@@ -16,7 +16,8 @@ import (
 // so would be exported.
 type Node interface {
 	// pointer returns the box, which is a nil pointer if the node points at nothing.
-	pointer() track.Box
+	// So is that of a Count which has none yet, unless makeBox.
+	pointer(makeBox bool) track.Box
 	checked
 }
 
@@ -39,41 +40,51 @@ type BoxMaker interface {
 // Nowhere is a Node that is always nil.
 type Nowhere struct{}
 
-func (p Pointer[P]) pointer() track.Box        { return p[0] }
-func (p *AtomicPointer[P]) pointer() track.Box { return erase.Cast[P](p[0].Load()) }
-func (p *Lazy[P, C]) pointer() track.Box       { return erase.Cast[P](p[0].Load()) }
-func (Nowhere) pointer() track.Box             { return nil }
+func (p Pointer[P]) pointer(bool) track.Box        { return p[0] }
+func (p *AtomicPointer[P]) pointer(bool) track.Box { return erase.Cast[P](p[0].Load()) }
+func (Nowhere) pointer(bool) track.Box             { return nil }
 
-// A lazyNode embeds a Lazy.
-type lazyNode interface{ needBox() track.Box }
-
-func (p *Lazy[P, C]) needBox() track.Box { return erase.Cast[C](p).NeedBox(*new(P)) }
-
-// Used returns n's pointer, for a call that uses n, or nil if n is.
-func Used(n Node) track.Box {
-	if n == nil {
-		return nil
+func (p *Lazy[P, C]) pointer(makeBox bool) track.Box {
+	if makeBox {
+		return erase.Cast[C](p).NeedBox(*new(P))
 	}
-	CheckUse(n)
-	return n.pointer()
+	return erase.Cast[P](p[0].Load())
 }
 
-// IsZero reports whether n is nil or a nil pointer, so that its methods cannot be called.
-// It is also true of a nil handle, link or ref.
-func IsZero[N Node](n N) bool { return erase.PointerIn[erase.Opaque](n) == nil }
+// Used returns n's pointer, for a call that uses n, or nil if n is absent.
+func Used(n Node) (b track.Box) {
+	inline(func() {
+		if erase.IsWrappedPointer(n) || !IsAbsent(n) {
+			CheckUse(n)
+			b = n.pointer(false)
+		}
+	})
+	return b
+}
+
+// inline calls f, and so lets its caller inline.
+func inline(f func()) { f() }
+
+// IsAbsent reports whether the methods of n cannot be called: n is nil or a nil pointer, or
+// it is a struct of the user's that embeds such a node. A fast path first asks
+// [erase.IsWrappedPointer], which is true of most nodes, and of no absent one.
+func IsAbsent(n Node) (absent bool) {
+	if n != nil {
+		defer func() { absent = recover() != nil }()
+		n.pointer(false)
+	}
+	return n == nil
+}
 
 func isNil(b track.Box) bool { return erase.PointerIn[erase.Opaque](b) == nil }
 
 // BoxOf returns n's box, or nil if n is nil or points at nothing. Unlike [Used], it
 // accepts a released handle.
 func BoxOf(n Node) track.Box {
-	if IsZero(n) {
+	if IsAbsent(n) {
 		return nil
 	}
-	if lazy, ok := n.(lazyNode); ok {
-		return lazy.needBox()
-	}
-	if b := n.pointer(); !isNil(b) {
+	if b := n.pointer(true); !isNil(b) {
 		return b
 	}
 	return nil
@@ -94,14 +105,13 @@ func FormatWeak(f fmt.State, b track.Box) { display.Weak(f, b.Value(), b.Header(
 // Read is [track.Read] of n's box, and does nothing if that is nil. Of a link
 // that other goroutines set, it reads the target of the moment.
 func Read(n Node, f func(track.State, *graph.Vertex)) {
-	_, isLazy := n.(lazyNode) // without a value, it gives another dead box each time
 	for done := false; !done; {
 		b := BoxOf(n)
 		if b == nil {
 			return
 		}
 		track.Read(b, func(s track.State, v *graph.Vertex) {
-			if done = isLazy || BoxOf(n) == b; done {
+			if done = BoxOf(n) == b; done {
 				f(s, v)
 			}
 		})

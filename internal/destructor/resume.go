@@ -12,6 +12,12 @@ func Resume(panicked any, work func()) {
 		finishQuietly(work)
 		return
 	}
+	Finish(work)
+}
+
+// Finish calls work, and resumes it whenever a destructor interrupts it. A panic of work's
+// own would repeat for ever, so check the arguments first.
+func Finish(work func()) {
 	done := false
 	defer func() {
 		if !done {

@@ -6,7 +6,8 @@
 // if both types have their pointers in the same words, and if each value is read, written
 // and passed on only as its true type, or as one pointer. These are the uses:
 //
-//   - A pointer to a box is one to its header, which is the box's first field.
+//   - A pointer to a box is one to its header, which is the box's first field,
+//     and under cactusdebug to its book, which is the header's.
 //   - A cactus.Node is a core.Node, for a call of one of the methods that both have.
 //   - An Rc, Arc or Weak is one pointer, which code that ends the handle sets to nil.
 //     An arc.Scope keeps a pointer to a Count in such a word, and only casts it back.
@@ -18,7 +19,10 @@
 //     back. A function that takes such a Ref is called with that pointer.
 package erase
 
-import "unsafe"
+import (
+	"reflect"
+	"unsafe"
+)
 
 // Opaque stands for the type of a value, in code that does not know it. It has a
 // size, since pointers to variables without one need not compare as their addresses do.
@@ -30,11 +34,32 @@ type Opaque struct{ _ byte }
 //go:nocheckptr
 func Cast[To, From any](x From) To { return *(*To)(unsafe.Pointer(&x)) }
 
+// Address returns p as a number, which keeps nothing alive and moves nothing to the heap.
+func Address[T any](p *T) uintptr { return uintptr(unsafe.Pointer(p)) }
+
 // An iface is the layout of an interface whose value is one pointer, which may be
 // inside a struct or an array.
 type iface[P any] struct {
-	methods unsafe.Pointer
+	methods *methodTable
 	pointer *P
+}
+
+// A methodTable is the start of the runtime's, and of the type that it is for.
+type methodTable struct {
+	_   unsafe.Pointer
+	typ *struct {
+		size uintptr
+		_    uintptr
+		_    [7]byte
+		kind uint8
+	}
+}
+
+// IsWrappedPointer reports whether the value of i, an interface with methods, is a struct
+// that is one pointer, other than nil.
+func IsWrappedPointer[I any](i I) bool {
+	f := Cast[iface[Opaque]](i)
+	return f.pointer != nil && f.methods.typ.size == unsafe.Sizeof(f.pointer) && f.methods.typ.kind&31 == uint8(reflect.Struct)
 }
 
 // PointerIn returns the second word of the interface i. If i's value is one pointer, that

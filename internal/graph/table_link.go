@@ -1,5 +1,11 @@
 package graph
 
+import "github.com/cactus-rc/cactus/internal/misuse"
+
+// OnLinks hears of n new links or, if n is -1, of the end of one, but not of those that end
+// with their owner. It is for cactusdebug. A box is nil if it is dead.
+var OnLinks = func(owner, child Box, n int) {}
+
 // Owns reports whether v adopts child.
 func (v *Vertex) Owns(child *Vertex) bool {
 	i := v.find(child)
@@ -8,6 +14,9 @@ func (v *Vertex) Owns(child *Vertex) bool {
 
 // Adopt adds n links from v to child. The caller guards against overflow.
 func (v *Vertex) Adopt(child *Vertex, n int) {
+	if misuse.Debug {
+		OnLinks(v.box, child.box, n)
+	}
 	child.adoptions += int32(n)
 	switch i := v.findInline(child); {
 	case n != 1 || !v.pairsInline(child):
@@ -90,6 +99,9 @@ func (v *Vertex) Replace(old, next *Vertex) (orphan, ok bool) {
 // unlink removes one link from v to child, if there is one. It reports whether
 // child has lost the last link from its parent, and leaves the forest to the caller.
 func (v *Vertex) unlink(child *Vertex) (lost, ok bool) {
+	if misuse.Debug && v.Owns(child) {
+		OnLinks(v.box, child.box, -1)
+	}
 	i := v.findInline(child)
 	if i < 0 || !v.pairsInline(child) {
 		return v.removeLink(child)

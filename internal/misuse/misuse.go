@@ -19,12 +19,13 @@ var (
 
 // The causes that only their text explains.
 var (
-	ErrNoClose = errors.New("type has no method Close() error")
-	ErrCounted = errors.New("a value with a Count cannot be copied or moved")
-	ErrInUse   = errors.New("the count is still in use")
-	ErrOutside = errors.New("the count is not a field of the value")
-	ErrCrossed = errors.New("links do not cross between packages cactus and arc")
-	ErrForeign = errors.New("a value of package arc needs an arc.Scope")
+	ErrNoClose   = errors.New("type has no method Close() error")
+	ErrCounted   = errors.New("a value with a Count cannot be copied or moved")
+	ErrInUse     = errors.New("the count is still in use")
+	ErrOutside   = errors.New("the count is not a field of the value")
+	ErrUnmanaged = errors.New("the count lies in C memory or a mapping, where the Go collector cannot see its pointers")
+	ErrCrossed   = errors.New("links do not cross between packages cactus and arc")
+	ErrForeign   = errors.New("a value of package arc needs an arc.Scope")
 )
 
 // Of returns the error for a call on a value of type typ.

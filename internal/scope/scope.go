@@ -1,24 +1,24 @@
-// Package scope is the stack of handles behind cactus.Scope and arc.Scope.
+// Package scope keeps the handles that one call ends together: those of a Scope, or of CloseAll.
 package scope
 
 import (
-	"context"
-
+	"github.com/cactus-rc/cactus/internal/core"
 	"github.com/cactus-rc/cactus/internal/destructor"
+	"github.com/cactus-rc/cactus/internal/track"
 )
 
-// A Handle is one handle of any type, or one reference to a Count.
-type Handle interface {
-	Release()
-	CloseContext(context.Context) error
+// A Handle is one handle of any type, or else one reference to a Count.
+type Handle struct {
+	Box  track.Box // a nil pointer for a Count
+	Slot core.Slot // the handle, or else a pointer to the Count
 }
 
 // A Stack has no pointer to itself, which would move it to the heap.
-type Stack[H Handle] struct {
+type Stack struct {
 	_     noCopy
 	len   int
-	first [inline]H
-	rest  []H
+	first [inline]Handle
+	rest  []Handle
 }
 
 // inline is the number of handles that a Stack has room for without allocating.
@@ -31,61 +31,43 @@ func (*noCopy) Lock()   {}
 func (*noCopy) Unlock() {}
 
 // Len returns the number of handles.
-func (s *Stack[H]) Len() int { return s.len }
+func (s *Stack) Len() int { return s.len }
 
-// Push adds h.
-func (s *Stack[H]) Push(h H) {
+// Push adds a handle.
+func (s *Stack) Push(b track.Box, slot core.Slot) {
 	if uint(s.len) < inline {
-		s.first[s.len] = h
+		h := &s.first[s.len]
+		h.Box, h.Slot = b, slot
 	} else {
-		s.rest = append(s.rest, h)
+		s.rest = append(s.rest[:s.len-inline], Handle{b, slot})
 	}
 	s.len++
 }
 
-// Pop removes the newest handle. That comes before its end, so a destructor may use s.
-func (s *Stack[H]) Pop() (h H) {
-	s.len--
-	if uint(s.len) < inline {
-		h, s.first[s.len] = s.first[s.len], h
-		return h
+func (s *Stack) at(i int) *Handle {
+	if uint(i) < inline {
+		return &s.first[i]
 	}
-	last := len(s.rest) - 1
-	h, s.rest[last], s.rest = s.rest[last], h, s.rest[:last]
-	return h
+	return &s.rest[i-inline]
 }
 
 // PopWhile removes the newest handles of a short stack for as long as end ends them.
 // end must run no user code.
-func (s *Stack[H]) PopWhile(end func(*H) bool) {
+func (s *Stack) PopWhile(end func(*Handle) bool) {
 	for uint(s.len-1) < inline && end(&s.first[s.len-1]) {
 		s.len--
-		s.first[s.len] = *new(H)
+		s.first[s.len] = Handle{}
 	}
 }
 
 // Unwind ends all but the oldest n handles after a panic or Goexit, as by [destructor.Resume].
-func (s *Stack[H]) Unwind(n int, panicked any) {
+func (s *Stack) Unwind(n int, panicked any, release func(*Handle)) {
 	destructor.Resume(panicked, func() {
 		for s.len > n {
-			s.Pop().Release()
+			s.len--
+			h := *s.at(s.len)
+			*s.at(s.len) = Handle{}
+			release(&h)
 		}
 	})
-}
-
-// Release ends the handles, newest first, whatever the destructors do.
-func (s *Stack[H]) Release() {
-	defer func() {
-		if s.len > 0 {
-			s.Unwind(0, recover())
-		}
-	}()
-	for s.len > 0 {
-		s.Pop().Release()
-	}
-}
-
-// Close is Release, and returns the errors of the destructors, which get ctx.
-func (s *Stack[H]) Close(ctx context.Context) error {
-	return destructor.CloseAll(func() bool { return s.len > 0 }, func() error { return s.Pop().CloseContext(ctx) })
 }

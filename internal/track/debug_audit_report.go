@@ -38,7 +38,7 @@ func (b *Book) ExplainCount(cause error) error {
 		place := releasePlace(*site)
 		died, callers = ": it died at "+place, stack("died", place, *site)
 	}
-	return fmt.Errorf("%w%s\n%s%s", cause, died, strings.Join(auditLines([]*Book{b}), "\n"), callers)
+	return fmt.Errorf("%w%s\n%s%s%s", cause, died, strings.Join(auditLines([]*Book{b}), "\n"), callers, b.caveat())
 }
 
 func auditLines(books []*Book) (lines []string) {

@@ -16,10 +16,12 @@ import (
 // issued stands for the handle that NewCyclic lends.
 type Book struct {
 	mu    sync.Mutex
-	ring  *Ticket        // guarded by mu: the strong handles that are left
-	links map[*Site]bool // guarded by mu: where each sealed link to the box was made
-	life  life           // guarded by mu: the calls of the value's Count
+	ring  *Ticket // guarded by mu: the strong handles that are left
+	life  life    // guarded by mu: the calls of the value's Count
 	death atomic.Pointer[Site]
+
+	byAddress atomic.Bool // see History
+	linkBook
 }
 
 // Issue fills in t, which no other goroutine knows of yet, for a handle that call
@@ -57,14 +59,19 @@ func (b *Book) End(t *Ticket) error {
 func (b *Book) died() {
 	site := Here()
 	b.death.Store(&site)
+	b.endLinks()
 }
 
-// Explain is withDeath for ErrDropped, and returns any other cause as it is.
+// Explain adds to ErrDropped where the value died, and why no link kept it alive.
+// It returns any other cause as it is.
 func (b *Book) Explain(cause error) error {
 	if b == nil || !errors.Is(cause, misuse.ErrDropped) {
 		return cause
 	}
-	return b.withDeath(cause)
+	if errors.Is(cause, misuse.ErrOverRelease) || b.death.Load() == nil {
+		return b.withDeath(cause)
+	}
+	return b.withLinks(b.withDeath(cause))
 }
 
 // withDeath adds to err where the value died, if that is known. b may be nil.
@@ -77,7 +84,7 @@ func (b *Book) withDeath(err error) error {
 		separator = "\n"
 	}
 	lines := append([]string{"it died at " + releasePlace(site)}, calledFrom(site.Callers())...)
-	return fmt.Errorf("%w%s%s", err, separator, strings.Join(lines, "\n  "))
+	return fmt.Errorf("%w%s%s%s", err, separator, strings.Join(lines, "\n  "), b.caveat())
 }
 
 // Tickets returns those of the strong handles that are left, oldest first.

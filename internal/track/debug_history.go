@@ -3,34 +3,76 @@
 package track
 
 import (
+	"cmp"
+	"reflect"
 	"runtime"
 	"sync"
-	"weak"
 )
 
-// histories has the *Book of each closed Count's last life, by a weak pointer to the
-// Count. The Count cannot keep it, since a close function often zeroes the whole value.
-var histories sync.Map
+// A closed Count keeps the history of its last life, unless its close function zeroes the
+// whole value. So the latest lives are also listed by address. A weak pointer would be
+// exact, but the runtime keeps all those into one slice in one list.
 
-// SetHistory records the history of count, until the Go collector frees that. book
-// may be nil, and must not lead to count once the value has been dropped.
-func SetHistory[C any](count *C, book *Book) {
-	key := any(weak.Make(count))
-	if _, known := histories.Swap(key, book); !known {
-		runtime.AddCleanup(count, histories.Delete, key)
-	}
+const historiesPerBatch = 1 << 13
+
+var histories struct {
+	sync.Mutex
+	latest, earlier map[location]*Book
 }
 
-// History returns what SetHistory has recorded, or nil.
-func History[C any](count *C) *Book {
-	found, _ := histories.Load(weak.Make(count))
-	book, _ := found.(*Book)
+type location struct {
+	address uintptr
+	typ     reflect.Type
+}
+
+// SetHistory records that the Count at this address is closing, and that b was its box.
+func SetHistory(address uintptr, b Box) {
+	histories.Lock()
+	defer histories.Unlock()
+	if histories.latest == nil || len(histories.latest) == historiesPerBatch {
+		histories.latest, histories.earlier = map[location]*Book{}, histories.latest
+	}
+	histories.latest[location{address, BoxType(b)}] = b.Header().Book()
+}
+
+// ForgetHistory undoes SetHistory, for a Count that starts a new life with the box b.
+func ForgetHistory(address uintptr, b Box) {
+	histories.Lock()
+	defer histories.Unlock()
+	delete(histories.latest, location{address, BoxType(b)})
+	delete(histories.earlier, location{address, BoxType(b)})
+}
+
+// History returns what SetHistory has recorded for a box of like's type, or nil.
+func History(address uintptr, like Box) *Book {
+	histories.Lock()
+	defer histories.Unlock()
+	at := location{address, BoxType(like)}
+	book := cmp.Or(histories.latest[at], histories.earlier[at])
+	if book != nil {
+		book.byAddress.Store(true)
+	}
 	return book
 }
 
-// ShareDeath records that b's value died where that of other did, if other is not nil.
+// ShareDeath records that b's value died where that of other did. other may be nil.
 func (b *Book) ShareDeath(other *Book) {
-	if other != nil {
-		b.death.Store(other.death.Load())
+	other = cmp.Or(other, new(Book))
+	b.death.Store(other.death.Load())
+	b.byAddress.Store(other.byAddress.Load())
+}
+
+// caveat returns a last line for a history that may be another value's.
+func (b *Book) caveat() string {
+	if !b.byAddress.Load() {
+		return ""
 	}
+	return "\nThe Count is all zeros. If it has had no Init, this is the history of an earlier one at its address."
+}
+
+// InGoMemory reports whether the Go collector looks at *p. Only AddCleanup tells, by a panic.
+func InGoMemory[T any](p *T) (ok bool) {
+	defer func() { ok = recover() == nil }()
+	runtime.AddCleanup(p, func(struct{}) {}, struct{}{}).Stop()
+	return true
 }

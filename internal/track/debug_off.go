@@ -13,27 +13,31 @@ const siteFrames = 16
 // This build keeps no history. The files with the tag document each name.
 
 type (
-	Ledger    struct{}
-	Epitaph   struct{}
-	Book      struct{}
-	LinkSites struct{}
-	Ticket    struct{ Call string }
+	Ledger  struct{}
+	Epitaph struct{}
+	Book    struct{}
+	Ticket  struct{ Call string }
 )
 
-func (*Ledger) Book() *Book                    { return nil }
-func (*Epitaph) engrave(*Book)                 {}
-func (*Book) died()                            {}
-func (*Book) ShareDeath(*Book)                 {}
-func (*Book) Tally(bool)                       {}
-func (*Book) Tickets() []*Ticket               { return nil }
-func (*Book) LinkOrigins() []Origin            { return nil }
-func (*Book) Explain(cause error) error        { return cause }
-func (*Book) ExplainCount(cause error) error   { return cause }
-func (*LinkSites) Add(*Book)                   {}
-func (*LinkSites) End(*Book)                   {}
-func (*LinkSites) EndAll()                     {}
-func ExplainDeath(_ *Epitaph, err error) error { return err }
-func SetHistory[C any](*C, *Book)              {}
-func History[C any](*C) *Book                  { return nil }
-func Origins([]*Ticket) []Origin               { return nil }
-func Tallies(...Box) []string                  { return nil }
+func (*Ledger) Book() *Book                                { return nil }
+func (*Epitaph) engrave(*Book)                             {}
+func (*Book) died()                                        {}
+func (*Book) ShareDeath(*Book)                             {}
+func (*Book) Tally(bool)                                   {}
+func (*Book) Tickets() []*Ticket                           { return nil }
+func (*Book) LinkOrigins() []Origin                        { return nil }
+func (*Book) Explain(cause error) error                    { return cause }
+func (*Book) ExplainCount(cause error) error               { return cause }
+func (*Book) NotAdopted(err error, _ uintptr, _ Box) error { return err }
+func (*Book) Links(*Book, int, bool)                       {}
+func (*Book) MoveLinks(*Book)                              {}
+func Born(Box, any)                                        {}
+func Leaving(uintptr, Box, *Book)                          {}
+func Placed(uintptr, Box, *Book, *Book)                    {}
+func ExplainDeath(_ *Epitaph, err error) error             { return err }
+func SetHistory(uintptr, Box)                              {}
+func ForgetHistory(uintptr, Box)                           {}
+func History(uintptr, Box) *Book                           { return nil }
+func InGoMemory[T any](*T) bool                            { return true }
+func Origins([]*Ticket) []Origin                           { return nil }
+func Tallies(...Box) []string                              { return nil }

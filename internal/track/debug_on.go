@@ -10,7 +10,8 @@ const Debug = misuse.Debug
 // siteFrames leaves room for the callers of the first line of the user.
 const siteFrames = 32
 
-// A Ledger is the part of a header that records the history of its box.
+// A Ledger is the part of a header that records the history of its box. It comes
+// first, so a pointer to a box is one to its Book.
 type Ledger struct{ book Book }
 
 // Book implements [Header].
