@@ -108,7 +108,8 @@ func (r Rc[T]) IsNil() bool { return r.handle[0] == nil }
 func (r Rc[T]) Alive() bool { return head(core.Target(r.handle)).IsAlive() }
 
 // StrongCount returns the number of handles to the value plus the links to it.
-// It is 0 if r is nil, or if the value is dead or being dropped.
+// It is 0 if r is nil, or if the value is dead or being dropped. It is also 0 for a value
+// that is still alive, and only waits for its turn to be dropped.
 func (r Rc[T]) StrongCount() int { return head(core.Use(r.handle)).strongCount() }
 
 // WeakCount returns the number of weak handles to the value.

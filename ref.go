@@ -12,7 +12,7 @@ import (
 // dropped. So a Ref can serve as a map key, or to compare two handles.
 type Ref[T any] struct{ borrowed[*box[T]] }
 
-// A Node is an [Rc], [Link] or [Ref], of any type.
+// A Node is an [Rc], [Link] or [Ref], of any type. A nil pointer to one counts as nil.
 //
 // Those of package arc are Nodes too, for package inspect alone. Links do not
 // cross between the two packages: an attempt to make one panics.

@@ -47,7 +47,8 @@ func releaseWeak(s *core.Slot, b track.Box) {
 // A weak handle whose value is gone is not nil.
 func (w Weak[T]) IsNil() bool { return w.weak[0] == nil }
 
-// StrongCount is like [Rc.StrongCount]. Upgrade succeeds unless it is 0.
+// StrongCount is like [Rc.StrongCount]. A value that waits for its turn to be dropped
+// has a count of 0 and still upgrades, so ask Upgrade whether the value is there.
 func (w Weak[T]) StrongCount() int { return head(core.Use(w.weak)).strongCount() }
 
 // WeakCount returns the number of weak handles to the box, w among them, also

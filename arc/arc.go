@@ -137,8 +137,9 @@ func (r Arc[T]) IsNil() bool { return r.handle[0] == nil }
 func (r Arc[T]) Alive() bool { return head(core.Target(r.handle)).IsAlive() }
 
 // StrongCount returns the number of handles to the value plus its adoptions.
-// It is 0 for nil, and from the tombstone on. Other goroutines may change it at
-// any time, so to learn that a value is not shared, use [Arc.GetMut].
+// It is 0 for nil, from the tombstone on, and for a value that only waits for its turn
+// to be dropped, which still upgrades. Other goroutines may change it at any time,
+// so to learn that a value is not shared, use [Arc.GetMut].
 func (r Arc[T]) StrongCount() int { return head(core.Use(r.handle)).strongCount() }
 
 // WeakCount returns the number of weak handles to the value.

@@ -32,9 +32,9 @@ import (
 // in a [sync.Pool], and another goroutine may Init it at once. A [Weak] or [Ref] from
 // the earlier life stays dead. The value's links end with its life, but their fields
 // still point at the old targets, and a Set in the next life may then panic with
-// [cactus.ErrNotAdopted]. So clear the whole value before Init, or assign the zero Link
-// to each field. Do not call Set in close for that: Set would drop the target from
-// inside close, so that a long chain would overflow the stack.
+// [cactus.ErrNotAdopted]. So clear the whole value, or assign the zero Link to each field,
+// in close or later, but before the next Init. Do not call Set in close for that: Set would
+// drop the target from inside close, so that a long chain would overflow the stack.
 //
 // # Limits
 //
@@ -43,13 +43,14 @@ import (
 // count on the new life, and nothing panics. An [Arc] would panic. And of two
 // goroutines that Retain a dead value at the same instant, only one is sure to panic.
 //
-// A Count holds Go pointers, so it must not lie in C memory or in an arena of bytes. It
-// also takes part in [reflect.DeepEqual], so two values may differ in their Counts alone.
+// A Count holds Go pointers, so it must not lie in C memory, a mapping or an arena of
+// bytes. It also takes part in [reflect.DeepEqual], so two values may differ in their
+// Counts alone.
 //
 // A [runtime.SetFinalizer] on the value runs after close, and also for a value that has
-// leaked. The exception is a leaked value that has had a Ref or a link in this life: it
-// and its box point at each other, and Go finalizes no such cycle, nor frees it. To find
-// leaks, use inspect.ReportLeaks or [runtime.AddCleanup].
+// leaked. The exception is a leaked value that has had a Ref or a link in this life, or whose
+// Count lies over 128 kB into it. Go sees a cycle there, and finalizes no cycle, nor frees it.
+// To find leaks, use inspect.ReportLeaks or [runtime.AddCleanup].
 type Count[T any] struct {
 	// The type count has the same fields, and explains them.
 	lazy[*box[*T]]
@@ -68,7 +69,10 @@ type lazy[P track.Box] = core.Lazy[P, *count]
 // for close, and its error goes where [cactus.NewCloser] says.
 //
 // Init panics if v is nil, or if the close of an earlier life has yet to start. With
-// the build tag cactusdebug, it also panics if c is not inside *v.
+// the build tag cactusdebug, it also panics if c is not inside *v, or not in Go's memory.
+//
+// In generic code, a method expression such as (*node[T]).close allocates each time that
+// it is evaluated. To keep Init free of allocations, evaluate it once.
 func (c *Count[T]) Init(v *T, close func(*T) error) {
 	inline(func() {
 		erase.Cast[*count](c).init((*box[*T])(nil), erase.Cast[*erase.Opaque](v), erase.Cast[unsafe.Pointer](close), closeOfValue)
@@ -118,7 +122,8 @@ func (c *Count[T]) Release() {
 }
 
 // Close is [Count.Release], and returns the errors of all the values that this call
-// drops, joined. The result is nil if the value lives on.
+// drops, joined. Each is wrapped to name its value's type, so compare with [errors.Is].
+// The result is nil if the value lives on.
 func (c *Count[T]) Close() (err error) {
 	if track.Debug {
 		erase.Cast[*count](c).tallyRelease((*box[*T])(nil))
@@ -149,8 +154,9 @@ func (c *Count[T]) StrongCount() int { return erase.Cast[*count](c).strongCount(
 // Ref returns a borrowed pointer to the value, from which Clone makes a handle and
 // Downgrade a weak one. The first Ref of a life allocates, as does its first link.
 //
-// Before Init and after the value's death, the Ref is dead. Inside close it is
-// dead already, unless an earlier call has made a Ref, or a link from or to the value.
+// Before Init and after the value's death, the Ref is dead, and the same each time.
+// Inside close it is dead already, unless an earlier call has made a Ref, or a link from
+// or to the value.
 func (c *Count[T]) Ref() (r Ref[*T]) {
 	inline(func() { r.borrowed[0] = erase.Cast[*count](c).NeedBox((*box[*T])(nil)).(*box[*T]) })
 	return r

@@ -15,7 +15,7 @@ import (
 type Ref[T any] struct{ borrowed[*box[T]] }
 
 // A Node is an [Arc], a *[Link], a [Ref] or a *[Count], of any type. Package inspect
-// accepts one as a [cactus.Node].
+// accepts one as a [cactus.Node]. A nil pointer counts as a nil handle.
 type Node interface {
 	cactus.Node
 	// locate returns the box of the moment, and the node itself if that is a Link or a

@@ -13,6 +13,10 @@
 // first in the source. The largest group comes first, except that values with an
 // arc.Count come after those whose fields may point at them.
 //
+// Below a group are the labels of its oldest twenty values, as package inspect shows
+// them, so a check that fails calls String methods. It leaves out the labels of values
+// that another test may be using, and gives up on a method that blocks for two seconds.
+//
 // If the leaked handles from one line have different callers, the report lists the
 // three commonest. A handle keeps its origin when it moves. So a handle "from
 // Cell.Store" is either still in the cell, or was returned by a later Swap.
@@ -41,11 +45,16 @@
 // words "by a deferred call". A release by t.Cleanup(r.Release) is reported at a line
 // of package testing.
 //
+// A panic with ErrDropped or ErrNotAdopted names the Set that had the wrong owner, or the
+// New or Init whose value had a link already. The link in use is not always known, so it
+// names up to three such calls for the same target. It says "may have" of an owner that
+// could reach the link through a slice, a map or pointers.
+//
 // # Tests with -asan
 //
 // Go's -asan flag stops a program that uses a pointer from Get after the value has
 // been dropped. It leaves alone a value with a Count and the objects of vmheap, since
-// those may be read after they die. Its report has no stack trace. So if Go's runtime
-// does the read, as it does to put a struct in an interface, the report names only
-// that function of the runtime.
+// those may be read after they die, and it does not see the atomic read of an arc.Link.
+// Its report has no stack trace. So if Go's runtime does the read, as it does to put a
+// struct in an interface, the report names only that function of the runtime.
 package cactustest

@@ -15,10 +15,10 @@ import (
 func main() {
 	commands := map[string]func() error{
 		"why": why, "dot": dot, "profile": profile, "watch": watch,
-		"twice": twice, "stale": stale, "dead": dead, "pointer": pointer,
+		"twice": twice, "stale": stale, "dead": dead, "pointer": pointer, "owner": owner,
 	}
 	if len(os.Args) != 2 || commands[os.Args[1]] == nil {
-		log.Fatal("usage: leak why|dot|profile|watch|twice|stale|dead|pointer")
+		log.Fatal("usage: leak why|dot|profile|watch|twice|stale|dead|pointer|owner")
 	}
 	if err := commands[os.Args[1]](); err != nil {
 		log.Fatal(err)
