@@ -8,8 +8,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/cactus-rc/cactus"
-	"github.com/cactus-rc/cactus/internal/track"
 	"github.com/cactus-rc/cactus/internal/ordered"
+	"github.com/cactus-rc/cactus/internal/track"
 )
 
 func TestEitherEndOfASliceMovesFewElements(t *testing.T) {

@@ -57,7 +57,7 @@ func Sample(oneIn int, report func(Loss)) (stop func()) {
 // no monotonic reading.
 func HasFakeClock() bool {
 	now := time.Now()
-	return now == now.Round(0)
+	return now == now.Round(0) //nolint:staticcheck // Equal would ignore that reading
 }
 
 // poll looks for losses from inside a bubble. Cleanups run outside, so they can neither wake
