@@ -26,8 +26,10 @@ type Link[T any] struct{ linked[*box[T]] }
 func (l *Link[T]) Set(owner Node, target Pointer[T]) {
 	inline(func() {
 		var next *box[T]
-		if erase.IsWrappedPointer(target) || target != nil && !core.IsAbsent(target) {
+		if erase.IsWrappedPointer(target) {
 			next = target.Ref().borrowed[0]
+		} else if target != nil {
+			next = anyRef(target).borrowed[0]
 		}
 		setLink(erase.Cast[**header](l), owner, next)
 	})

@@ -91,9 +91,10 @@ func (s *Scope) push(b track.Box, call string) {
 // empty, so a second call does nothing. If a Drop panics, the other handles still end,
 // and the first panic then reaches the caller.
 //
-// s may be a field of a value that it keeps alive. A handle that a Drop adds to s ends
-// with the rest. But s may have gone to a new user once Release has let go of an interface,
-// or of a value with a Scope in it, so from then on new handles stay in s.
+// s may be a field of a value that it keeps alive, even of one that a pool recycles, since
+// Release first takes the handles out. A handle that a Drop then adds to s ends with the
+// rest. But s may have gone to a new user once Release has let go of an interface, or of a
+// value with a Scope or links, so from then on new handles stay in s.
 func (s *Scope) Release() {
 	if s.handles.PopWhile(releaseShared); s.handles.Len() > 0 {
 		s.releaseSlow()
@@ -105,7 +106,7 @@ func (s *Scope) releaseSlow() {
 	e.Start(&s.handles)
 	destructor.Finish(func() {
 		for e.More(&s.handles) {
-			releaseHeld(e.Next())
+			releaseHeld(nextHeld(&e))
 		}
 	})
 }
@@ -119,9 +120,18 @@ func (s *Scope) CloseContext(ctx context.Context) error {
 	var e scope.Ending
 	e.Start(&s.handles)
 	return destructor.CloseAll(func() bool { return e.More(&s.handles) }, func() error {
-		h := e.Next()
+		h := nextHeld(&e)
 		return closeHandle(ctx, &h.Slot, h.Box, "CloseContext")
 	})
+}
+
+// nextHeld is e.Next. A link may lead to a value that is recycled.
+func nextHeld(e *scope.Ending) *scope.Handle {
+	held := e.Next()
+	if v := headerOf(held.Box).vertex; v != nil && !e.Lost {
+		e.Lost = v.MayAdopt()
+	}
+	return held
 }
 
 // mustBeRc returns the header of b, which is not nil. It panics if b is of package arc.

@@ -57,8 +57,8 @@ func (c *Cell[T]) Swap(p Pointer[T]) Arc[T] {
 // whether it did.
 func (c *Cell[T]) CompareAndSwap(old, p Pointer[T]) bool {
 	var want *box[T]
-	if _, isPresent := sourceOf(old); isPresent {
-		want = old.Ref().borrowed[0]
+	if old != nil {
+		core.CallRef(old, func() { want = old.Ref().borrowed[0] })
 	}
 	if core.Target(c.peek()) != want {
 		return false

@@ -90,7 +90,7 @@ func (c *count) deadBox(like track.Box) *header {
 		runtime.AddCleanup(b, forgetDeadBox, erase.Address(c))
 	}
 	if track.Debug {
-		b.header.Book().ShareDeath(c.book(like))
+		b.header.Book().ShareDeath(c.book(like), c.trace() == nil)
 	}
 	return &b.header
 }

@@ -207,7 +207,7 @@ func (c *count) overRelease(like track.Box, call string) {
 func (c *count) misuse(like track.Box, call string, cause error) error {
 	if track.Debug {
 		if book := c.book(like); book != nil {
-			cause = book.ExplainCount(cause)
+			cause = book.ExplainCount(cause, c.trace() == nil)
 		}
 	}
 	return misuse.Of(call, valueType(like), cause)

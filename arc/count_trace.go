@@ -40,7 +40,7 @@ func (c *count) beginTrace(like track.Box, close unsafe.Pointer, kind closeKind)
 		track.MadeCounted(t.box, func() { c.attachOnce(b) })
 		if track.Debug {
 			track.ForgetHistory(erase.Address(c), t.box)
-			track.Born(t.box, reflect.NewAt(valueType(like), unsafe.Pointer(c.value)).Interface())
+			track.Born(t.box, reflect.NewAt(track.BoxType(like), unsafe.Pointer(&c.value)).Interface())
 			b.header.Book().Tally(false)
 		}
 	}

@@ -29,8 +29,12 @@ func (l *Link[T]) Set(owner Node, target Pointer[T]) {
 	source, isPresent := sourceOf(target)
 	for done := false; !done; {
 		var next *box[T]
-		if isPresent && o.header != nil {
+		switch {
+		case target == nil, o.header == nil:
+		case isPresent:
 			next = target.Ref().borrowed[0]
+		default:
+			core.CallRef(target, func() { next = target.Ref().borrowed[0] })
 		}
 		done = erase.Cast[*place](l).trySet(o, end{head(next), next}, source)
 	}

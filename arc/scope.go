@@ -95,10 +95,10 @@ func (s *Scope) push(h *header, like track.Box, call string) {
 // empty, so a second call does nothing. If a Drop panics, the other handles still end,
 // and the first panic then reaches the caller.
 //
-// s may be a field of a value that it keeps alive, even of one that a pool recycles. A
-// handle that a Drop adds to s ends with the rest. But s may have gone to a new user once
-// Release has let go of an interface, or of a value with a Scope, a Count or links, so
-// from then on new handles stay in s.
+// s may be a field of a value that it keeps alive, even of one that a pool recycles, since
+// Release first takes the handles out. A handle that a Drop then adds to s ends with the
+// rest. But s may have gone to a new user once Release has let go of an interface, or of a
+// value with a Scope, a Count or a link from or to it, so from then on new handles stay in s.
 func (s *Scope) Release() {
 	var e scope.Ending
 	e.Start(&s.handles)
@@ -140,7 +140,7 @@ func nextHeld(e *scope.Ending) *scope.Handle {
 }
 
 func (h *header) ownsAny() (owns bool) {
-	h.locked(func(v *graph.Vertex) { owns = v == nil || v.AdoptsAny() })
+	h.locked(func(v *graph.Vertex) { owns = v == nil || v.MayAdopt() })
 	return owns
 }
 

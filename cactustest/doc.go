@@ -16,6 +16,7 @@
 // Below a group are the labels of its oldest twenty values, as package inspect shows
 // them, so a check that fails calls String methods. It leaves out the labels of values
 // that another test may be using, and gives up on a method that blocks for two seconds.
+// It could not give up inside a testing/synctest bubble, so it shows no labels there.
 //
 // If the leaked handles from one line have different callers, the report lists the
 // three commonest. A handle keeps its origin when it moves. So a handle "from

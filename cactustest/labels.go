@@ -6,6 +6,7 @@ import (
 
 	"github.com/cactus-rc/cactus/internal/english"
 	"github.com/cactus-rc/cactus/internal/label"
+	"github.com/cactus-rc/cactus/internal/track"
 )
 
 // maxLabels is the number of values in one entry whose labels are shown.
@@ -17,7 +18,8 @@ var labelWait = 2 * time.Second
 
 // labels returns those of the oldest values of g, with "" for a value that has none.
 func (r *report) labels(g group) []string {
-	if !g.mayRead || r.blocked {
+	// In a synctest bubble, a method that waits for a mutex would stop the clock, and the test.
+	if !g.mayRead || r.blocked || track.HasFakeClock() {
 		return nil
 	}
 	result := make(chan []string, 1)

@@ -5,6 +5,7 @@ import (
 	"runtime"
 	"sync"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/stretchr/testify/assert"
@@ -52,9 +53,15 @@ func TestReportDoesNotWaitForAStringMethodThatBlocks(t *testing.T) {
 	var mu sync.Mutex
 	mu.Lock()
 	defer mu.Unlock()
-	assert.Contains(t, checked(t, func(*testing.T) {
+	check := func(t *testing.T) {
+		f := new(fake)
+		CheckLeaks(f)
 		arc.New(component{label: func() string { mu.Lock(); defer mu.Unlock(); return "late" }})
-	}).errors, "component made at")
+		f.finish()
+		assert.Contains(t, f.errors, "component made at")
+	}
+	check(t)
+	synctest.Test(t, check)
 }
 
 func TestLabelIsNotReadOfAValueThatAnotherTestMayUse(t *testing.T) {

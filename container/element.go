@@ -33,9 +33,17 @@ func (c call) vertex(e element) *graph.Vertex { return core.Existing(erase.Repoi
 func (c call) misuse(cause error) error { return core.MisuseOf(core.Used(c.ref), c.name, cause) }
 
 func refOf[T any](p cactus.Pointer[T]) (r cactus.Ref[T]) {
-	if erase.IsWrappedPointer(p) || p != nil && !core.IsAbsent(p) {
-		r = p.Ref()
+	if erase.IsWrappedPointer(p) {
+		return p.Ref()
 	}
+	return anyRef(p)
+}
+
+// anyRef is p.Ref, or nil if p is absent; see [core.IsAbsent].
+//
+//go:noinline
+func anyRef[T any](p cactus.Pointer[T]) (r cactus.Ref[T]) {
+	core.CallRef(p, func() { r = p.Ref() })
 	return r
 }
 

@@ -9,6 +9,8 @@ import (
 	"regexp"
 	"runtime"
 	"strings"
+	"sync"
+	"sync/atomic"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -154,7 +156,7 @@ func TestBlameOfACopy(t *testing.T) {
 		old.Release()
 		text = explanation(t, cactus.ErrDropped, func() { linkOf(next.Get()).Get() })
 		require.Regexp(t, want+`.*\n  called from `+regexp.QuoteMeta(copied), text, name)
-		require.Equal(t, !onArc || name == "field", strings.Contains(text, copiedToo), name)
+		require.Equal(t, name == "field", strings.Contains(text, copiedToo), name)
 		require.NotContains(t, text, forgotten, name)
 		next.Release()
 		indirect.Release()
@@ -194,6 +196,9 @@ func TestBlameSparesWhatIsRight(t *testing.T) {
 
 	mended := New(copyOf(h.Get()))
 	Adopt(mended, &link)
+	cleared := New(copyOf(h.Get()))
+	defer cleared.Release()
+	cleared.Get().out = Link[int]{}
 	view, shared := View(h, copyOf(h.Get())), h.Clone()
 	shared.MakeMut(copyOf)
 	w := shared.Downgrade()
@@ -255,5 +260,47 @@ func TestBlameOfContainers(t *testing.T) {
 		require.Contains(t, explanation(t, cactus.ErrNotAdopted, func() { add(c.Get(), c, kid) }), "New at "+copied+" was given a tests.tree with a link")
 		kid.Release()
 		require.NoError(t, cactus.CloseAll([]cactus.Rc[tree]{a, b, c}))
+	}
+}
+
+func TestBlameIsUnsureOfALinkThatItCannotSee(t *testing.T) {
+	type hider struct {
+		swapped atomic.Pointer[pipe]
+		huge    *[1 << 26]*fan
+	}
+	h, to := New(hider{}), New(1)
+	h.Get().swapped.Store(new(pipe))
+	h.Get().swapped.Load().out.Set(h, to)
+	ref := to.Ref()
+	to.Release()
+	h.Release()
+	require.NotContains(t, explanation(t, cactus.ErrDropped, func() { ref.Get() }), "was given")
+}
+
+// Half of one slice and half of the other would lead out of the short one.
+func TestBlameDoesNotFollowASliceThatMayBeChanging(t *testing.T) {
+	type item struct {
+		id uintptr
+		to arc.Link[int]
+	}
+	type session struct {
+		refs  arc.Count[session]
+		queue []item
+	}
+	s, stop := new(session), new(atomic.Bool)
+	short, long := make([]item, 1), make([]item, 200)
+	var wg sync.WaitGroup
+	wg.Go(func() {
+		for i := 0; !stop.Load(); i++ {
+			s.queue = [2][]item{short, long}[i%2]
+		}
+	})
+	defer wg.Wait()
+	defer stop.Store(true)
+	for range 5000 {
+		s.refs.Init(s, nil)
+		h := New(s)
+		h.Release()
+		require.NoError(t, s.refs.Close())
 	}
 }

@@ -94,3 +94,20 @@ func TestAbsentNodeCountsAsNilInAContainer(t *testing.T) {
 		assert.False(t, found || keys.Delete(n) || s.Index(n) >= 0)
 	}
 }
+
+// A lazy has a Ref of its own, and embeds no node.
+type lazy struct {
+	Pointer[int]
+	get func() Ref[int]
+}
+
+func (l lazy) Ref() Ref[int] { return l.get() }
+
+func TestTargetWithARefOfItsOwnIsNotAbsent(t *testing.T) {
+	h, to := New(Link[int]{}), New(1)
+	defer h.Release()
+	defer to.Release()
+	h.Get().Set(h, lazy{get: to.Ref})
+	assert.True(t, h.Get().Ref() == to.Ref())
+	assert.PanicsWithValue(t, "own", func() { h.Get().Set(h, lazy{to, func() Ref[int] { panic("own") }}) })
+}

@@ -44,21 +44,25 @@ func TestScopeInsideAValueThatItKeeps(t *testing.T) {
 
 func TestScopeLeavesTheHandlesOfItsNextUser(t *testing.T) {
 	for call, end := range scopeEnds {
-		var log dropLog
-		v := new(timer)
-		holdNew(&v.pins, &log, 1, nil)
-		recycle := func(v *timer) {
-			next := log.node("next")
-			v.pins.Hold(next)
-			next.Release()
+		for _, byView := range []bool{false, true} {
+			var log dropLog
+			v := new(timer)
+			holdNew(&v.pins, &log, 1, nil)
+			recycle := func(v *timer) {
+				next := log.node("next")
+				v.pins.Hold(next)
+				next.Release()
+			}
+			h := NewWithDrop(v, recycle)
+			view := View(h, 0)
+			v.pins.Hold(map[bool]Node{false: h, true: view}[byView])
+			view.Release()
+			h.Release()
+			end(&v.pins)
+			require.Equal(t, dropLog{"0"}, log, call)
+			end(&v.pins)
+			require.Equal(t, dropLog{"0", "next"}, log, call)
 		}
-		h := NewWithDrop(v, recycle)
-		v.pins.Hold(h)
-		h.Release()
-		end(&v.pins)
-		require.Equal(t, dropLog{"0"}, log, call)
-		end(&v.pins)
-		require.Equal(t, dropLog{"0", "next"}, log, call)
 	}
 }
 

@@ -11,4 +11,7 @@ const Enabled = false
 func Poison(p any) {}
 
 // Peek returns *p, which may be part of a value that has died, and so be zero.
+// The race detector does not see the read either.
+//
+//go:norace
 func Peek[T any](p *T) T { return *p }

@@ -67,13 +67,27 @@ func inline(f func()) { f() }
 
 // IsAbsent reports whether the methods of n cannot be called: n is nil or a nil pointer, or
 // it is a struct of the user's that embeds such a node. A fast path first asks
-// [erase.IsWrappedPointer], which is true of most nodes, and of no absent one.
+// [erase.IsWrappedPointer], which is true of most nodes. Of absent ones, it is true only of a
+// struct that is a pointer to another such struct; that panics as any Go code would.
 func IsAbsent(n Node) (absent bool) {
 	if n != nil {
 		defer func() { absent = recover() != nil }()
 		n.pointer(false)
 	}
 	return n == nil
+}
+
+// CallRef calls f, which calls n's method Ref, and ends its panic if n is absent. A struct
+// of the user's may have a Ref of its own, which works without the node that it embeds.
+func CallRef(n Node, f func()) {
+	done := false
+	defer func() {
+		if !done && IsAbsent(n) {
+			_ = recover()
+		}
+	}()
+	f()
+	done = true
 }
 
 func isNil(b track.Box) bool { return erase.PointerIn[erase.Opaque](b) == nil }

@@ -1,5 +1,7 @@
 package graph
 
+import "slices"
+
 // A Link is all the links from one value to Child.
 type Link struct {
 	Child *Vertex
@@ -45,6 +47,11 @@ func (v *Vertex) AdoptsAny() bool {
 		return true // every child is the value's, so they need not be listed
 	}
 	return len(v.OwnLinks()) > 0 || len(v.SealedLinks()) > 0
+}
+
+// MayAdopt is false only if AdoptsAny is, and takes a few steps.
+func (v *Vertex) MayAdopt() bool {
+	return v.is(spilled) || slices.Max(v.links[:]) >= oneLink
 }
 
 // CanCopyLinks reports whether OwnLinks can be doubled with no overflow.

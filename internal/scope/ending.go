@@ -4,6 +4,7 @@ import (
 	"reflect"
 	"sync"
 
+	"github.com/cactus-rc/cactus/internal/asan"
 	"github.com/cactus-rc/cactus/internal/track"
 )
 
@@ -34,16 +35,12 @@ func (e *Ending) Start(s *Stack) {
 
 // More reports whether a handle is left.
 func (e *Ending) More(s *Stack) bool {
-	if !e.Lost && peek(&s.len) > 0 {
+	// s may have been dropped, even on another goroutine, so this is only a hint.
+	if !e.Lost && asan.Peek(&s.len) > 0 {
 		e.takeLate(s)
 	}
 	return e.taken.len > 0
 }
-
-// peek reads what may have been dropped, even on another goroutine. The result is a hint.
-//
-//go:norace
-func peek(p *int) int { return *p }
 
 // Next returns the newest handle, which the caller must end.
 func (e *Ending) Next() *Handle {

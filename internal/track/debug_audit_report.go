@@ -32,13 +32,14 @@ func Tallies(boxes ...Box) []string {
 
 // ExplainCount adds to the cause of a Count's misuse what b knows of that life. The
 // audit comes before the stack of the death, whose line is seldom the guilty one.
-func (b *Book) ExplainCount(cause error) error {
+// byAddress says that b has come from [History].
+func (b *Book) ExplainCount(cause error, byAddress bool) error {
 	var died, callers string
 	if site := b.death.Load(); site != nil && errors.Is(cause, misuse.ErrDropped) {
 		place := releasePlace(*site)
 		died, callers = ": it died at "+place, stack("died", place, *site)
 	}
-	return fmt.Errorf("%w%s\n%s%s%s", cause, died, strings.Join(auditLines([]*Book{b}), "\n"), callers, b.caveat())
+	return fmt.Errorf("%w%s\n%s%s%s", cause, died, strings.Join(auditLines([]*Book{b}), "\n"), callers, caveat(byAddress))
 }
 
 func auditLines(books []*Book) (lines []string) {

@@ -20,7 +20,7 @@ type Book struct {
 	life  life    // guarded by mu: the calls of the value's Count
 	death atomic.Pointer[Site]
 
-	byAddress atomic.Bool // see History
+	byAddress atomic.Bool // see ShareDeath
 	linkBook
 }
 
@@ -84,7 +84,7 @@ func (b *Book) withDeath(err error) error {
 		separator = "\n"
 	}
 	lines := append([]string{"it died at " + releasePlace(site)}, calledFrom(site.Callers())...)
-	return fmt.Errorf("%w%s%s%s", err, separator, strings.Join(lines, "\n  "), b.caveat())
+	return fmt.Errorf("%w%s%s%s", err, separator, strings.Join(lines, "\n  "), caveat(b.byAddress.Load()))
 }
 
 // Tickets returns those of the strong handles that are left, oldest first.

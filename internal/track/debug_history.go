@@ -48,23 +48,19 @@ func History(address uintptr, like Box) *Book {
 	histories.Lock()
 	defer histories.Unlock()
 	at := location{address, BoxType(like)}
-	book := cmp.Or(histories.latest[at], histories.earlier[at])
-	if book != nil {
-		book.byAddress.Store(true)
-	}
-	return book
+	return cmp.Or(histories.latest[at], histories.earlier[at])
 }
 
-// ShareDeath records that b's value died where that of other did. other may be nil.
-func (b *Book) ShareDeath(other *Book) {
-	other = cmp.Or(other, new(Book))
-	b.death.Store(other.death.Load())
-	b.byAddress.Store(other.byAddress.Load())
+// ShareDeath records that b's value died where that of other did. other may be nil, and
+// byAddress says that it has come from History.
+func (b *Book) ShareDeath(other *Book, byAddress bool) {
+	b.death.Store(cmp.Or(other, new(Book)).death.Load())
+	b.byAddress.Store(byAddress)
 }
 
 // caveat returns a last line for a history that may be another value's.
-func (b *Book) caveat() string {
-	if !b.byAddress.Load() {
+func caveat(byAddress bool) string {
+	if !byAddress {
 		return ""
 	}
 	return "\nThe Count is all zeros. If it has had no Init, this is the history of an earlier one at its address."

@@ -4,6 +4,7 @@ package track
 
 import (
 	"reflect"
+	"slices"
 	"strings"
 	"sync"
 	"unsafe"
@@ -29,6 +30,8 @@ type part struct {
 	elem   reflect.Type // of a slice or a pointer
 }
 
+func (p part) isLink() bool { return p.kind == linkPart }
+
 type partKind uint8
 
 const (
@@ -37,6 +40,9 @@ const (
 	pointerPart                 // what it points at has links
 	tablePart                   // a pointerPart of a container's own
 )
+
+// maxLooks bounds the elements of an array or a slice that are looked at.
+const maxLooks = 256
 
 var layouts sync.Map // by reflect.Type
 
@@ -65,11 +71,11 @@ func (l *layout) add(t reflect.Type, offset uintptr) {
 		}
 	case kind == reflect.Array:
 		elem := layoutOf(t.Elem())
-		for i := range uintptr(t.Len()) {
+		l.hides = l.hides || elem.hides
+		for i := uintptr(0); i < uintptr(t.Len()) && len(elem.parts) > 0 && len(l.parts) < maxLooks; i++ {
 			for _, p := range elem.parts {
 				l.parts = append(l.parts, part{offset + i*elem.size + p.offset, p.kind, p.elem})
 			}
-			l.hides = l.hides || elem.hides
 		}
 	case kind == reflect.Pointer && libraryName(t.Elem()) == "ordered.Table":
 		l.parts = append(l.parts, part{offset, tablePart, t.Elem()})
@@ -128,7 +134,7 @@ func leadsToLink(t reflect.Type, seen map[reflect.Type]bool) bool {
 			}
 		}
 	}
-	return t.Kind() == reflect.Interface
+	return t.Kind() == reflect.Interface || t.Kind() == reflect.Func || t.Kind() == reflect.UnsafePointer
 }
 
 //go:norace
@@ -185,14 +191,8 @@ func faultOf(address uintptr, owner Box) fault {
 	return wrongOwner
 }
 
-// eachTarget calls f for each link that is set in the value that p points at. It follows
-// slices only if no other goroutine can be changing them, as one may behind an Arc's pointer.
-func eachTarget(p any, isArc bool, f func(address uintptr, target *Book)) {
-	if value, t, isIndirect := fields(p); value != nil {
-		layoutOf(t).eachTarget(value, !isArc || !isIndirect, f)
-	}
-}
-
+// eachTarget calls f for each link that is set in the value. It follows the value's slices
+// only if inSlices, which needs that no other goroutine can be changing them.
 func (l *layout) eachTarget(value unsafe.Pointer, inSlices bool, f func(uintptr, *Book)) {
 	for _, p := range l.parts {
 		switch word := load[unsafe.Pointer](value, p.offset); {
@@ -201,11 +201,29 @@ func (l *layout) eachTarget(value unsafe.Pointer, inSlices bool, f func(uintptr,
 			f(uintptr(value)+p.offset, (*Book)(word))
 		case p.kind == tablePart && inSlices:
 			layoutOf(p.elem).eachTarget(word, true, f)
-		case p.kind == slicePart && inSlices:
+		case p.kind == slicePart && inSlices && slices.ContainsFunc(layoutOf(p.elem).parts, part.isLink):
 			elem := layoutOf(p.elem)
-			for i := range load[sliceHeader](value, p.offset).len {
+			for i := range min(load[sliceHeader](value, p.offset).len, maxLooks) {
 				elem.eachTarget(unsafe.Add(word, i*elem.size), false, f)
 			}
 		}
 	}
+}
+
+// eachCopy calls f for each link that is set in the value that p points at, which b has
+// just got. isField says that the link is inside b.
+func eachCopy(b Box, p any, f func(address uintptr, target *Book, isField bool)) {
+	value, t, isIndirect := fields(p)
+	l := layoutOf(t)
+	if h, _ := b.Header().(ArcHeader); value == nil || l.counted && isIndirect && (h == nil || !h.IsCounted()) {
+		return // the links are those of the value's own Count
+	}
+	l.eachTarget(value, !isIndirect, func(address uintptr, target *Book) {
+		f(address, target, !isIndirect && address-uintptr(value) < l.size)
+	})
+}
+
+// hasLink reports whether the link at this address, inside b's box, points at target's.
+func (b *Book) hasLink(address uintptr, target *Book) bool {
+	return load[*Book](unsafe.Pointer(b), address-uintptr(unsafe.Pointer(b))) == target
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"sync"
 	"unique"
+	"weak"
 
 	"github.com/cactus-rc/cactus/internal/graph"
 )
@@ -45,6 +46,7 @@ type link struct {
 	at     uintptr // the address of its Link or container, if it has one
 	fault  fault
 	sealed bool
+	box    weak.Pointer[Book] // the one that a copy is inside, if any
 }
 
 var linksMade uint64 // guarded by linking
@@ -77,8 +79,12 @@ func Born(b Box, value any) {
 	self := b.Header().Book().identity()
 	self.typ, self.made = Type(b), site
 	if value != nil {
-		eachTarget(value, IsArc(b), func(at uintptr, target *Book) {
-			target.suspect(&link{owner: self, site: site, at: at, fault: copied})
+		eachCopy(b, value, func(at uintptr, target *Book, isField bool) {
+			l := &link{owner: self, site: site, at: at, fault: copied}
+			if isField {
+				l.box = weak.Make(b.Header().Book())
+			}
+			target.suspect(l)
 		})
 	}
 }

@@ -34,7 +34,7 @@ func (b *Book) LinkOrigins() []Origin {
 func (b *Book) withLinks(err error) error {
 	linking.Lock()
 	defer linking.Unlock()
-	lines := b.blame(func(l *link) bool { return l.fault != copied || !l.owner.dead })
+	lines := b.blame(func(*link) bool { return true })
 	return withLines(err, append(lines, b.describeOwner(0)))
 }
 
@@ -60,7 +60,11 @@ func withLines(err error, lines []string) error {
 }
 
 // blame describes the newest suspects that fit, the surest first.
-func (b *linkBook) blame(fits func(*link) bool) (lines []string) {
+func (b *Book) blame(fits func(*link) bool) (lines []string) {
+	b.acquit(func(l *link) bool { // a copy that has gone, or has been cleared
+		box := l.box.Value()
+		return l.fault == copied && l.owner.dead || box != nil && box.self == l.owner && !box.hasLink(l.at, b)
+	})
 	for _, doubtful := range []bool{false, true} {
 		for _, l := range slices.Backward(b.suspects) {
 			if len(lines) == maxBlamed || !fits(l) || doubtful != (l.fault == doubtfulOwner) {

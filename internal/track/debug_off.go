@@ -22,12 +22,12 @@ type (
 func (*Ledger) Book() *Book                                { return nil }
 func (*Epitaph) engrave(*Book)                             {}
 func (*Book) died()                                        {}
-func (*Book) ShareDeath(*Book)                             {}
+func (*Book) ShareDeath(*Book, bool)                       {}
 func (*Book) Tally(bool)                                   {}
 func (*Book) Tickets() []*Ticket                           { return nil }
 func (*Book) LinkOrigins() []Origin                        { return nil }
 func (*Book) Explain(cause error) error                    { return cause }
-func (*Book) ExplainCount(cause error) error               { return cause }
+func (*Book) ExplainCount(cause error, _ bool) error       { return cause }
 func (*Book) NotAdopted(err error, _ uintptr, _ Box) error { return err }
 func (*Book) Links(*Book, int, bool)                       {}
 func (*Book) MoveLinks(*Book)                              {}
