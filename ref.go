@@ -78,6 +78,9 @@ func (r Ref[T]) WeakCount() int { return head(r.borrowed[0]).weakCount() }
 //
 //go:noinline
 func anyRef[T any](p Pointer[T]) (r Ref[T]) {
-	core.CallRef(p, func() { r = p.Ref() })
+	if !core.IsAbsent(p) {
+		return p.Ref()
+	}
+	core.TryRef(func() { r = p.Ref() })
 	return r
 }

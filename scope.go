@@ -102,6 +102,9 @@ func (s *Scope) Release() {
 }
 
 func (s *Scope) releaseSlow() {
+	if s.handles.PopWhile(releaseOwned); s.handles.Len() == 0 {
+		return
+	}
 	var e scope.Ending
 	e.Start(&s.handles)
 	destructor.Finish(func() {
@@ -150,6 +153,16 @@ func releaseShared(held *scope.Handle) bool {
 		return false
 	}
 	h.handles--
+	return true
+}
+
+// releaseOwned is releaseShared for the last handle to a value that an owner is known to keep.
+func releaseOwned(held *scope.Handle) bool {
+	h := headerOf(held.Box)
+	if track.Debug || track.On() || h.handles != 1 || !h.vertex.TryLoseHandle() {
+		return false
+	}
+	h.handles = 0
 	return true
 }
 

@@ -56,10 +56,8 @@ func (c *Cell[T]) Swap(p Pointer[T]) Arc[T] {
 // CompareAndSwap is [Cell.Store] of p if c holds the same box as old, and reports
 // whether it did.
 func (c *Cell[T]) CompareAndSwap(old, p Pointer[T]) bool {
-	var want *box[T]
-	if old != nil {
-		core.CallRef(old, func() { want = old.Ref().borrowed[0] })
-	}
+	_, isPresent := sourceOf(old)
+	want := boxOf(old, isPresent)
 	if core.Target(c.peek()) != want {
 		return false
 	}

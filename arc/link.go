@@ -29,12 +29,8 @@ func (l *Link[T]) Set(owner Node, target Pointer[T]) {
 	source, isPresent := sourceOf(target)
 	for done := false; !done; {
 		var next *box[T]
-		switch {
-		case target == nil, o.header == nil:
-		case isPresent:
-			next = target.Ref().borrowed[0]
-		default:
-			core.CallRef(target, func() { next = target.Ref().borrowed[0] })
+		if o.header != nil {
+			next = boxOf(target, isPresent)
 		}
 		done = erase.Cast[*place](l).trySet(o, end{head(next), next}, source)
 	}

@@ -43,6 +43,17 @@ func As[T any](n Node) (Ref[T], bool) {
 	return refTo(b), b != nil
 }
 
+// boxOf returns the box of p.Ref, or nil if p is absent. isPresent is from sourceOf.
+func boxOf[T any](p Pointer[T], isPresent bool) (b *box[T]) {
+	if isPresent {
+		return p.Ref().borrowed[0]
+	}
+	if p != nil {
+		core.TryRef(func() { b = p.Ref().borrowed[0] })
+	}
+	return b
+}
+
 func refTo[T any](b *box[T]) Ref[T] { return Ref[T]{borrowed[*box[T]]{b}} }
 
 // Get is like [Arc.Get].

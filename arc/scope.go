@@ -2,6 +2,7 @@ package arc
 
 import (
 	"context"
+	"sync/atomic"
 
 	"github.com/cactus-rc/cactus/internal/core"
 	"github.com/cactus-rc/cactus/internal/destructor"
@@ -102,11 +103,32 @@ func (s *Scope) push(h *header, like track.Box, call string) {
 func (s *Scope) Release() {
 	var e scope.Ending
 	e.Start(&s.handles)
-	destructor.Finish(func() {
-		for e.More(&s.handles) {
-			releaseHeld(nextHeld(&e))
-		}
-	})
+	for !track.Debug && e.Len() > 0 && releaseShared(&e) {
+	}
+	if e.Len() > 0 {
+		destructor.Finish(func() {
+			for e.More(&s.handles) {
+				releaseHeld(nextHeld(&e))
+			}
+		})
+	}
+}
+
+// releaseShared tries once to end the next handle of e, unless it is the last to its value.
+func releaseShared(e *scope.Ending) (ended bool) {
+	held := e.Top()
+	if h := headerOf(held.Box); h == nil {
+		refs := &erase.Cast[*count](held.Slot).refs
+		n := atomic.LoadInt32(refs)
+		ended, e.Lost = n > 1 && atomic.CompareAndSwapInt32(refs, n, n-1), true
+	} else if w := h.load(); w >= 2*oneHandle && !track.On() {
+		e.Lost = e.Lost || h.block.Load() != nil
+		ended = h.swap(w, w-oneHandle)
+	}
+	if ended {
+		e.Next()
+	}
+	return ended
 }
 
 // Close is [Scope.Release], and returns the errors of all the values that it drops,

@@ -43,7 +43,12 @@ func refOf[T any](p cactus.Pointer[T]) (r cactus.Ref[T]) {
 //
 //go:noinline
 func anyRef[T any](p cactus.Pointer[T]) (r cactus.Ref[T]) {
-	core.CallRef(p, func() { r = p.Ref() })
+	if !core.IsAbsent(p) {
+		return p.Ref()
+	}
+	if p != nil {
+		core.TryRef(func() { r = p.Ref() })
+	}
 	return r
 }
 

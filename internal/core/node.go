@@ -2,6 +2,7 @@ package core
 
 import (
 	"fmt"
+	"runtime"
 	"sync/atomic"
 
 	"github.com/cactus-rc/cactus/internal/display"
@@ -77,17 +78,16 @@ func IsAbsent(n Node) (absent bool) {
 	return n == nil
 }
 
-// CallRef calls f, which calls n's method Ref, and ends its panic if n is absent. A struct
-// of the user's may have a Ref of its own, which works without the node that it embeds.
-func CallRef(n Node, f func()) {
-	done := false
+// TryRef calls f, which calls the method Ref of an absent node, and ends its nil dereference.
+// A struct of the user's may have a Ref of its own, which works without the node that it embeds.
+func TryRef(f func()) {
 	defer func() {
-		if !done && IsAbsent(n) {
-			_ = recover()
+		p := recover()
+		if _, isFault := p.(runtime.Error); p != nil && !isFault {
+			panic(p)
 		}
 	}()
 	f()
-	done = true
 }
 
 func isNil(b track.Box) bool { return erase.PointerIn[erase.Opaque](b) == nil }

@@ -125,6 +125,11 @@ func (v *Vertex) LoseHandle() (orphan bool) {
 	return (v.parent == nil || v.is(eager)) && v.loseHandleSlow()
 }
 
+// TryLoseHandle is LoseHandle if that is sure to leave no orphan, and reports whether it was.
+func (v *Vertex) TryLoseHandle() bool {
+	return v != nil && v.parent != nil && !v.is(eager) && !v.LoseHandle()
+}
+
 func (v *Vertex) loseHandleSlow() (orphan bool) {
 	if v.is(eager) {
 		v.wear()

@@ -42,6 +42,12 @@ func (e *Ending) More(s *Stack) bool {
 	return e.taken.len > 0
 }
 
+// Len returns the number of handles that are left, not counting any that More would find.
+func (e *Ending) Len() int { return e.taken.len }
+
+// Top returns the newest handle.
+func (e *Ending) Top() *Handle { return e.taken.at(e.taken.len - 1) }
+
 // Next returns the newest handle, which the caller must end.
 func (e *Ending) Next() *Handle {
 	e.taken.len--
