@@ -266,7 +266,7 @@ func TestBlameOfContainers(t *testing.T) {
 func TestBlameIsUnsureOfALinkThatItCannotSee(t *testing.T) {
 	type hider struct {
 		swapped atomic.Pointer[pipe]
-		huge    *[1 << 26]*fan
+		_       *[1 << 26]*fan
 	}
 	h, to := New(hider{}), New(1)
 	h.Get().swapped.Store(new(pipe))
@@ -280,8 +280,8 @@ func TestBlameIsUnsureOfALinkThatItCannotSee(t *testing.T) {
 // Half of one slice and half of the other would lead out of the short one.
 func TestBlameDoesNotFollowASliceThatMayBeChanging(t *testing.T) {
 	type item struct {
-		id uintptr
-		to arc.Link[int]
+		_ uintptr
+		_ arc.Link[int]
 	}
 	type session struct {
 		refs  arc.Count[session]
