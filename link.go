@@ -29,7 +29,7 @@ func (l *Link[T]) Set(owner Node, target Pointer[T]) {
 		if erase.IsWrappedPointer(target) {
 			next = target.Ref().borrowed[0]
 		} else if target != nil {
-			next = anyRef(target).borrowed[0]
+			next = core.AnyRef[Ref[T]](target).borrowed[0]
 		}
 		setLink(erase.Cast[**header](l), owner, next)
 	})

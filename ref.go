@@ -73,14 +73,3 @@ func (r Ref[T]) StrongCount() int { return head(r.borrowed[0]).strongCount() }
 
 // WeakCount is like [Rc.WeakCount].
 func (r Ref[T]) WeakCount() int { return head(r.borrowed[0]).weakCount() }
-
-// anyRef is p.Ref, or nil if p is absent; see [core.IsAbsent].
-//
-//go:noinline
-func anyRef[T any](p Pointer[T]) (r Ref[T]) {
-	if !core.IsAbsent(p) {
-		return p.Ref()
-	}
-	core.TryRef(func() { r = p.Ref() })
-	return r
-}

@@ -37,9 +37,6 @@ func Hold(nodes ...Node) *Scope {
 func (s *Scope) Hold(nodes ...Node) {
 	before := s.handles.Len()
 	for _, n := range nodes {
-		if n == nil {
-			continue
-		}
 		if !track.Debug {
 			b := core.Used(coreNode(n))
 			if h := rcHeader(b); h != nil && uint32(h.handles) < maxCount {

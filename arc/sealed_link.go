@@ -57,7 +57,7 @@ func (l *looseLink) takeLocked(owner, child *header) bool {
 		return false
 	}
 	bl.UnadoptSealed(s)
-	owner.book().Links(child.book(), -1, true)
+	owner.book().Unlinked(child.book())
 	l.to = s
 	return true
 }
@@ -75,6 +75,6 @@ func (l *looseLink) unlock(d *domain) {
 func (h *header) adoptSealedLocked(s *graph.Seal, n int, child *header) {
 	h.ownBlock().AdoptSealed(s, n)
 	if track.Debug && child != nil {
-		h.book().Links(child.book(), n, true)
+		h.book().Linked(child.book(), n, true)
 	}
 }

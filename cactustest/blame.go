@@ -114,6 +114,7 @@ func (left suspects) blame(isCause func(track.Box, *suspect) bool) []group {
 	}
 	groups := byOrigin(causes)
 	for i, g := range groups {
+		groups[i].mayRead = true // examine has read them
 		for _, box := range g.boxes {
 			groups[i].owned += left.removeOwned(removed[box])
 		}

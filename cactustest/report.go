@@ -66,11 +66,6 @@ func (r *report) causes(span string, leaks []leak) (_ []section, anyHeld bool) {
 	late := left.blame(func(b track.Box, _ *suspect) bool { return !checks.isLive(b) })
 	doomed := left.blame(func(track.Box, *suspect) bool { return true })
 	markHolders(retained, slices.Concat(held, adopted))
-	for _, groups := range [][]group{held, retained, adopted, doomed} {
-		for i := range groups {
-			groups[i].mayRead = true
-		}
-	}
 
 	heldTypes := map[reflect.Type]bool{}
 	for _, g := range slices.Concat(held, retained) {

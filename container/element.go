@@ -32,24 +32,11 @@ func (c call) vertex(e element) *graph.Vertex { return core.Existing(erase.Repoi
 
 func (c call) misuse(cause error) error { return core.MisuseOf(core.Used(c.ref), c.name, cause) }
 
-func refOf[T any](p cactus.Pointer[T]) (r cactus.Ref[T]) {
+func refOf[T any](p cactus.Pointer[T]) cactus.Ref[T] {
 	if erase.IsWrappedPointer(p) {
 		return p.Ref()
 	}
-	return anyRef(p)
-}
-
-// anyRef is p.Ref, or nil if p is absent; see [core.IsAbsent].
-//
-//go:noinline
-func anyRef[T any](p cactus.Pointer[T]) (r cactus.Ref[T]) {
-	if !core.IsAbsent(p) {
-		return p.Ref()
-	}
-	if p != nil {
-		core.TryRef(func() { r = p.Ref() })
-	}
-	return r
+	return core.AnyRef[cactus.Ref[T]](p)
 }
 
 // coreNode converts n without looking its methods up again, as core.Node(n) would.

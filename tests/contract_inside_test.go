@@ -67,22 +67,16 @@ func TestScopeLeavesTheHandlesOfItsNextUser(t *testing.T) {
 }
 
 func TestEndedScopeGivesItsMemoryBack(t *testing.T) {
-	heap := func() int {
-		var stats runtime.MemStats
-		runtime.GC()
-		runtime.ReadMemStats(&stats)
-		return int(stats.HeapAlloc)
-	}
 	const n = 50_000
 	h := New(0)
 	defer h.Release()
 	for call, end := range scopeEnds {
-		s, before := new(Scope), heap()
+		s, before := new(Scope), heapInUse()
 		for range n {
 			s.Hold(h)
 		}
 		end(s)
-		require.Less(t, heap()-before, 4*n, call) // it takes 24 bytes for each
+		require.Less(t, heapInUse()-before, 4*n, call) // it takes 24 bytes for each
 		runtime.KeepAlive(s)
 	}
 }

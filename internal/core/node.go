@@ -78,6 +78,22 @@ func IsAbsent(n Node) (absent bool) {
 	return n == nil
 }
 
+// AnyRef is p.Ref, or the nil Ref if p is absent.
+//
+//go:noinline
+func AnyRef[R any, P interface {
+	Node
+	Ref() R
+}](p P) (r R) {
+	switch n := Node(p); {
+	case !IsAbsent(n):
+		return p.Ref()
+	case n != nil:
+		TryRef(func() { r = p.Ref() })
+	}
+	return r
+}
+
 // TryRef calls f, which calls the method Ref of an absent node, and ends its nil dereference.
 // A struct of the user's may have a Ref of its own, which works without the node that it embeds.
 func TryRef(f func()) {
@@ -95,7 +111,7 @@ func isNil(b track.Box) bool { return erase.PointerIn[erase.Opaque](b) == nil }
 // BoxOf returns n's box, or nil if n is nil or points at nothing. Unlike [Used], it
 // accepts a released handle.
 func BoxOf(n Node) track.Box {
-	if IsAbsent(n) {
+	if !erase.IsWrappedPointer(n) && IsAbsent(n) {
 		return nil
 	}
 	if b := n.pointer(true); !isNil(b) {

@@ -51,9 +51,7 @@ func layoutOf(t reflect.Type) *layout {
 		return l.(*layout)
 	}
 	l := &layout{size: t.Size()}
-	if leadsToLink(t, map[reflect.Type]bool{}) {
-		l.add(t, 0)
-	}
+	l.add(t, 0)
 	layouts.Store(t, l)
 	return l
 }

@@ -64,8 +64,12 @@ func init() {
 	graph.OnLinks = func(owner, child graph.Box, n int) {
 		o, _ := owner.(Box)
 		c, _ := child.(Box)
-		if o != nil && c != nil {
-			o.Header().Book().Links(c.Header().Book(), n, false)
+		switch {
+		case o == nil, c == nil:
+		case n < 0:
+			o.Header().Book().Unlinked(c.Header().Book())
+		default:
+			o.Header().Book().Linked(c.Header().Book(), n, false)
 		}
 	}
 }
@@ -104,29 +108,11 @@ func (b *linkBook) acquit(innocent func(*link) bool) {
 	b.suspects = slices.DeleteFunc(b.suspects, innocent)
 }
 
-// Links records n new links from b's value to target's or, if n is -1, the end of one.
-func (b *Book) Links(target *Book, n int, sealed bool) {
-	var site unique.Handle[Site]
-	if n > 0 {
-		site = unique.Make(Here())
-	}
+// Linked records n new links from b's value to target's.
+func (b *Book) Linked(target *Book, n int, sealed bool) {
+	site := unique.Make(Here())
 	linking.Lock()
 	defer linking.Unlock()
-	links := b.out[target]
-	if last := len(links) - 1; n < 0 && last >= 0 {
-		ended := links[last]
-		target.end(ended)
-		target.acquit(func(l *link) bool { return l == ended })
-		if b.out[target] = links[:last]; last == 0 {
-			delete(b.out, target)
-		}
-		if len(b.out) == 0 {
-			b.out = nil // a map never shrinks
-		}
-	}
-	if n < 0 {
-		return
-	}
 	if b.out == nil {
 		b.out = map[*Book][]*link{}
 	}
@@ -139,6 +125,25 @@ func (b *Book) Links(target *Book, n int, sealed bool) {
 		b.out[target], target.in[l] = append(b.out[target], l), true
 	}
 	target.acquit(func(l *link) bool { return l.fault == copied && l.owner == b.self })
+}
+
+// Unlinked records the end of the newest link from b's value to target's.
+func (b *Book) Unlinked(target *Book) {
+	linking.Lock()
+	defer linking.Unlock()
+	links := b.out[target]
+	last := len(links) - 1
+	if last < 0 {
+		return
+	}
+	target.end(links[last])
+	target.acquit(func(l *link) bool { return l == links[last] })
+	if b.out[target] = links[:last]; last == 0 {
+		delete(b.out, target)
+	}
+	if len(b.out) == 0 {
+		b.out = nil // a map never shrinks
+	}
 }
 
 func (b *linkBook) end(l *link) {

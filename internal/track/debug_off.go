@@ -29,7 +29,8 @@ func (*Book) LinkOrigins() []Origin                        { return nil }
 func (*Book) Explain(cause error) error                    { return cause }
 func (*Book) ExplainCount(cause error, _ bool) error       { return cause }
 func (*Book) NotAdopted(err error, _ uintptr, _ Box) error { return err }
-func (*Book) Links(*Book, int, bool)                       {}
+func (*Book) Unlinked(*Book)                               {}
+func (*Book) Linked(*Book, int, bool)                      {}
 func (*Book) MoveLinks(*Book)                              {}
 func Born(Box, any)                                        {}
 func Leaving(uintptr, Box, *Book)                          {}
