@@ -91,6 +91,9 @@ func (l Link[T]) Value() T { return *get(l.linked[0], "Value") }
 // Clone returns a new handle to the target, like [Rc.Clone].
 func (l Link[T]) Clone() Rc[T] { return cloneBox(l.linked[0], "Clone") }
 
+// TryClone is like [Ref.TryClone].
+func (l Link[T]) TryClone() (Rc[T], bool) { return tryClone(l.linked[0], "TryClone") }
+
 // Ref returns a borrowed pointer to the target.
 func (l Link[T]) Ref() Ref[T] { return refTo(l.linked[0]) }
 

@@ -96,6 +96,14 @@ func cloneBox[T any](b *box[T], call string) Rc[T] {
 	return Rc[T]{core.Strong(b, call)}
 }
 
+// tryClone is cloneBox for a box that is alive, and returns false for any other.
+func tryClone[T any](b *box[T], call string) (Rc[T], bool) {
+	if !head(b).IsAlive() {
+		return Rc[T]{}, false
+	}
+	return cloneBox(b, call), true
+}
+
 // downgrade returns one more weak handle to b, or nil if b is.
 //
 //go:noinline

@@ -56,6 +56,10 @@ func (r Ref[T]) Value() T { return *get(r.borrowed[0], "Value") }
 // Clone returns a new handle to the value, like [Rc.Clone].
 func (r Ref[T]) Clone() Rc[T] { return cloneBox(r.borrowed[0], "Clone") }
 
+// TryClone returns a new handle if the value is alive. If r is nil, or the value is
+// being dropped or has been, it returns nil and false, as [Weak.Upgrade] does.
+func (r Ref[T]) TryClone() (Rc[T], bool) { return tryClone(r.borrowed[0], "TryClone") }
+
 // Ref returns r.
 func (r Ref[T]) Ref() Ref[T] { return r }
 

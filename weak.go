@@ -15,13 +15,7 @@ type Weak[T any] struct{ weak handle[*box[T]] }
 
 // Upgrade returns a new strong handle if the value is alive.
 // Otherwise it returns nil and false.
-func (w Weak[T]) Upgrade() (Rc[T], bool) {
-	b := core.Use(w.weak)
-	if !head(b).IsAlive() {
-		return Rc[T]{}, false
-	}
-	return cloneBox(b, "Upgrade"), true
-}
+func (w Weak[T]) Upgrade() (Rc[T], bool) { return tryClone(core.Use(w.weak), "Upgrade") }
 
 // Clone returns a new weak handle to the same box, or nil if w is nil.
 func (w Weak[T]) Clone() Weak[T] { return downgrade(core.Use(w.weak), "Weak.Clone") }

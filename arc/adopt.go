@@ -40,7 +40,7 @@ func tryAdopt(owner, child Node, asView bool) bool {
 		panic(refusal(call, "owner", o, c))
 	}
 	o.mustNotBeSealed(call, c)
-	if !link.fitsLocked(c) {
+	if !link.fitsLocked(c, 1) {
 		panic(refusal(call, role, c, o))
 	}
 	link.giveLocked(o, c)

@@ -17,10 +17,12 @@ type block struct {
 	extra        atomic.Pointer[extra] // set once, under the lock
 }
 
-// An extra has what only Seal and Count need of a block.
+// An extra has what only Seal, Count, Slice and Map need of a block.
 type extra struct {
 	seal atomic.Pointer[graph.Seal] // set once, under the lock
 	stub atomic.Pointer[block]      // what the sealed value's views have for a block
+
+	copies atomic.Uint32 // it changes whenever MakeMut copies the value; see storage
 
 	counted bool         // never changes
 	count   *count       // nil unless counted, and once the value is dead

@@ -95,6 +95,14 @@ func cloneBox[T any](b *box[T], call string) Arc[T] {
 	return Arc[T]{core.Strong(b, call)}
 }
 
+// tryClone is cloneBox for a box that is alive, and returns false for any other.
+func tryClone[T any](b *box[T], call string) (Arc[T], bool) {
+	if b != nil && b.header.tryAddHandle(b, call) {
+		return Arc[T]{core.Strong(b, call)}, true
+	}
+	return Arc[T]{}, false
+}
+
 // downgrade returns one more weak handle to b, or nil if b is.
 //
 //go:noinline

@@ -71,10 +71,9 @@ func (h *header) lostLastHandle(b track.Box, w word, call *graph.Call) {
 		h.locked(func(*graph.Vertex) {}) // lets the call that is giving it a block finish
 	}
 
-	// The box is plain, though it may get links during its Drop.
+	// The box is plain, though it may get links or goroutines during its Drop.
 	defer func() {
-		h.mark(dead)
-		if h.block.Load() == nil {
+		if h.diePlain() {
 			empty(b)
 		} else {
 			h.buryPlain(b, recover(), call)
@@ -94,10 +93,9 @@ func (h *header) collect(call *graph.Call) (isPlain bool) {
 		return false
 	}
 	defer bl.domain.Unlock()
-	switch {
-	case !h.load().unhandled() || !bl.loseHandleLocked():
-	case bl.extra.Load() == nil && bl.Unfollow():
-		h.add(dying - linked)
+	switch w := h.load(); {
+	case !w.unhandled() || !bl.loseHandleLocked():
+	case bl.extra.Load() == nil && bl.Unfollow() && h.swap(w, w-linked):
 		h.block.Store(nil)
 		return true
 	default:
@@ -107,20 +105,23 @@ func (h *header) collect(call *graph.Call) (isPlain bool) {
 	return false
 }
 
-// buryPlain ends the drop of a plain box that has got a block meanwhile, unless that
-// has been taken back. It then raises the destructor's panic, if there was one.
-func (h *header) buryPlain(b track.Box, panicked any, call *graph.Call) {
-	bl := h.lock()
-	if bl == nil {
-		empty(b)
-		if panicked != nil {
-			panic(panicked)
+// diePlain marks a box that has lost its last handle as dead, if it is still plain. It
+// is not once it has got a block or a handle, and must then be ended by buryPlain.
+func (h *header) diePlain() bool {
+	for {
+		if w := h.load(); !w.isPlain() || h.swap(w, w|dead) {
+			return w.isPlain()
 		}
-		return
 	}
-	defer bl.domain.Unlock()
-	call.Lock = bl.domain
-	bl.Bury(panicked, call)
+}
+
+// buryPlain ends the drop of a box that was plain when that began. It then raises the
+// destructor's panic, if there was one.
+func (h *header) buryPlain(b track.Box, panicked any, call *graph.Call) {
+	d := join(end{h, b}, end{h, b})
+	defer d.Unlock()
+	call.Lock = d
+	h.Vertex().Bury(panicked, call)
 }
 
 // runDrop is the rest of RunDrop. p points at the value.

@@ -79,7 +79,7 @@ func eachKind(t *testing.T, f func(t *testing.T, create func(*atomic.Int32) Arc[
 // An idleFollower watches a value as ReportLeaks does.
 type idleFollower struct{}
 
-func (idleFollower) Tombstoned() func() { return nil }
+func (idleFollower) Tombstoned() graph.Awaiter { return nil }
 
 // together runs each function on its own goroutine, and waits for them all.
 func together(fs ...func()) {

@@ -56,6 +56,14 @@ func (l *Link[T]) Clone() Arc[T] {
 	return Arc[T]{core.Strong(b, "Clone")}
 }
 
+// TryClone is [Link.Clone] if the target is alive. If l is nil, or its target is tombstoned
+// or dead, it returns nil and false. A goroutine from [Go] can tell by it whether a
+// neighbour still takes work, or is dying in the same cycle.
+func (l *Link[T]) TryClone() (Arc[T], bool) {
+	b := erase.Cast[*box[T]](erase.Cast[*place](l).tryAddHandle((*box[T])(nil), "TryClone"))
+	return Arc[T]{core.Strong(b, "TryClone")}, b != nil
+}
+
 // Downgrade is like [Arc.Downgrade].
 func (l *Link[T]) Downgrade() Weak[T] {
 	return Weak[T]{core.Weak(erase.Cast[*box[T]](erase.Cast[*place](l).addWeak((*box[T])(nil))), "Downgrade")}

@@ -24,6 +24,14 @@ func (p *place) load() *header {
 	return p.target.Load()
 }
 
+// loadOr is load, except that it returns h if p is nil.
+func (p *place) loadOr(h *header) *header {
+	if p == nil {
+		return h
+	}
+	return p.target.Load()
+}
+
 // trySet points p at next, on behalf of o. source is the Link that has given next, or nil.
 // trySet does nothing, and reports false, if another goroutine sets that meanwhile.
 func (p *place) trySet(o, next end, source *place) bool {
@@ -73,7 +81,7 @@ func (p *place) setLocked(d *domain, o, target end, link *looseLink) {
 		}
 		return
 	}
-	if next != nil && !link.fitsLocked(target) && (next != old || !next.HasValue()) {
+	if next != nil && !link.fitsLocked(target, 1) && (next != old || !next.HasValue()) {
 		panic(refusal("Set", "target", target, o))
 	}
 

@@ -93,15 +93,14 @@ func (d *domain) admitLocked(e end) bool {
 	if !e.block.CompareAndSwap(old, bl) {
 		return false
 	}
-	// This sets block and then reads word, and the end of a plain drop does the
-	// reverse. So at least one of them sees the other.
+	// The word decides between this and the end of a plain drop; see diePlain.
 	for {
 		switch w := e.load(); {
 		case w.isDead() && old == nil:
 			e.block.Store(nil)
-		case !w.alive():
+		case !w.alive() && e.swap(w, w|dying):
 			bl.SetDying()
-		case !e.swap(w, w|linked):
+		case !w.alive(), !e.swap(w, w|linked):
 			continue
 		}
 		if old != nil {

@@ -67,6 +67,22 @@ func (e end) hasLeft(n Node) bool {
 	return link != nil && now.header != e.header
 }
 
+// lockNode returns n's box of the moment, and a locked root in which that has a block
+// unless it is dead. If n is nil, so are the root and the header.
+func lockNode(n Node) (end, *domain) {
+	for {
+		e := endOf(n)
+		if e.header == nil {
+			return e, nil
+		}
+		d := join(e, e)
+		if !e.hasLeft(n) {
+			return e, d
+		}
+		d.Unlock()
+	}
+}
+
 // cloneIfAlive counts one more handle to n's box, as n's Clone would, and returns the box.
 // But if n has none, or its value is being dropped, the result is nil.
 func cloneIfAlive(n Node, call string) track.Box {

@@ -65,6 +65,11 @@ func (r Ref[T]) Value() T { return *get(r.borrowed[0], "Value") }
 // Clone returns a new handle to the value, like [Arc.Clone].
 func (r Ref[T]) Clone() Arc[T] { return cloneBox(r.borrowed[0], "Clone") }
 
+// TryClone returns a new handle if the value is alive. If r is nil, or the value is
+// tombstoned or dead, it returns nil and false, as [Weak.Upgrade] does. So unlike Clone,
+// it may race with the value's last release.
+func (r Ref[T]) TryClone() (Arc[T], bool) { return tryClone(r.borrowed[0], "TryClone") }
+
 // Ref returns r.
 func (r Ref[T]) Ref() Ref[T] { return r }
 

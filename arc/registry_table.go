@@ -8,6 +8,7 @@ import (
 	"sync/atomic"
 
 	"github.com/cactus-rc/cactus/internal/core"
+	"github.com/cactus-rc/cactus/internal/destructor"
 	"github.com/cactus-rc/cactus/internal/graph"
 	"github.com/cactus-rc/cactus/internal/misuse"
 	"github.com/cactus-rc/cactus/internal/track"
@@ -158,7 +159,7 @@ func (e *entry[K]) open(open func() (track.Box, error)) error {
 	published := false
 	defer func() {
 		if !published {
-			e.free()
+			e.Gone()
 		}
 	}()
 	b, err := open()
@@ -211,10 +212,13 @@ func (e *entry[K]) unwatch(h *header) {
 }
 
 // Tombstoned implements graph.Watcher. The key stays taken until the drops are over.
-func (e *entry[K]) Tombstoned() (gone func()) { return e.free }
+func (e *entry[K]) Tombstoned() graph.Awaiter { return e }
 
-// free lets the key be opened again.
-func (e *entry[K]) free() {
+// StandIns implements graph.Awaiter. A function given to OnCloseError may Get the key.
+func (*entry[K]) StandIns() *destructor.StandIns { return nil }
+
+// Gone implements graph.Awaiter, and lets the key be opened again.
+func (e *entry[K]) Gone() {
 	e.table.mu.Lock()
 	defer e.table.mu.Unlock()
 	e.ended = true

@@ -24,23 +24,12 @@ import (
 // Sealing a value again does nothing. Seal panics with [cactus.ErrNil] if n is nil,
 // and with [cactus.ErrDropped] if it is dead.
 func Seal(n Node) {
-	for !trySeal(n) {
+	if e := endOf(n); e.header != nil && e.isSealed() {
+		return
 	}
-}
-
-// trySeal does nothing, and reports false, if n is a Link that another goroutine
-// sets meanwhile.
-func trySeal(n Node) bool {
-	e := endOf(n)
-	if e.header == nil {
-		panic(refusal("Seal", "value", e, end{}))
-	}
-	if e.isSealed() {
-		return true
-	}
-	defer join(e, e).Unlock()
-	if e.hasLeft(n) {
-		return false
+	e, d := lockNode(n)
+	if d != nil {
+		defer d.Unlock()
 	}
 	if !e.HasValue() {
 		panic(refusal("Seal", "value", e, end{}))
@@ -49,7 +38,6 @@ func trySeal(n Node) bool {
 	if x := e.extra(); x.stub.Load() == nil {
 		x.setStub(new(block)) // so that even the first View is one allocation
 	}
-	return true
 }
 
 // headerAt returns the header of v's box, or nil if v is dead.

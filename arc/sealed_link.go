@@ -35,9 +35,9 @@ func (l *looseLink) join(o, c end) *domain {
 // isLate reports whether c has been sealed since l was to be counted.
 func (l *looseLink) isLate(c end) bool { return l.to == nil && c.Seal() != nil }
 
-// fitsLocked reports whether c can take the link.
-func (l *looseLink) fitsLocked(c end) bool {
-	return !c.load().isDead() && !l.overflow && (l.to != nil || c.block.Load().Adoptions() < maxCount)
+// fitsLocked reports whether c can take the link, which is one of n that may all go to c.
+func (l *looseLink) fitsLocked(c end, n int) bool {
+	return !c.load().isDead() && !l.overflow && (l.to != nil || c.block.Load().Adoptions() <= maxCount-n)
 }
 
 // giveLocked makes the link from o to c, of whichever kind, which fitsLocked has allowed.

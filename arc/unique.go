@@ -11,8 +11,8 @@ import (
 )
 
 // GetMut returns a pointer to the value if nothing else can see it: r is its
-// only strong reference, and it has no weak handle. Otherwise, or if r is nil
-// or tombstoned, it returns nil and false.
+// only strong reference, and it has no weak handle and no running goroutine
+// (see [Go]). Otherwise, or if r is nil or tombstoned, it returns nil and false.
 //
 // A view (see [View]) must also be the only reference to the value that it views.
 func (r Arc[T]) GetMut() (*T, bool) {
@@ -47,10 +47,10 @@ func (h *header) unique(b track.Box) (weaks int, ok bool) {
 	return 0, false
 }
 
-// hasOnlyHandlesLocked reports whether h, whose block is bl, has no owner and no
-// Count. That stays so while the lock is held, so the handles are counted afterwards.
+// hasOnlyHandlesLocked reports whether h, whose block is bl, has no owner, no goroutine
+// and no Count. That stays so while the lock is held, so the handles are counted afterwards.
 func (h *header) hasOnlyHandlesLocked(bl *block) bool {
-	return bl == nil || bl.Adoptions() == 0 && !h.IsCounted() && h.Seal().Doubt()
+	return bl == nil || bl.Adoptions() == 0 && bl.Goroutines() == 0 && !h.IsCounted() && h.Seal().Doubt()
 }
 
 // viewsShared reports whether the unique box is a view of what others can see.
@@ -84,8 +84,8 @@ func (h *header) vacate(accept func(word, *block) bool) (bl *block, ok bool) {
 
 // MakeMut returns a pointer to a value that only r can see: it copies on write.
 //
-// If the value has other strong references, MakeMut calls clone, and r becomes
-// the handle of a new box that holds the result. If it has only weak handles
+// If the value has other strong references, or a running goroutine, MakeMut calls clone,
+// and r becomes the handle of a new box that holds the result. If it has only weak handles
 // besides r, the value moves to a new box, and they no longer upgrade; nor are
 // Refs to the old box good any more. Otherwise it stays where it is.
 //
@@ -93,7 +93,7 @@ func (h *header) vacate(accept func(word, *block) bool) (bl *block, ok bool) {
 // The copy is no view, so a second MakeMut does not copy again.
 //
 // A new box keeps the destructor, and adopts whatever the old one adopted. So
-// clone copies links as they are, but must Clone each Arc and Weak in the value;
+// clone copies each Link, [Slice] and [Map] as it is, but must Clone each Arc and Weak;
 // and no other goroutine may change the value's links during the call. go vet objects to
 // copying a Link with =, but not through this function:
 //
@@ -197,6 +197,9 @@ func (h *header) copyUnsealedLinks(b, to track.Box) (sealed []graph.SealedLink) 
 	defer bl.domain.Unlock()
 	if !bl.CanCopyLinks() {
 		panic(core.MisuseOf(b, "MakeMut", misuse.ErrOverflow))
+	}
+	if x := bl.extra.Load(); x != nil {
+		x.copies.Add(1)
 	}
 	sealed = bl.SealedLinks()
 	for _, l := range bl.OwnLinks() {

@@ -7,9 +7,9 @@ import (
 	"github.com/cactus-rc/cactus/internal/track"
 )
 
-// TryUnwrap moves the value out of its box, if r is its only strong reference
-// and it adopts nothing. No Drop runs, r becomes nil, and weak handles no longer
-// upgrade. Otherwise TryUnwrap returns false, and changes nothing.
+// TryUnwrap moves the value out of its box, if r is its only strong reference, it adopts
+// nothing, and no goroutine of it is running. No Drop runs, r becomes nil, and weak handles
+// no longer upgrade. Otherwise TryUnwrap returns false, and changes nothing.
 func (r *Arc[T]) TryUnwrap() (value T, ok bool) {
 	b := core.Use(r.handle)
 	ok = tryUnwrap(erase.Cast[*core.Slot](r), b, func() { value = b.value })
@@ -67,10 +67,9 @@ func (h *header) intoInner(s *core.Slot, b track.Box, take func()) {
 	case w >= oneHandle || !h.wasLast(s, old, w, b, "IntoInner"):
 	case w.isLinked():
 		h.unwrapOrCollect(b, take, &call)
-	case w.isPlain() && h.block.Load() == nil:
+	case w.isPlain() && h.block.Load() == nil && h.diePlain():
 		take()
-		h.mark(dead)
-		h.buryPlain(b, nil, &call)
+		empty(b)
 	default:
 		h.lostLastHandle(b, w, &call)
 	}

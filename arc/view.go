@@ -88,8 +88,7 @@ func (bl *block) replaceStubLocked(stub *block) {
 
 // dropView drops the plain box, which had this stub when it lost its last handle.
 func (h *header) dropView(b track.Box, stub *block, call *graph.Call) {
-	h.mark(dead)
-	if !h.block.CompareAndSwap(stub, nil) {
+	if !h.diePlain() || !h.block.CompareAndSwap(stub, nil) {
 		h.buryPlain(b, nil, call)
 		return
 	}

@@ -16,12 +16,7 @@ type Weak[T any] struct{ weak handle[*box[T]] }
 
 // Upgrade returns a new strong handle if the value is alive. Otherwise it returns
 // nil and false, and once the value has been alive, so does every later call.
-func (w Weak[T]) Upgrade() (Arc[T], bool) {
-	if b := core.Use(w.weak); b != nil && b.header.tryAddHandle(b, "Upgrade") {
-		return Arc[T]{core.Strong(b, "Upgrade")}, true
-	}
-	return Arc[T]{}, false
-}
+func (w Weak[T]) Upgrade() (Arc[T], bool) { return tryClone(core.Use(w.weak), "Upgrade") }
 
 // Clone returns a new weak handle to the same box, or nil if w is nil.
 func (w Weak[T]) Clone() Weak[T] { return downgrade(core.Use(w.weak), "Weak.Clone") }

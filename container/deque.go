@@ -85,25 +85,13 @@ func (d *deque) set(c call, owner cactus.Node, i int) {
 	d.collect(orphan)
 }
 
-// delete moves the elements on the shorter side of i. Once there is much room at
-// the front it moves them all down, so that a queue stays within one array.
 func (d *deque) delete(c call, owner cactus.Node, i int) {
 	d.checkOwner(c, owner)
 	d.checkIndex(c, i)
-	array, first := d.array, d.first
-	orphan := d.replace(c, array[first+i], nil)
+	orphan := d.replace(c, d.array[d.first+i], nil)
 	d.loops.deleted(i)
-	if i >= d.len()/2 {
-		array = slices.Delete(array, first+i, first+i+1)
-	} else {
-		copy(array[first+1:], array[first:first+i])
-		array[first] = nil
-		first++
-	}
-	if first > (len(array)-first)/2 {
-		array, first = slices.Delete(array, 0, first), 0
-	}
-	d.keep(array, first)
+	d.array, d.first = ordered.Delete(d.array, d.first, i)
+	d.changes++
 	d.collect(orphan)
 }
 
@@ -134,7 +122,7 @@ func (d *deque) deleteFunc(c call, owner cactus.Node, del func(element) bool) {
 		}
 	}
 	clear(d.array[len(kept):])
-	d.keep(kept, 0)
+	d.keep(kept)
 	links.Collect(&graph.Releasing)
 }
 
@@ -150,7 +138,7 @@ func (d *deque) clear(c call, owner cactus.Node) {
 		d.letGo(c, e, &links)
 		d.loops.deleted(0)
 	}
-	d.keep(nil, 0)
+	d.keep(nil)
 	links.Collect(&graph.Releasing)
 }
 
@@ -167,19 +155,15 @@ func (d *deque) sortFunc(c call, cmp func(a, b element) int) {
 		d.checkUnchanged(c, changes)
 		return order
 	})
-	d.keep(sorted, 0)
+	d.keep(sorted)
 }
 
 func (d *deque) clone() deque {
 	return deque{array: slices.Clone(d.elements()), ownership: d.copy(), changes: d.changes}
 }
 
-// keep makes array[first:] the elements, and gives back the room that they do not need.
-func (d *deque) keep(array []element, first int) {
-	if n := len(array) - first; ordered.IsSparse(n, cap(array)) {
-		array, first = append(make([]element, 0, 2*n), array[first:]...), 0
-	}
-	d.array, d.first = array, first
+func (d *deque) keep(elements []element) {
+	d.array, d.first = ordered.Trim(elements, 0)
 	d.changes++
 }
 

@@ -109,7 +109,7 @@ func (m *weakMap[K]) clear() {
 
 // Tombstoned implements graph.Watcher. The entry's link stays until the box is
 // gone, so that a key is dropped before its value.
-func (e *weakEntry[K]) Tombstoned() (gone func()) {
+func (e *weakEntry[K]) Tombstoned() graph.Awaiter {
 	i := e.table.Chain(e.hash)
 	for e.table.At(i).Value != e {
 		i = e.table.Next(i)

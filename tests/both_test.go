@@ -94,7 +94,7 @@ func TestBothPackagesHaveOneAPI(t *testing.T) {
 	}
 	for name, own := range map[string][]string{
 		"cactus": {"ArcNode", "Dropper", "Ordered", "ErrNil", "ErrDropped", "ErrOverRelease", "ErrNotAdopted", "ErrOverflow", "ErrSealed"},
-		"arc":    {"Cell", "Registry", "Count", "Seal"},
+		"arc":    {"Cell", "Registry", "Count", "Seal", "Go", "Group", "Slice", "Map"},
 	} {
 		maps.DeleteFunc(apis[name], func(key, _ string) bool { return slices.Contains(own, strings.Split(key, ".")[0]) })
 	}

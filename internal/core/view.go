@@ -25,7 +25,7 @@ func SeesAlone(b track.Box) bool {
 			todo = todo[1:]
 		}
 		box.Header().Locked(box, read)
-		if s := r.state; box != b && (s.Adoptions != links[box] || s.Handles+s.Weaks > 0 || s.Counted) {
+		if s := r.state; box != b && (s.Adoptions != links[box] || s.Handles+s.Weaks+s.Goroutines > 0 || s.Counted) {
 			return false
 		}
 		delete(links, box)

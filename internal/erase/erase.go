@@ -16,7 +16,8 @@
 //     those of an [Opaque]. Its close function is called with the pointer that Init got,
 //     and Go passes all pointers alike.
 //   - A container keeps each Ref[T] as a pointer to an Opaque, which only its shell casts
-//     back. A function that takes such a Ref is called with that pointer.
+//     back. A function that takes such a Ref is called with that pointer. In arc it is a
+//     pointer to a header, and a slice or a map of Refs is read as one of those.
 package erase
 
 import (

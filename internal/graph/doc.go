@@ -3,8 +3,8 @@
 // vertex gains its first handle and loses its last, and supplies the stages of
 // a drop as a [Box]. docs/algorithm.md follows one graph through every phase.
 //
-// Only [Vertex.Collect], [Vertex.Bury] and [Batch.Collect] run user code. The
-// other calls that can leave a vertex without a proof of life report it as an
+// Only [Vertex.Collect], [Vertex.Bury], [Batch.Collect] and [Work.End] run user code.
+// The other calls that can leave a vertex without a proof of life report it as an
 // orphan, which the caller must collect before it does anything else.
 //
 // # The map
@@ -14,6 +14,7 @@
 //   - table: each vertex's record of its neighbours, and the calls that change links.
 //   - search: finding an orphan a new proof of life, or else its dead cycle.
 //   - drop: running the destructors of dead cycles, owners first, and ending their links.
+//     A cycle pauses for its goroutines, and a debt tells a Registry or a Group when all is over.
 //
 // The rest serve all three: vertex, seal (links that are only counted), watch (telling
 // weak maps of a death), list (scratch space) and check (for tests).

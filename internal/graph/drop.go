@@ -14,6 +14,7 @@ type collection struct {
 	agenda  *agenda    // nil in most
 
 	// How far the cycle in hand has come, so that a panic can interrupt it anywhere.
+	hasWork  bool     // a member may have goroutines, which have yet to be cancelled
 	dropping bool     // user code is running, or ended abnormally
 	ranks    []ranked // not nil until a cycle with a DropOrder has been sorted
 	dropped  int      // the visits in the queue whose destructors have begun
@@ -41,44 +42,49 @@ func (v *Vertex) Bury(panicked any, call *Call) {
 // code ends abnormally, another call goes on from there.
 func (c *collection) drain(call *Call) {
 	for {
-		if !c.dropping && call.Lock != nil {
-			call.Lock.Unlock()
-		}
-		c.dropping = true
-		c.dropCycle(call)
-		c.dropping = false
-		if call.Lock != nil {
-			call.Lock.Lock()
+		if !c.hasWork || !c.pause() {
+			if !c.dropping && call.Lock != nil {
+				call.Lock.Unlock()
+			}
+			c.dropping = true
+			c.dropCycle(call)
+			c.dropping = false
+			if call.Lock != nil {
+				call.Lock.Lock()
+				c.pause() // the user code may have started goroutines
+			}
+			if c.dropped < c.queue.len {
+				continue
+			}
 		}
 
 		first := c.waiting.len
 		c.bury()
-		if c.waiting.len == 0 && c.agenda == nil {
+		if c.waiting.len == 0 && c.agenda == nil || !c.nextCycle(first, call) {
 			return
-		}
-		if !c.nextCycle(first, call) {
-			if c.agenda == nil || len(c.agenda.errors) == 0 {
-				return
-			}
-			c.queue.len, c.dropped = 0, 0 // one more round reports them
 		}
 	}
 }
 
-// dropCycle runs all the user code of the cycle in hand. Of the graph it reads
-// only the members' boxes, which nothing changes, so it needs no lock.
+// dropCycle sorts the cycle in hand if that is still to do, or else runs its destructors.
+// Of the graph it reads only the members' boxes, which nothing changes, so it needs no lock.
 func (c *collection) dropCycle(call *Call) {
-	if c.agenda != nil {
-		c.agenda.report(call)
-	}
 	if c.ranks != nil {
 		c.sortCycle()
+		return
+	}
+	var owed *debt
+	if c.agenda != nil {
+		c.agenda.report()
+		owed = c.agenda.debt
 	}
 	for c.dropped < c.queue.len {
 		v := c.queue.at(c.dropped).vertex
 		c.dropped++
-		if err := v.box.RunDrop(call.Context); err != nil {
-			c.addError(err, call)
+		if owed != nil && !call.Errors.Gather {
+			owed.runDrop(v.box)
+		} else if err := v.box.RunDrop(call.Context); err != nil {
+			call.Errors.Add(err)
 		}
 	}
 }

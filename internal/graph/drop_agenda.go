@@ -3,11 +3,11 @@ package graph
 import "sync"
 
 // An agenda is what a collection has to do besides its drops. There is none unless
-// it meets a watcher that waits for the drops, or ends the last links to a seal.
+// it meets an [Awaiter], or ends the last links to a seal.
 type agenda struct {
 	errands    []errand // the next to run last
-	awaited    int      // the errands that have a gone
-	errors     []error  // not to be reported while any is awaited
+	debt       *debt    // the innermost that the cycle in hand dies under
+	errors     []error  // those that a debt has held back until now
 	unanchored []*Seal  // the last burial has ended the links that anchored them
 }
 
@@ -15,7 +15,7 @@ type agenda struct {
 // all that began to wait after the errand has then had its turn.
 type errand struct {
 	depth int
-	gone  func()      // a watcher's, or else
+	debt  *debt       // the collection has a share of it, or else
 	lock  sync.Locker // the lock of the vertices that wait below
 }
 
@@ -26,11 +26,10 @@ func (c *collection) needAgenda() *agenda {
 	return c.agenda
 }
 
-// await calls gone after the cycle in hand, and all that dies through it.
-func (c *collection) await(gone func()) {
+// owe keeps a share of d for the cycle in hand, and all that dies through it.
+func (c *collection) owe(d *debt) {
 	a := c.needAgenda()
-	a.errands = append(a.errands, errand{depth: c.waiting.len, gone: gone})
-	a.awaited++
+	a.errands, a.debt = append(a.errands, errand{depth: c.waiting.len, debt: d}), d
 }
 
 // returnTo makes the collection take lock again when it is back at this depth.
@@ -46,30 +45,20 @@ func (c *collection) runErrands(call *Call) {
 	for n := len(a.errands); n > 0 && a.errands[n-1].depth >= c.waiting.len; n-- {
 		e := a.errands[n-1]
 		a.errands = a.errands[:n-1]
-		if e.gone != nil {
-			e.gone()
-			a.awaited--
+		if e.debt != nil {
+			a.debt, a.errors = e.debt.outer, append(a.errors, e.debt.pay()...)
 		} else {
 			call.switchTo(e.lock)
 		}
 	}
 }
 
-// addError passes on the error of a destructor. A report is user code, which may
-// wait for a Registry's key; so it is put off until the collection has freed them.
-func (c *collection) addError(err error, call *Call) {
-	if a := c.agenda; a != nil && a.awaited > 0 && !call.Errors.Gather {
-		a.errors = append(a.errors, err)
-	} else {
-		call.Errors.Add(err)
-	}
-}
-
-func (a *agenda) report(call *Call) {
-	for a.awaited == 0 && len(a.errors) > 0 {
+// report is user code. The errors are not the call's own, so even a Close does not gather them.
+func (a *agenda) report() {
+	for len(a.errors) > 0 {
 		err := a.errors[0]
 		a.errors = a.errors[1:]
-		call.Errors.Add(err)
+		Releasing.Errors.Add(err)
 	}
 }
 

@@ -38,6 +38,10 @@ func (c *collection) nextCycle(first int, call *Call) bool {
 	for {
 		if c.agenda != nil {
 			c.runErrands(call)
+			if len(c.agenda.errors) > 0 {
+				c.queue.len, c.dropped = 0, 0 // a round with no cycle reports them
+				return true
+			}
 		}
 		if c.waiting.len == 0 {
 			return false

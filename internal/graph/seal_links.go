@@ -72,9 +72,15 @@ func (v *Vertex) UnadoptSealed(s *Seal) {
 // endSealedLinks ends those of the dead v, backwards like endLinks.
 func (c *collection) endSealedLinks(v *Vertex) {
 	for i := v.tableLen() - 1; i >= 0; i-- {
-		if l, ok := v.entry(i).sealedLink(); ok && l.To.subtract(l.Count) {
-			a := c.needAgenda()
-			a.unanchored = append(a.unanchored, l.To)
+		if l, ok := v.entry(i).sealedLink(); ok {
+			c.endSealed(l)
 		}
+	}
+}
+
+func (c *collection) endSealed(l SealedLink) {
+	if l.To.subtract(l.Count) {
+		a := c.needAgenda()
+		a.unanchored = append(a.unanchored, l.To)
 	}
 }

@@ -5,19 +5,19 @@ import "iter"
 // A Watcher is told of the end of a box, in the middle of a change to the graph.
 // So it must run no user code, and change no link and no watch.
 type Watcher interface {
-	// Tombstoned says that the box is no longer alive. Unless the result is nil, it
-	// is called on the same terms once the value, and all that dies through it, has
-	// been dropped. Until then no error of the collection is reported.
-	Tombstoned() (gone func())
+	// Tombstoned says that the box is no longer alive. It returns nil, or what is to
+	// wait for the drops that follow.
+	Tombstoned() Awaiter
 }
 
 // A Watch ties a watcher to a vertex. The watches of a vertex form a ring, in
-// which those that own a child come first.
+// which a [Work], or else those that own a child, come first.
 type Watch struct {
 	watcher       Watcher
 	vertex, child *Vertex
 	prev, next    *Watch
 	follows       bool
+	joins         bool
 }
 
 // Start tells watcher of the end of v's box, not of its value: the watch ends when
@@ -32,6 +32,12 @@ func (w *Watch) Start(v *Vertex, watcher Watcher) {
 func (w *Watch) Follow(v *Vertex, watcher Watcher) {
 	*w = Watch{watcher: watcher, vertex: v, follows: true}
 	w.enterLast()
+}
+
+// Join is Follow for a watcher that has a part in the drop, and may return an Awaiter.
+func (w *Watch) Join(v *Vertex, watcher Watcher) {
+	w.Follow(v, watcher)
+	w.joins = true
 }
 
 // Followers yields the watchers that have followed v since before its first Start.
@@ -51,13 +57,18 @@ func (v *Vertex) Followers() iter.Seq[Watcher] {
 	}
 }
 
-// Unfollow tells the followers of the orphan v of its end, if they are all that v has,
-// and reports whether it did. The box is then dropped as if it had never been watched.
+// Unfollow tells the followers of the orphan v of its end, if they are all that v has
+// and none joins, and reports whether it did. The box is then dropped as if it had never been watched.
 func (v *Vertex) Unfollow() bool {
 	a := v.annex
 	if a == nil || a.watches == nil || v.links != [inlineLen]uint16{} || v.is(^remembered) ||
 		*a != (annex{vertex: v, watches: a.watches}) {
 		return false
+	}
+	for w := a.watches.next; w.joins || w != a.watches; w = w.next {
+		if w.joins {
+			return false
+		}
 	}
 	v.endWatches(nil, false) // a follower has no link, so none needs a Batch
 	v.annex = nil
@@ -129,15 +140,20 @@ func (v *Vertex) Weaks() int {
 	return int(v.annex.weaks)
 }
 
-// tellWatchers ends the watches of the tombstoned v. Their links stay, as links of
-// v's own, so that a key is dropped before its value.
+// tellWatchers ends the watches of the tombstoned v, but for its Work. Their links stay,
+// as links of v's own, so that a key is dropped before its value.
 func (c *collection) tellWatchers(v *Vertex) {
+	work := v.work()
 	for w := v.annex.watches; w != nil; w = v.annex.watches {
 		watcher := w.watcher
 		w.end()
-		if gone := watcher.Tombstoned(); gone != nil {
-			c.await(gone)
+		if a := watcher.Tombstoned(); a != nil {
+			c.owe(newDebt(a, c.needAgenda().debt))
 		}
+	}
+	if work != nil {
+		work.enter(v)
+		c.hasWork = true
 	}
 }
 
@@ -146,6 +162,7 @@ func (v *Vertex) endWatches(b *Batch, isMove bool) {
 	if v.annex == nil {
 		return
 	}
+	work := v.work()
 	for w := v.annex.watches; w != nil && (!isMove || v.annex.weaks > 0); w = v.annex.watches {
 		if isMove && w.follows {
 			v.annex.watches = w.next
@@ -153,9 +170,12 @@ func (v *Vertex) endWatches(b *Batch, isMove bool) {
 		}
 		watcher := w.watcher
 		w.Stop(b)
-		if gone := watcher.Tombstoned(); gone != nil {
-			gone()
+		if a := watcher.Tombstoned(); a != nil {
+			a.Gone()
 		}
+	}
+	if isMove && work != nil {
+		v.annex.watches = &work.watch
 	}
 }
 

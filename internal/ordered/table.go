@@ -1,4 +1,4 @@
-// Package ordered has the hash table of packages container and vmheap.
+// Package ordered has the hash table and the queue of the containers.
 package ordered
 
 import (

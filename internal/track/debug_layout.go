@@ -116,6 +116,8 @@ func leadsToLink(t reflect.Type, seen map[reflect.Type]bool) bool {
 	}
 	seen[t] = true
 	switch libraryName(t) {
+	case "arc.Slice", "arc.Map":
+		return true
 	case "", "container.Slice", "container.deque", "container.Map", "container.owningMap", "ordered.Table", "ordered.Entry":
 	default:
 		return false

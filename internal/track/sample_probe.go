@@ -80,7 +80,7 @@ func (s *Sampler) follow(b Box) {
 }
 
 // Tombstoned implements graph.Watcher.
-func (p *probe) Tombstoned() (gone func()) {
+func (p *probe) Tombstoned() graph.Awaiter {
 	p.end()
 	return nil
 }

@@ -6,6 +6,10 @@ import "github.com/cactus-rc/cactus/internal/graph"
 type State struct {
 	Box   Box // nil for a dead value that only a link reaches
 	Alive bool
+	// Goroutines are those of the value that are running. If it is Paused, it is tombstoned,
+	// and waits for those of its cycle.
+	Goroutines int
+	Paused     bool
 	// The counts are 0 unless the value is alive.
 	Handles, Adoptions, Weaks int
 	SealedLinks               int  // those of the adoptions whose owners are not known
@@ -28,12 +32,12 @@ func stateOf(b Box, v *graph.Vertex) State {
 	}
 	// A box without links dies under no lock, so Alive must be asked last.
 	if s.Handles, s.Weaks, s.Alive = h.Handles(), h.Weaks()+v.Weaks(), h.IsAlive(); !s.Alive {
-		return State{Box: b}
+		return State{Box: b, Goroutines: v.Goroutines(), Paused: v != nil && v.IsPaused()}
 	}
 	if v == nil {
 		return s
 	}
-	s.Adoptions = v.Adoptions() + s.SealedLinks
+	s.Adoptions, s.Goroutines = v.Adoptions()+s.SealedLinks, v.Goroutines()
 	if v.Handled() {
 		s.Handles = max(s.Handles, 1) // a release that waits for the lock is not over
 	}

@@ -28,7 +28,10 @@ func step() func() {
 	return yield
 }
 
-type Bool = atomic.Bool
+type (
+	Bool   = atomic.Bool
+	Uint32 = atomic.Uint32
+)
 
 type Int64 struct{ n atomic.Int64 }
 
