@@ -89,28 +89,6 @@ func TestContextRecipeMayRaceWithItsRelease(t *testing.T) {
 	assert.True(t, none.IsNil())
 }
 
-func TestSyncMapRecipeNeverMissesAReplacedKey(t *testing.T) {
-	cactustest.CheckLeaks(t)
-	var s shelf
-	raceSteps(func(int, int) {
-		doc := arc.New(document{"a"})
-		s.store("kept", doc)
-		s.store("deleted", doc)
-		doc.Release()
-
-		kept, deleted := s.load("kept"), s.load("deleted")
-		defer kept.Release()
-		defer deleted.Release()
-		s.delete("deleted")
-		assert.Equal(t, "a", kept.Get().name)
-		assert.True(t, deleted.IsNil() || deleted.Get().name == "a")
-	})
-	s.store("kept", arc.Arc[document]{})
-	gone := s.load("kept")
-	defer gone.Release()
-	assert.True(t, gone.IsNil())
-}
-
 func TestCacheRecipeOpensEachNameOnceAtATime(t *testing.T) {
 	cactustest.CheckLeaks(t)
 	var isOpen [5]atomic.Bool

@@ -170,67 +170,6 @@ func Example_context() {
 	// the request is over
 }
 
-// A shelf maps names to documents. Whoever takes a Cell out of the map empties it.
-type shelf struct {
-	cells sync.Map // from string to *arc.Cell[document]
-}
-
-// store borrows doc. Storing a nil handle deletes the name.
-func (s *shelf) store(name string, doc arc.Arc[document]) {
-	if doc.IsNil() {
-		s.delete(name) // load relies on no empty Cell staying in the map
-		return
-	}
-	cell := new(arc.Cell[document])
-	cell.Store(doc)
-	if old, ok := s.cells.Swap(name, cell); ok {
-		old.(*arc.Cell[document]).Store(nil)
-	}
-}
-
-// load returns a new handle, or a nil one if the name is not there.
-func (s *shelf) load(name string) arc.Arc[document] {
-	for {
-		cell, ok := s.cells.Load(name)
-		if !ok {
-			return arc.Arc[document]{}
-		}
-		if doc := cell.(*arc.Cell[document]).Load(); !doc.IsNil() {
-			return doc
-		}
-		// The Cell has just been replaced or deleted, so look again.
-	}
-}
-
-func (s *shelf) delete(name string) {
-	if old, ok := s.cells.LoadAndDelete(name); ok {
-		old.(*arc.Cell[document]).Store(nil)
-	}
-}
-
-// A sync.Map holds Cells and not handles, since a handle could be released between
-// the map's Load and the reader's Clone.
-func Example_syncMap() {
-	var s shelf
-	defer s.delete("index")
-	publish := func(name string) {
-		doc := openDocument(name)
-		defer doc.Release()
-		s.store("index", doc)
-	}
-
-	publish("old.txt")
-	doc := s.load("index")
-	publish("new.txt")
-	fmt.Println("read", doc.Get().name)
-	doc.Release()
-
-	// Output:
-	// read old.txt
-	// close old.txt
-	// close new.txt
-}
-
 // A cache keeps the documents that were used last open.
 type cache struct {
 	limit int
