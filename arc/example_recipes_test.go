@@ -192,6 +192,8 @@ func (c *cache) get(ctx context.Context, name string) (arc.Arc[document], error)
 }
 
 // keep makes doc the newest, and returns the handle that has left the cache, if any.
+// It searches a slice, which suits a small cache. For a large cache, use a map and a
+// container/list, and still release the evicted handle after you unlock.
 func (c *cache) keep(doc arc.Arc[document]) (evicted arc.Arc[document]) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
@@ -208,6 +210,7 @@ func (c *cache) keep(doc arc.Arc[document]) (evicted arc.Arc[document]) {
 }
 
 // clear evicts everything, and returns the errors of the documents that this closes.
+// At shutdown, call it after the last get has returned.
 func (c *cache) clear() error {
 	c.mu.Lock()
 	evicted := c.recent
