@@ -10,7 +10,10 @@
 // which has -fix from Go 1.26 on.
 //
 // Prefer the first form. The second may take a package for clean because go vet has
-// cached a run in which that package was only a dependency.
+// cached a run in which that package was only a dependency. Go 1.26 caches one result
+// for a package, whether it was checked or only read as a dependency, for which nothing
+// is reported. The first form keeps the two apart, so its first run on each set of
+// packages reads all their dependencies again.
 //
 // The file docs/vet.md lists the checks. The rest of this page gives their finer rules.
 //
@@ -47,6 +50,20 @@
 // owner is reported only if the owner and the link's holder are parameters, new values,
 // elements of one slice, or of different types.
 //
+// # What vet does not see
+//
+// Besides the cases in docs/vet.md, vet misses:
+//
+//   - The leak of a handle that comes from a channel, a range, a struct, a function value
+//     or an interface method, if no path releases it.
+//   - A handle on which TryUnwrap is called.
+//   - An unclosed struct that keeps its handles in a slice, a map or a Cell.
+//   - An unreleased scope or struct that only other functions fill.
+//   - A release that depends on counting, as in if i > 0 { prev.Release() }.
+//   - A use inside a closure of a handle that was released outside it.
+//   - A wrong owner in Set, when the link is reached through a Ref that a call returned.
+//   - Some paths of a function that has very many, or that loops with goto.
+//
 // # Fixes
 //
 // The flag -fix adds defer r.Release() for a leak if all of these hold:
@@ -59,5 +76,5 @@
 //     might need too.
 //
 // It changes return r to return r.Clone() if every path to that return has deferred
-// r.Release(). A file that it edits comes out as gofmt would write it, with LF line endings.
+// r.Release(). A file that it edits comes out as gofmt would write it, with LF line endings. It edits no cgo file and no generated file.
 package main
