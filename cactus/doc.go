@@ -9,11 +9,10 @@
 // exit with status 1 if it finds something. The flags are those of go vet,
 // which has -fix from Go 1.26 on.
 //
-// Prefer the first form. The second may take a package for clean because go vet has
-// cached a run in which that package was only a dependency. Go 1.26 caches one result
-// for a package, whether it was checked or only read as a dependency, for which nothing
-// is reported. The first form keeps the two apart, so its first run on each set of
-// packages reads all their dependencies again.
+// Prefer the first form. The second may take a package for clean, because Go 1.26 caches
+// one result for a package, whether it was checked or only read as a dependency, for
+// which nothing is reported. The first form keeps the two apart, so its first run on
+// each set of packages reads all their dependencies again.
 //
 // The file docs/vet.md lists the checks. The rest of this page gives their finer rules.
 //
@@ -76,5 +75,6 @@
 //     might need too.
 //
 // It changes return r to return r.Clone() if every path to that return has deferred
-// r.Release(). A file that it edits comes out as gofmt would write it, with LF line endings. It edits no cgo file and no generated file.
+// r.Release(). A file that it edits comes out as gofmt would write it, with LF line endings.
+// It edits no cgo file and no generated file.
 package main
