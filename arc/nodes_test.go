@@ -275,6 +275,68 @@ var nodeCalls = []nodeCall{
 		defer h.Release()
 		return r.CompareAndForget(0, n)
 	}},
+	{"Group.Add", "ErrDropped done done ErrDropped ErrDropped", func(n subject, _ arc.Arc[*specimen]) any {
+		defer func() {
+			if err, _ := recover().(error); errors.Is(err, cactus.ErrDropped) {
+				panic(cactus.ErrDropped) // that for nil is also ErrNil
+			} else if err != nil {
+				panic(err)
+			}
+		}()
+		new(arc.Group).Add(n)
+		return done
+	}},
+	{"Ref.TryClone", "false true true false false", func(n subject, _ arc.Arc[*specimen]) any {
+		r, _ := arc.As[*specimen](n)
+		h, ok := r.TryClone()
+		defer h.Release()
+		return ok
+	}},
+	{"Append by it", "ErrNil 1 ErrSealed 1 ErrDropped", func(n subject, other arc.Arc[*specimen]) any {
+		var s arc.Slice[*specimen]
+		s.Append(n, other)
+		return s.Len()
+	}},
+	{"Append and Remove of it", "ErrNil true true true ErrDropped", func(n subject, other arc.Arc[*specimen]) any {
+		var s arc.Slice[*specimen]
+		s.Append(other, n)
+		return s.Remove(other, n)
+	}},
+	{"Remove of it", "false false false false false", func(n subject, other arc.Arc[*specimen]) any {
+		var s arc.Slice[*specimen]
+		s.Append(other, other)
+		return s.Remove(other, n)
+	}},
+	{"PopFront by it", "ErrNil false ErrSealed false false", func(n subject, _ arc.Arc[*specimen]) any {
+		_, ok := new(arc.Slice[int]).PopFront(n)
+		return ok
+	}},
+	{"Replace by it", "ErrNil 2 ErrSealed 2 ErrDropped", func(n subject, other arc.Arc[*specimen]) any {
+		var s arc.Slice[*specimen]
+		s.Replace(n, other.Ref(), other.Ref())
+		return s.Len()
+	}},
+	{"Replace with nothing by it", "ErrNil 0 ErrSealed 0 0", func(n subject, _ arc.Arc[*specimen]) any {
+		var m arc.Map[int, int]
+		m.Replace(n, nil)
+		return m.Len()
+	}},
+	{"Replace with it", "ErrNil 2 2 2 ErrDropped", func(n subject, other arc.Arc[*specimen]) any {
+		var m arc.Map[int, *specimen]
+		r, _ := arc.As[*specimen](n)
+		m.Replace(other, map[int]arc.Ref[*specimen]{0: other.Ref(), 1: r})
+		return m.Len()
+	}},
+	{"Store and Load of it", "ErrNil true true false ErrDropped", func(n subject, other arc.Arc[*specimen]) any {
+		var m arc.Map[int, *specimen]
+		m.Store(other, 0, n)
+		h, ok := m.Load(0)
+		defer h.Release()
+		return ok
+	}},
+	{"Delete by it", "ErrNil false ErrSealed false false", func(n subject, _ arc.Arc[*specimen]) any {
+		return new(arc.Map[int, int]).Delete(n, 0)
+	}},
 	{"Ref twice", "true true true true true", func(n subject, _ arc.Arc[*specimen]) any {
 		first, _ := arc.As[*specimen](n)
 		second, _ := arc.As[*specimen](n)

@@ -61,6 +61,8 @@ type suspect struct {
 	handles     int // besides the references
 	references  int
 	sealedLinks int // those to it whose owners are no suspects
+	goroutines  int
+	paused      bool
 	children    []track.Box
 	outsider    string // the type of an owner that is no suspect: the first by name
 }
@@ -77,6 +79,7 @@ func examine(leaks []leak) suspects {
 		track.Read(box, func(state track.State, v *graph.Vertex) {
 			s.handles, s.references = state.Handles-state.References, state.References
 			s.sealedLinks += state.SealedLinks
+			s.goroutines, s.paused = state.Goroutines, state.Paused
 			if v == nil {
 				return
 			}

@@ -22,6 +22,13 @@
 // three commonest. A handle keeps its origin when it moves. So a handle "from
 // Cell.Store" is either still in the cell, or was returned by a later Swap.
 //
+// # Goroutines
+//
+// A value that waits for a goroutine from arc.Go is listed with the line of that call. If
+// a value with a running goroutine is held by a handle, the report names the goroutine as the
+// likely holder, though it cannot see who has the handle. For destructors that have not
+// returned, it shows where they are blocked.
+//
 // # The references of a Count
 //
 // With -tags cactusdebug, each Init, Retain and Release counts for the innermost

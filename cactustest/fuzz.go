@@ -118,7 +118,7 @@ func (r relay) warn(f findings) {
 	}
 	if r.file != "" && len(leaks) > 0 {
 		first := newReport("the fuzzing", len(f.own)+len(f.strays))
-		first.list(section{"Among them", byOrigin(leaks[:1]), first.explainCallers})
+		first.list(section{"Among them", byOrigin(leaks[:1]), first.explainCallers, nil})
 		_ = os.WriteFile(r.file, []byte(first.String()), 0o600) // close tries again
 	}
 }

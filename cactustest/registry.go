@@ -3,6 +3,7 @@ package cactustest
 import (
 	"math"
 	"runtime"
+	"strconv"
 	"strings"
 	"sync"
 	"unique"
@@ -19,6 +20,7 @@ var checks = registry{exempted: map[lineage.Mark]bool{}}
 type registry struct {
 	mu     sync.Mutex
 	open   int
+	begun  int    // checks so far
 	stop   func() // ends the observer
 	made   uint64 // values so far
 	live   map[track.Box]birth
@@ -55,6 +57,7 @@ type check struct {
 	schedule    schedule
 	resumption  *resumption
 	parent      *check // the check that the goroutine was under
+	path        string // the numbers of the checks that it is within, the outermost first
 	depth       int    // the number of checks that it is within, itself included
 	first       uint64 // the serial of the first value made after it began
 	mark, outer lineage.Mark
@@ -82,15 +85,17 @@ func (r *registry) begin(t test, s schedule) *check {
 		r.stop = track.Observe(r)
 	}
 	c := &check{test: t, schedule: s, parent: r.current(), depth: 1, first: r.made, outer: lineage.Current()}
+	r.begun++
+	c.path = strconv.Itoa(r.begun) + "/"
 	if p := c.parent; p != nil {
-		c.depth += p.depth
+		c.depth, c.path = p.depth+1, p.path+c.path
 		if p.test != nil && t != nil && !strings.HasPrefix(t.Name()+"/", p.test.Name()+"/") {
 			c.tangled, p.tangled = true, true
 		}
 	}
 	c.crowded = r.open > c.depth
 	c.resumption = r.await(s.barrier())
-	c.mark = lineage.Begin("cactustest", "checked")
+	c.mark = lineage.Begin("cactustest", "checked", pathLabel, c.path)
 	r.byMark[weak.Make(c.mark.Object())] = c
 	return c
 }
@@ -102,6 +107,15 @@ func (r *registry) current() *check {
 		c = c.parent
 	}
 	return c
+}
+
+func (r *registry) currentPath() string {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if c := r.current(); c != nil {
+		return c.path
+	}
+	return ""
 }
 
 // await returns the resumption of the tests that wait for b.

@@ -27,7 +27,7 @@ func reportAlone(span string, own, strays []leak) error {
 	title := "Made by a goroutine that " + span + " did not start, or one with its own pprof labels"
 	strayGroups := byOrigin(strays)
 	markHolders(strayGroups, nil)
-	r.list(append(sections, section{title, strayGroups, r.explainUnread})...)
+	r.list(append(sections, section{title, strayGroups, r.explainUnread, nil})...)
 	r.suggestTag(anyHeld)
 	return errors.New(r.String())
 }
@@ -48,7 +48,7 @@ func reportParallel(span string, own []leak) error {
 	}
 	r := newReport(span, len(own))
 	sections, anyHeld := r.causes(span, arcs)
-	r.list(append(sections, section{"Made by its goroutines", byOrigin(rcs), r.explainUnread})...)
+	r.list(append(sections, section{"Made by its goroutines", byOrigin(rcs), r.explainUnread, nil})...)
 	if len(rcs) > 0 {
 		r.line(0, "Run it without t.Parallel to see which of them a handle holds.")
 	}
@@ -62,6 +62,7 @@ func (r *report) causes(span string, leaks []leak) (_ []section, anyHeld bool) {
 	left := maps.Clone(all)
 	held := left.blame(func(_ track.Box, s *suspect) bool { return s.handles > 0 })
 	retained := left.blame(func(_ track.Box, s *suspect) bool { return s.references > 0 })
+	paused := left.blame(func(_ track.Box, s *suspect) bool { return s.paused && s.goroutines > 0 })
 	adopted := left.blame(func(_ track.Box, s *suspect) bool { return s.outsider != "" || s.sealedLinks > 0 })
 	late := left.blame(func(b track.Box, _ *suspect) bool { return !checks.isLive(b) })
 	doomed := left.blame(func(track.Box, *suspect) bool { return true })
@@ -72,11 +73,12 @@ func (r *report) causes(span string, leaks []leak) (_ []section, anyHeld bool) {
 		heldTypes[g.typ] = true
 	}
 	return []section{
-		{"Held by a handle", held, func(g group) { r.explainHandles(g, all, heldTypes) }},
-		{"Held by a reference of its Count", retained, func(g group) { r.explainHandles(g, all, heldTypes) }},
-		{"Owned by a value from outside " + span, adopted, func(g group) { r.explainOwner(g, all) }},
-		{"Waiting for a Drop that has not returned", doomed, r.explainCallers},
-		{"In use by a goroutine that is still running", late, r.explainCallers},
+		{"Held by a handle", held, func(g group) { r.explainHandles(g, all, heldTypes) }, nil},
+		{"Held by a reference of its Count", retained, func(g group) { r.explainHandles(g, all, heldTypes) }, nil},
+		{"Waiting for a goroutine that has not returned", paused, r.explainPause, nil},
+		{"Owned by a value from outside " + span, adopted, func(g group) { r.explainOwner(g, all) }, nil},
+		{"Waiting for a Drop that has not returned", doomed, r.explainCallers, r.explainBlocked},
+		{"In use by a goroutine that is still running", late, r.explainCallers, nil},
 	}, len(held)+len(retained) > 0
 }
 
@@ -108,6 +110,7 @@ type section struct {
 	title   string
 	groups  []group
 	explain func(group) // adds lines below a group's entry
+	sumUp   func()      // unless it is nil, adds lines below them all
 }
 
 // list writes the sections that have groups, so that owners come before what they
@@ -140,6 +143,9 @@ func (r *report) section(s section) {
 	}
 	if rest > 0 {
 		r.line(1, "and %s", english.Count(rest, "more value"))
+	}
+	if s.sumUp != nil {
+		s.sumUp()
 	}
 }
 
@@ -196,6 +202,9 @@ func wasPutInCell(t *track.Ticket) bool {
 
 // explainUnread explains values whose counts and links are not known.
 func (r *report) explainUnread(g group) {
+	for _, place := range track.StartedAt(g.boxes...) {
+		r.line(2, "the goroutine from Go at %v has not returned", place)
+	}
 	r.explainTallies(g)
 	if !r.explainTickets(g) {
 		r.explainCallers(g)
@@ -206,6 +215,12 @@ func (r *report) explainUnread(g group) {
 func (r *report) explainTallies(g group) {
 	for _, line := range track.Tallies(g.boxes...) {
 		r.line(2, "%s", line)
+	}
+}
+
+func (r *report) explainPause(g group) {
+	for _, place := range track.StartedAt(g.boxes...) {
+		r.line(2, "the goroutine from Go at %v is still running, though its context has been cancelled", place)
 	}
 }
 
@@ -244,6 +259,9 @@ func (r *report) explainHandles(g group, all suspects, held map[reflect.Type]boo
 	}
 	if !r.explainTickets(g) && handles > len(g.boxes) {
 		r.line(2, "not released: %s", english.Count(handles, "handle"))
+	}
+	for _, place := range track.StartedAt(g.boxes...) {
+		r.line(2, "likely cause: the goroutine from Go at %v keeps a handle to its own value, and so is never cancelled", place)
 	}
 	if g.sites[0].Value().IsView() {
 		r.line(2, "a view keeps alive the value that it is a view of")

@@ -31,7 +31,7 @@ func (c Chain) String() string { return cmp.Or(c.text, "not alive") }
 // Why returns a shortest chain of owners from a value that a handle holds to
 // n's value. Among several it picks the same on every run. If a handle holds n's
 // value, the chain is that value alone; so ask through a Ref or a Link, not a
-// new handle. If n is nil, dying or dead, the chain is empty.
+// new handle. If n is nil, dead or being dropped, the chain is empty.
 //
 // A link that was made to a value after arc.Seal does not record its owner. If only
 // such links keep n's value alive, the chain starts at a value that they point at,
@@ -39,15 +39,16 @@ func (c Chain) String() string { return cmp.Or(c.text, "not alive") }
 //
 // While a Drop runs, a value may be alive with no handle behind it. The chain
 // then starts at the nearest dying owner, or else is the value alone, which
-// waits for its turn.
+// waits for its turn. The same holds while a tombstoned value waits for goroutines
+// from arc.Go; its own chain is that value alone, and says so.
 func Why(n cactus.Node) Chain {
 	var chain []track.State
 	var tickets []*track.Ticket
 	core.Read(n, func(s track.State, v *graph.Vertex) {
-		if !s.Alive {
+		if !s.Alive && !s.Paused {
 			return
 		}
-		if chain = []track.State{s}; s.Handles == 0 {
+		if chain = []track.State{s}; s.Alive && s.Handles == 0 {
 			chain = shortestChain(v)
 		}
 		tickets = chain[0].Box.Header().Book().Tickets()
@@ -116,6 +117,14 @@ func describeFirst(first track.State, tickets []*track.Ticket) string {
 	// Nothing need own this value, so there is no second look to take.
 	text := label.Describe(first.Box, label.Of(first.Box))
 	switch {
+	case first.Paused && first.Goroutines == 0:
+		return text + " is tombstoned, and waits for the goroutines of its cycle"
+	case first.Paused:
+		text += " is tombstoned, and waits for its goroutines (" + english.Number(first.Goroutines) + " running)"
+		for _, place := range track.StartedAt(first.Box) {
+			text += "\n    from Go at " + place.String()
+		}
+		return text
 	case !first.Alive:
 		return text + " is being dropped"
 	case first.Handles+first.SealedLinks == 0:

@@ -342,3 +342,36 @@ func TestValueIsAlignedAsByNew(t *testing.T) {
 	}
 	require.NoError(t, CloseAll(hs))
 }
+
+func TestTryCloneGivesOnlyWhatIsAlive(t *testing.T) {
+	type ringed struct{ next Link[ringed] }
+	var ref Ref[ringed]
+	var escaped Link[ringed]
+	keeper := New(0)
+	defer keeper.Release()
+	clones := func(l *Link[ringed]) (n int) {
+		for _, try := range []func() (Rc[ringed], bool){l.TryClone, ref.TryClone} {
+			h, ok := try()
+			require.Equal(t, ok, !h.IsNil())
+			if ok {
+				require.True(t, h.Ref() == ref && h.StrongCount() == 3)
+				n++
+			}
+			h.Release()
+		}
+		return n
+	}
+	require.Zero(t, clones(&escaped), "nil")
+
+	whileDying := -1
+	a := NewWithDrop(ringed{}, func(ringed) {
+		whileDying = clones(&ref.Get().next)
+		escaped.Set(keeper, ref)
+	})
+	ref = a.Ref()
+	a.Get().next.Set(a, a)
+	require.Equal(t, 2, clones(&a.Get().next))
+	a.Release()
+	require.Zero(t, whileDying)
+	require.Zero(t, clones(&escaped), "dead")
+}

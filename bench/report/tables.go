@@ -47,6 +47,8 @@ func (r *results) headline() string {
 		{"`defer Hold(a, b).Release()`", row{"Hold", 1}, "clones"},
 		{"[Sockets](../examples/sockets): make a pair, pass a text, and close them", row{"Sockets/pair_with_text", 1}, "counted"},
 		{"The same with a descriptor in the message", row{"Sockets/pair_with_descriptor", 1}, "counted"},
+		{"The life of a value that runs a goroutine with `arc.Go`", row{"ArcGo", 1}, "counted"},
+		{"`arc.Map`: `Load` and `Release` of a value that only the map keeps alive", row{"ArcMapLoad/linked", 1}, "counted"},
 		{"Requests that all link to one sealed value, on two goroutines", row{"ArcSealedRequests", 2}, "apart"},
 		{"`New` and `Release` while `ReportLeaks` samples one value in 1,000", row{"ArcWatchedNewRelease", 1}, "unwatched"},
 		{"Build and drop a ring of 100,000 `Rc` values, for each value", row{"RingLife", 1e5}, "cleanup"},

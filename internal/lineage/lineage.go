@@ -17,9 +17,9 @@ type Mark struct{ labels unsafe.Pointer }
 func Current() Mark { return Mark{getLabels()} }
 
 // Begin gives the calling goroutine a mark that is unlike any other. Profiles
-// show it as the label key=value.
-func Begin(key, value string) Mark {
-	pprof.SetGoroutineLabels(pprof.WithLabels(context.Background(), pprof.Labels(key, value)))
+// show it as these labels, which are keys and values in turn.
+func Begin(labels ...string) Mark {
+	pprof.SetGoroutineLabels(pprof.WithLabels(context.Background(), pprof.Labels(labels...)))
 	return Current()
 }
 

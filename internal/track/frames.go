@@ -115,3 +115,19 @@ func exportedName(f runtime.Frame) string {
 }
 
 func isTesting(f runtime.Frame) bool { return strings.HasPrefix(f.Function, "testing.") }
+
+// DestructorStack returns the calls from the innermost destructor on a goroutine's stack to
+// where that goroutine is, each as "function at file:line". It returns nil if there is none.
+func DestructorStack(pcs []uintptr) (calls []string) {
+	for frames, more := runtime.CallersFrames(pcs), true; more; {
+		var f runtime.Frame
+		switch f, more = frames.Next(); {
+		case isLibrary(f) && strings.HasSuffix(f.Function, ".RunDrop"):
+			slices.Reverse(calls)
+			return calls
+		case !isPlumbing(f) && !strings.HasPrefix(f.Function, "internal/") && !strings.Contains(f.Function, ".runtime_"):
+			calls = append(calls, path.Base(f.Function)+" at "+Place{f.File, f.Line}.String())
+		}
+	}
+	return nil
+}

@@ -1,6 +1,10 @@
 package track
 
-import "sync"
+import (
+	"maps"
+	"slices"
+	"sync"
+)
 
 // started has the box of each running goroutine that a tool may ask about, by its *Site.
 // Its value cannot move meanwhile.
@@ -24,11 +28,16 @@ func Returned(site *Site) {
 	}
 }
 
-// Goroutines returns the sites that have started the running goroutines of each value.
-func Goroutines() map[Box][]Site {
-	sites := map[Box][]Site{}
-	for site, b := range started.Range {
-		sites[b.(Box)] = append(sites[b.(Box)], *site.(*Site))
+// StartedAt returns the distinct lines that have started the running goroutines of these values.
+func StartedAt(boxes ...Box) (places []Place) {
+	wanted, known := map[Box]bool{}, Places{}
+	for _, b := range boxes {
+		wanted[b] = true
 	}
-	return sites
+	for site, b := range started.Range {
+		if wanted[b.(Box)] {
+			known.Of(*site.(*Site))
+		}
+	}
+	return slices.Compact(slices.SortedFunc(maps.Values(known), Place.Compare))
 }
