@@ -6,8 +6,8 @@ import (
 
 // Adopt gives owner one more strong reference to child. It lasts until
 // [Unadopt] or the owner's death. A value may adopt itself, and the same child
-// any number of times. Use Adopt for what a value keeps in a slice or a map, as
-// [Ref]s; for a field, [Link.Set] does it for you.
+// any number of times. [Link], [Slice] and [Map] do it for you; use Adopt for
+// the [Ref]s in a container of your own.
 //
 // Adopt panics with [cactus.ErrNil] if either is nil, with
 // [cactus.ErrDropped] if either is dead, and with [cactus.ErrSealed] if owner is sealed.

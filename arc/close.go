@@ -28,7 +28,8 @@ func NewCloser[T any](v T) Arc[T] {
 // [errors.Is] finds its cause. One error stops no other drop.
 //
 // The result is nil if the value lives on: its error then goes to the call that
-// does drop it, on whichever goroutine.
+// does drop it, on whichever goroutine. Nor does Close wait for a value that runs
+// goroutines from [Go]. To wait in either case, use [Group.Shutdown].
 func (r *Arc[T]) Close() (err error) {
 	inline(func() {
 		err = closeHandle(context.Background(), erase.Cast[*core.Slot](r), core.Target(r.handle), "Close")
@@ -37,7 +38,8 @@ func (r *Arc[T]) Close() (err error) {
 }
 
 // CloseContext is [Arc.Close], and passes ctx to each Close(context.Context) method among
-// all the values that this call drops. Every other call passes [context.Background].
+// all the values that this call drops. Every other call passes [context.Background],
+// unless a [Group.Shutdown] stands in for it.
 // A cancelled ctx stops no drop, and ctx is not kept after the call.
 func (r *Arc[T]) CloseContext(ctx context.Context) (err error) {
 	inline(func() { err = closeHandle(ctx, erase.Cast[*core.Slot](r), core.Target(r.handle), "CloseContext") })

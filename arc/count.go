@@ -81,7 +81,8 @@ func (c *Count[T]) Init(v *T, close func(*T) error) {
 
 // InitContext is [Count.Init] for a close function that takes a context. That is the
 // context of the CloseContext call that drops the value, whether on c or on whatever
-// has kept the value alive. Every other call passes [context.Background].
+// has kept the value alive. Every other call passes [context.Background], unless a
+// [Group.Shutdown] stands in for it.
 func (c *Count[T]) InitContext(v *T, close func(*T, context.Context) error) {
 	inline(func() {
 		erase.Cast[*count](c).init((*box[*T])(nil), erase.Cast[*erase.Opaque](v), erase.Cast[unsafe.Pointer](close), closeWithContext)

@@ -6,6 +6,9 @@
 // which one value keeps another alive, even in a cycle. [Ref], [Weak], [Hold] and
 // [Arc.CloseContext] also work as they do there. This package adds:
 //
+//   - [Go], which runs a goroutine that stops when its value is no longer needed;
+//   - [Group], which waits for values to go, for a graceful shutdown;
+//   - [Slice] and [Map], which are fields with many links;
 //   - [Count], a count inside the value, for code that counts by hand today;
 //   - [Cell], a variable that holds a handle, which goroutines read and replace;
 //   - [Registry], which shares one open value for each key;
@@ -18,20 +21,21 @@
 //
 // Each value is dropped once, inside one of the calls that made it unreachable,
 // on that call's goroutine. Once concurrent calls have all returned, every
-// unreachable value has been dropped, and no other. There is no background goroutine.
+// unreachable value has been dropped, and no other. The one exception is a value that waits
+// for goroutines from [Go], and what it owns. The package starts no other goroutine.
 //
 // No user code runs under a lock of this package. A Drop that blocks delays only the
-// other values that the same call is dropping, and what those own. Only [Registry.Get]
-// waits for another goroutine's Drop. A Drop does run under any lock of yours that its
-// caller holds: to put it off until after the unlock, hold the value in a [Scope].
+// other values that the same call is dropping, and what those own. Only [Registry.Get] and
+// [Group.Shutdown] wait for another goroutine's Drop. A Drop does run under any lock of yours
+// that its caller holds: to put it off until after the unlock, hold the value in a [Scope].
 //
 // In the terms of the Go memory model, every release of a value "synchronizes
 // before" its Drop, and before a successful [Arc.GetMut] or [Arc.TryUnwrap]. A
 // call that stores a value in a Link or a Cell synchronizes before any call that
 // finds it there.
 //
-// Goroutines may call any methods at once, even on the same Link, Cell or Weak. The
-// exceptions are the methods of a Scope, and those that change a handle variable:
+// Goroutines may call any methods at once, even on the same Link, container, Cell or Weak.
+// The exceptions are the methods of a Scope, and those that change a handle variable:
 // Release, Close, CloseContext, Take, MakeMut, TryUnwrap and IntoInner. So each
 // goroutine needs its own handle, from Clone.
 //

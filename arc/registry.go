@@ -42,7 +42,7 @@ func (r *Registry[K, V]) keys() *keyTable[K] {
 // A key is opened again only after its last value has been dropped, along with all
 // that died because that value owned it; or after the value has left its box through
 // TryUnwrap or MakeMut; or after [Registry.Forget]. So a Get of the key would wait
-// for itself if it came from open, or from a Drop in that span: the Drop of the value,
+// for itself if it came from open, or from a Drop or a goroutine in that span: one of the value,
 // of another member of its cycle, or of what it owned. A function given to
 // [OnCloseError] may Get the key, since the errors of those Drops are reported once
 // it is free. The exception is an error from a Release, Set or Unadopt inside such a

@@ -17,8 +17,8 @@ import (
 // else it is a link like any other. Links that were made before stay as they are,
 // and cycles among sealed values are collected as ever.
 //
-// Until a sealed value is tombstoned, [Link.Set], [Adopt] and [Unadopt] panic with
-// [cactus.ErrSealed] if it is the owner. Its other fields may still change. A copy
+// Until a sealed value is tombstoned, [Link.Set], [Adopt], [Unadopt] and the edits of a [Slice]
+// or a [Map] panic with [cactus.ErrSealed] if it is the owner. Its other fields may still change. A copy
 // that [Arc.MakeMut] makes is not sealed, but a value that needs no copy stays sealed.
 //
 // Sealing a value again does nothing. Seal panics with [cactus.ErrNil] if n is nil,

@@ -1,5 +1,5 @@
 // Package container provides slices and maps to use as fields of the values of
-// package cactus.
+// package cactus. Package arc has a Slice and a Map of its own.
 //
 // A [Slice] or a [Map] keeps its elements alive through links, as a [cactus.Link]
 // does its target. So cycles through a container are collected, and the value that

@@ -61,8 +61,8 @@ func (l Leak) String() string {
 // or when the bubble's clock moves on.
 //
 // ReportLeaks cannot see a leaked value that something still points at: a map, a
-// blocked goroutine, a Weak or Ref, a Registry, a finalizer that has yet to run, or a
-// live value that it links to, unless that was sealed first (see arc.Seal). Until stop,
+// goroutine such as its own from arc.Go, a Weak or Ref, a Registry or Group, a finalizer that has
+// yet to run, or a live value that it links to, unless that was sealed first (see arc.Seal). Until stop,
 // that includes whatever report leads to. A leak check of package cactustest
 // points at every value that it checks.
 //

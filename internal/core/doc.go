@@ -12,6 +12,7 @@
 //   - Waiting: the value is unreachable, but other values are dropped first. It is
 //     pinned: the collection holds it, so that it is as good as alive.
 //   - Dying: its cycle is tombstoned, and the destructors of the cycle are running.
+//     Before and after those, the cycle is paused for as long as any of its goroutines runs.
 //   - Dead: it has been dropped or has left its box, and the box is empty.
 //
 // What each call does:
@@ -20,6 +21,9 @@
 //	Get, Value              works            works             ErrDropped
 //	Clone                   works            does not save it  ErrDropped
 //	Upgrade, TryRetain      works            false             false
+//	TryClone                works            false             false
+//	Go                      works            starts cancelled  ErrDropped
+//	Group.Add               works            ErrDropped        ErrDropped
 //	Retain                  works            ErrDropped        ErrDropped
 //	Downgrade               works            works             works
 //	Adopt, Set, View of it  works            does not save it  ErrDropped
@@ -46,7 +50,7 @@
 //   - To bury a cycle is to end its links and empty its boxes, after the last Drop.
 //   - A dead vertex has escaped if a destructor gave it an owner, and is remembered
 //     if anything else may still point at it. Neither is used again.
-//   - A watch tells a weak map or a Registry of the end of a box. The leak tools
+//   - A watch tells a weak map, a Registry or a Group of the end of a box. The leak tools
 //     observe every box, or sample some.
 //   - A shell is a generic function or type that leaves its work to one that is not.
 //   - To vacate a box is to mark it as dead because its value is moving out.
