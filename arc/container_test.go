@@ -268,7 +268,9 @@ func TestADeadElementCanBeRemoved(t *testing.T) {
 func TestMisuseOfAContainerChangesNothing(t *testing.T) {
 	d := newDepot(t)
 	owner, wrong, sealed, gone := d.crate("owner"), d.crate("wrong"), d.crate("sealed"), d.crate("gone")
-	defer arc.CloseAll([]arc.Arc[crate]{owner, wrong, sealed})
+	defer owner.Release()
+	defer wrong.Release()
+	defer sealed.Release()
 	dead := gone.Ref()
 	gone.Release()
 	arc.Seal(sealed)
