@@ -17,6 +17,8 @@ import (
 // of every member has returned. Until then the members are readable, their links stand,
 // and all that they own is alive. So f may use its value to the end, through a pointer or a
 // [Ref]. It must not keep a handle to the value, which would then never be cancelled.
+// Nothing waits for a goroutine that f starts in another way, as [context.AfterFunc] does. So give
+// that one the connection which it is to close, and not the value, which may be zeroed by then.
 //
 // The call that tombstones the value does not wait, not even if it is a Close. The last
 // of the goroutines runs the destructors, and drops all that dies with them. They get their

@@ -73,6 +73,7 @@ func (g *Group) All() iter.Seq[Node] {
 //
 // If ctx ends first, the result also wraps ctx.Err(), and says how many members of which types
 // are left. Nothing is forced: they close later as usual, and Shutdown may be called again.
+// But ctx does not interrupt letGo, nor the destructors that letGo itself runs.
 //
 // Shutdown does not wait for a value that a member keeps only by a handle, if that has
 // goroutines or other users; add such a value too. A call from a member's own goroutine or

@@ -21,8 +21,9 @@ const (
 	pagePath   = "../docs/performance.md"
 	chartPath  = "../docs/performance.svg"
 
-	// A command cannot be imported, so this one has its own benchmarks.
-	socketsPackage = "github.com/cactus-rc/cactus/examples/sockets"
+	// A command cannot be imported, so these have their own benchmarks.
+	socketsPackage  = "github.com/cactus-rc/cactus/examples/sockets"
+	pipelinePackage = "github.com/cactus-rc/cactus/examples/pipeline"
 )
 
 // preface explains the peers and the cases, at the top of results.md.
@@ -95,7 +96,7 @@ func measure() ([]byte, error) {
 	var raw bytes.Buffer
 	for round := range *rounds {
 		log.Printf("round %d of %d", round+1, *rounds)
-		cmd := exec.Command("go", "test", "-run=^$", "-timeout=0", "-bench="+*pattern, "-benchtime="+*benchtime, ".", socketsPackage)
+		cmd := exec.Command("go", "test", "-run=^$", "-timeout=0", "-bench="+*pattern, "-benchtime="+*benchtime, ".", socketsPackage, pipelinePackage)
 		cmd.Stdout, cmd.Stderr = &raw, os.Stderr
 		if err := cmd.Run(); err != nil {
 			_, _ = io.Copy(os.Stderr, &raw)

@@ -49,6 +49,7 @@ func (r *results) headline() string {
 		{"The same with a descriptor in the message", row{"Sockets/pair_with_descriptor", 1}, "counted"},
 		{"The life of a value that runs a goroutine with `arc.Go`", row{"ArcGo", 1}, "counted"},
 		{"`arc.Map`: `Load` and `Release` of a value that only the map keeps alive", row{"ArcMapLoad/linked", 1}, "counted"},
+		{"A message through [the pipeline](../examples/pipeline)", row{"Pipeline/message", 1}, "counted"},
 		{"Requests that all link to one sealed value, on two goroutines", row{"ArcSealedRequests", 2}, "apart"},
 		{"`New` and `Release` while `ReportLeaks` samples one value in 1,000", row{"ArcWatchedNewRelease", 1}, "unwatched"},
 		{"Build and drop a ring of 100,000 `Rc` values, for each value", row{"RingLife", 1e5}, "cleanup"},
@@ -89,7 +90,7 @@ func (r *results) tables() string {
 			return slices.ContainsFunc(prefixes, func(p string) bool { return strings.HasPrefix(name, p) })
 		}
 	}
-	shared, container := is("Arc", "Snapshot", "Sockets/"), is("Container")
+	shared, container := is("Arc", "Snapshot", "Sockets/", "Pipeline/"), is("Container")
 	shape, life, script := is("Shape/"), is("Shape/life/"), is("Script/")
 	edit, document := is("Edit/"), is("Document/")
 	other := func(name string) bool {
