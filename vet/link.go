@@ -89,10 +89,7 @@ func (c *checker) checkLiteral(cursor inspector.Cursor, lit *ast.CompositeLit) {
 	for i := range lit.Elts {
 		field, value := syntax.Element(c.info, lit, i)
 		c.checkContainer(cursor, nil, value)
-		if field == nil {
-			continue
-		}
-		if api.IsLink(c.info.TypeOf(value)) && !syntax.IsZero(value) && !c.wasSet[syntax.Var(c.info, value)] && !c.isInClone(cursor) {
+		if field != nil && api.IsLink(c.info.TypeOf(value)) && !syntax.IsZero(value) && !c.wasSet[syntax.Var(c.info, value)] && !c.isInClone(cursor) {
 			c.report(value, "link", "Link %s is written in a composite literal, which adopts nothing; use Set once the value is in its box", field.Name())
 		}
 	}

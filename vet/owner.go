@@ -67,7 +67,7 @@ func (c *checker) checkOwner(cursor inspector.Cursor, link ast.Expr) {
 
 // identity strips from e the calls that give another pointer to the same box.
 func (c *checker) identity(e ast.Expr) ast.Expr {
-	if recv := api.Receiver(c.info, e, "Ref", "Clone", "Take", "Downgrade", "Upgrade"); recv != nil {
+	if recv := api.Receiver(c.info, e, "Ref", "Clone", "Take", "Downgrade"); recv != nil {
 		return c.identity(recv)
 	}
 	if address, ok := ast.Unparen(e).(*ast.UnaryExpr); ok && address.Op == token.AND {

@@ -37,7 +37,7 @@ func (w *walker) call(st *state, call *ast.CallExpr, when timing) []*handle {
 		return w.cactusCall(st, call, name, recv, when)
 	}
 	callee, summary := typeutil.Callee(w.info, call), w.summaryOf(call)
-	if mayWait(callee) && when != concurrently {
+	if mayWait(callee) {
 		st.wait(when)
 	}
 	switch fun := ast.Unparen(call.Fun).(type) {
@@ -109,12 +109,7 @@ func (w *walker) arguments(st *state, call *ast.CallExpr, summary *summary, when
 			use = anyUse
 		}
 		for _, arg := range call.Args {
-			if lit, ok := arg.(*ast.FuncLit); ok && startsGoroutine(typeutil.Callee(w.info, call)) {
-				w.closure(st, lit, concurrently)
-				args = append(args, nil)
-			} else {
-				args = append(args, w.copyOf(st, arg, use))
-			}
+			args = append(args, w.copyOf(st, arg, use))
 		}
 	}
 	for i, h := range args {

@@ -106,11 +106,11 @@ func (w *walker) checkHome(h home, by *ast.CallExpr) {
 	at, end := types.ExprString(h.at), w.describeEnd(by)
 	switch {
 	case h.stored && h.route != nil:
-		w.report(h.at, "copy", nil, "%s keeps a handle that is released %s; give it a Clone", calleeName(h.at), end)
+		w.report(h.at, "copy", nil, "%s keeps a handle that is released %s; give it a Clone", w.calleeName(h.at), end)
 	case h.stored:
 		w.report(h.at, "copy", nil, "%s keeps a handle that is released %s; store a Clone", at, end)
 	case h.route != nil:
-		w.report(h.at, "copy", nil, "%s only lends its result, which is released %s; Clone it, or do not release it", calleeName(h.at), end)
+		w.report(h.at, "copy", nil, "%s only lends its result, which is released %s; Clone it, or do not release it", w.calleeName(h.at), end)
 	default:
 		w.report(h.at, "copy", nil, "%s stays in place while a copy of it is released %s; Clone it, or remove the original", at, end)
 	}

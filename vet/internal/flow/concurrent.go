@@ -3,6 +3,8 @@ package flow
 import (
 	"go/ast"
 	"go/types"
+
+	"golang.org/x/tools/go/types/typeutil"
 )
 
 // lend notes that e gives h, which may be nil, to another goroutine.
@@ -38,13 +40,15 @@ func mayWait(callee types.Object) bool {
 	return !onlyReads(callee) || isAssertion(callee)
 }
 
-// startsGoroutine reports whether callee runs the function that it is given on a new goroutine.
-func startsGoroutine(callee types.Object) bool {
-	switch packagePath(callee) {
-	case "sync", "golang.org/x/sync/errgroup", "time", "context":
-		return callee.Name() == "Go" || callee.Name() == "AfterFunc"
+// timingOf returns concurrently if lit is given to a function that runs it on a new goroutine.
+func (w *walker) timingOf(lit *ast.FuncLit) timing {
+	if call, ok := w.cursors[lit].Parent().Node().(*ast.CallExpr); ok {
+		switch packagePath(typeutil.Callee(w.info, call)) + "." + w.calleeName(call) {
+		case "sync.Go", "golang.org/x/sync/errgroup.Go", "time.AfterFunc", "context.AfterFunc":
+			return concurrently
+		}
 	}
-	return false
+	return now
 }
 
 // send evaluates the value of a send statement.

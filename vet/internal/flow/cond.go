@@ -152,7 +152,7 @@ func (st *state) emptyClones(source term) {
 }
 
 func (w *walker) less(st *state, x, y ast.Expr) (yes, no *state) {
-	if call, ok := ast.Unparen(y).(*ast.CallExpr); ok && w.term(x) == zeroTerm && (w.builtin(call) == "len" || calleeName(call) == "StrongCount") {
+	if call, ok := ast.Unparen(y).(*ast.CallExpr); ok && w.term(x) == zeroTerm && (w.builtin(call) == "len" || w.calleeName(call) == "StrongCount") {
 		return swapped(w.equal(st, y, x))
 	}
 	w.value(st, x)

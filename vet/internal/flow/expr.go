@@ -155,7 +155,7 @@ func (w *walker) operands(st *state, e ast.Expr) {
 	case *ast.BinaryExpr:
 		w.binary(st, e)
 	case *ast.FuncLit:
-		w.closure(st, e, now)
+		w.closure(st, e, w.timingOf(e))
 	}
 }
 

@@ -161,7 +161,7 @@ func newChecker(pass *analysis.Pass, root inspector.Cursor) *checker {
 		pass:          pass,
 		info:          pass.TypesInfo,
 		cfgs:          pass.ResultOf[ctrlflow.Analyzer].(*ctrlflow.CFGs),
-		Result:        Result{SoleValues: syntax.SoleValues(pass), Makers: make(map[ast.Expr]string)},
+		Result:        Result{SoleValues: syntax.SoleValues(pass.TypesInfo, root), Makers: make(map[ast.Expr]string)},
 		fillings:      make(map[ast.Expr]filling),
 		releasedAfter: make(map[ast.Expr]bool),
 		declared:      make(map[*types.Func]*function),
@@ -230,5 +230,5 @@ func (c *checker) summarize(fn *function) *summary {
 }
 
 func (c *checker) givesHandle(e ast.Expr) bool {
-	return slices.ContainsFunc(syntax.Components(c.info.TypeOf(e)), c.isTracked) || calleeName(e) == "CloneAll"
+	return slices.ContainsFunc(syntax.Components(c.info.TypeOf(e)), c.isTracked) || c.calleeName(e) == "CloneAll"
 }

@@ -12,6 +12,7 @@ import (
 
 	"golang.org/x/tools/go/analysis"
 	"golang.org/x/tools/go/ast/edge"
+	"golang.org/x/tools/go/types/typeutil"
 
 	"github.com/cactus-rc/cactus/vet/internal/api"
 	"github.com/cactus-rc/cactus/vet/internal/syntax"
@@ -47,18 +48,11 @@ func (w *walker) isDoubtful(origin ast.Node) bool {
 func (w *walker) line(pos token.Pos) int { return w.pass.Fset.Position(pos).Line }
 
 // calleeName returns a short name for what the call e calls.
-func calleeName(e ast.Expr) string {
-	switch e := ast.Unparen(e).(type) {
-	case *ast.CallExpr:
-		return calleeName(e.Fun)
-	case *ast.IndexExpr:
-		return calleeName(e.X)
-	case *ast.IndexListExpr:
-		return calleeName(e.X)
-	case *ast.SelectorExpr:
-		return e.Sel.Name
-	case *ast.Ident:
-		return e.Name
+func (c *checker) calleeName(e ast.Expr) string {
+	if call, ok := ast.Unparen(e).(*ast.CallExpr); ok {
+		if callee := typeutil.Callee(c.info, call); callee != nil {
+			return callee.Name()
+		}
 	}
 	return "the call"
 }
@@ -68,7 +62,7 @@ func (w *walker) noteLeak(s *slot, exit ast.Node) {
 	case h.discarded:
 		w.noteDiscard(h.origin)
 	case s.root.Name() == "":
-		w.report(h.origin, "leak", nil, "the handle from %s is never released if the select takes another case", calleeName(h.origin))
+		w.report(h.origin, "leak", nil, "the handle from %s is never released if the select takes another case", w.calleeName(h.origin))
 	case w.leaks[h.origin].node == nil || exit.End() < w.leaks[h.origin].node.End():
 		w.leaks[h.origin] = site{exit, s.root, h.guard != "", h.proven}
 	}
@@ -77,13 +71,13 @@ func (w *walker) noteLeak(s *slot, exit ast.Node) {
 func (w *walker) noteDiscard(call ast.Expr) {
 	name, _ := api.Callee(w.info, call)
 	hint := map[string]string{"Upgrade": "; to ask whether the value is alive, use StrongCount", "Hold": "; write defer Hold(...).Release()"}[name]
-	w.report(call, "leak", nil, "the handle from %s is discarded and never released%s", calleeName(call), hint)
+	w.report(call, "leak", nil, "the handle from %s is discarded and never released%s", w.calleeName(call), hint)
 }
 
 // noteRead reports h, which may be nil, if it is made, read and lost in one expression.
 func (w *walker) noteRead(st *state, h *handle) {
 	if st.isLost(h) {
-		w.report(h.origin, "leak", nil, "the handle from %s is only read here and never released; keep it in a variable and release that", calleeName(h.origin))
+		w.report(h.origin, "leak", nil, "the handle from %s is only read here and never released; keep it in a variable and release that", w.calleeName(h.origin))
 	}
 }
 
@@ -92,7 +86,7 @@ func (w *walker) noteOverwrite(target ast.Expr, old *slot) {
 		return
 	}
 	w.report(target, "leak", nil, "%s is overwritten while it still holds the handle from %s at line %d",
-		old.root.Name(), calleeName(old.handle.origin), w.line(old.handle.origin.Pos()))
+		old.root.Name(), w.calleeName(old.handle.origin), w.line(old.handle.origin.Pos()))
 }
 
 // checkUse notes a use of e after its handle has ended.
@@ -121,7 +115,7 @@ func (w *walker) describeEnd(end ast.Node) string {
 	if _, recv := api.Callee(w.info, call); recv != nil {
 		return fmt.Sprintf("through %s at line %d", types.ExprString(recv), w.line(call.Pos()))
 	}
-	return fmt.Sprintf("by %s at line %d", calleeName(call), w.line(call.Pos()))
+	return fmt.Sprintf("by %s at line %d", w.calleeName(call), w.line(call.Pos()))
 }
 
 // noteSecondRelease reports the later in the source of h's two releases.
@@ -144,7 +138,7 @@ func (w *walker) checkOutlivesDefer(st *state, h *handle, n ast.Node, e ast.Expr
 			continue // its element has been reported
 		}
 		w.report(n, "use", w.returnFix(e, s), "%s is returned, but the %s deferred at line %d ends it first",
-			cmp.Or(s.root.Name(), "the handle"), calleeName(s.deferred), w.line(s.deferred.Pos()))
+			cmp.Or(s.root.Name(), "the handle"), w.calleeName(s.deferred), w.line(s.deferred.Pos()))
 	}
 }
 
@@ -165,13 +159,13 @@ func (w *walker) findings() []analysis.Diagnostic {
 			hint = "; call its " + strings.Join(kind.Closers, " or ")
 		}
 		w.report(origin, "leak", w.deferFix(origin, first), "%s, from %s, is not released or handed on before %s%s",
-			first.variable.Name(), calleeName(origin), w.describeExit(first.node), hint)
+			first.variable.Name(), w.calleeName(origin), w.describeExit(first.node), hint)
 	}
 	for e, u := range w.emptyUses {
 		if !w.liveUses[e] {
-			w.report(e, "use", nil, "%s is used after %s at line %d", types.ExprString(e), calleeName(u.by), w.line(u.by.Pos()))
+			w.report(e, "use", nil, "%s is used after %s at line %d", types.ExprString(e), w.calleeName(u.by), w.line(u.by.Pos()))
 		} else if u.use == strictUse {
-			w.report(e, "use", nil, "%s is used after %s at line %d on some paths", types.ExprString(e), calleeName(u.by), w.line(u.by.Pos()))
+			w.report(e, "use", nil, "%s is used after %s at line %d on some paths", types.ExprString(e), w.calleeName(u.by), w.line(u.by.Pos()))
 		}
 	}
 	return slices.Collect(maps.Values(w.certain))

@@ -208,7 +208,7 @@ func (c *checker) checkFillings(root inspector.Cursor) (findings []analysis.Diag
 		if method != nil && !api.IsCounted(f.holder) && !f.field.Exported() && !mayBeReleased[f.field] && !c.releasedAfter[e] &&
 			(c.isTracked(f.field.Type()) || c.ignores(c.declared[method], f.field)) { // a Store of a variable may empty a Cell
 			findings = append(findings, syntax.Finding(e, "leak", nil,
-				"the handle from %s is kept in %s, which %s does not release", calleeName(f.origin), f.field.Name(), method.Name()))
+				"the handle from %s is kept in %s, which %s does not release", c.calleeName(f.origin), f.field.Name(), method.Name()))
 		}
 	}
 	return findings

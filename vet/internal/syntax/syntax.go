@@ -121,22 +121,20 @@ func (values Values) Of(info *types.Info, e ast.Expr) ast.Expr {
 }
 
 // SoleValues returns the Values of a package.
-func SoleValues(pass *analysis.Pass) Values {
+func SoleValues(info *types.Info, root inspector.Cursor) Values {
 	values := make(Values)
-	for _, file := range pass.Files {
-		for n := range ast.Preorder(file) {
-			if step, ok := n.(*ast.IncDecStmt); ok {
-				values[Var(pass.TypesInfo, step.X)] = nil
-			}
-			Assignments(n, func(target, value ast.Expr) {
-				if v := Var(pass.TypesInfo, target); v != nil {
-					if _, again := values[v]; again || v.Kind() == types.ParamVar {
-						value = nil
-					}
-					values[v] = value
-				}
-			})
+	for cursor := range root.Preorder() {
+		if step, ok := cursor.Node().(*ast.IncDecStmt); ok {
+			values[Var(info, step.X)] = nil
 		}
+		Assignments(cursor.Node(), func(target, value ast.Expr) {
+			if v := Var(info, target); v != nil {
+				if _, again := values[v]; again || v.Kind() == types.ParamVar {
+					value = nil
+				}
+				values[v] = value
+			}
+		})
 	}
 	return values
 }
