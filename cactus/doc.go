@@ -45,9 +45,9 @@
 //
 // Code may copy a link to a variable, swap two links of one value, move or zero the
 // elements of a slice of links, call Set on a variable and then store it in a map, and
-// move a container. A func(*T) T, which is what MakeMut takes, may copy links. A wrong
-// owner is reported only if the owner and the link's holder are parameters, new values,
-// elements of one slice, or of different types.
+// move a container. A func(*T) T, which is what MakeMut takes, may copy links, an
+// arc.Slice and an arc.Map. A wrong owner is reported only if the owner and the link's
+// holder are parameters, new values, elements of one slice, or of different types.
 //
 // # What vet does not see
 //
@@ -60,6 +60,9 @@
 //   - An unreleased scope or struct that only other functions fill.
 //   - A release that depends on counting, as in if i > 0 { prev.Release() }.
 //   - A use inside a closure of a handle that was released outside it.
+//   - A use of h after Shutdown(ctx, h.CloseContext), and a Shutdown that waits for a
+//     handle which its caller still has.
+//   - A goroutine from arc.Go that keeps a clone of its owner until it is cancelled.
 //   - A wrong owner in Set, when the link is reached through a Ref that a call returned.
 //   - Some paths of a function that has very many, or that loops with goto.
 //
@@ -72,7 +75,7 @@
 //   - The function hands the handle on along no path, and keeps nothing that points into
 //     the value.
 //   - The handle is made outside any loop, and the function takes no lock, which a Drop
-//     might need too.
+//     might need too, and calls no Shutdown, which might wait for the handle.
 //
 // It changes return r to return r.Clone() if every path to that return has deferred
 // r.Release(). A file that it edits comes out as gofmt would write it, with LF line endings.

@@ -16,7 +16,7 @@ import (
 func (c *checker) checkLinks(root inspector.Cursor) {
 	for cursor := range root.Preorder((*ast.CallExpr)(nil)) {
 		call := cursor.Node().(*ast.CallExpr)
-		if _, link := api.Callee(c.info, call); c.takesOwner(call) {
+		if _, link := api.Callee(c.info, call); link != nil && c.takesOwner(call) {
 			if v := syntax.Var(c.info, link); v != nil {
 				c.wasSet[v] = true
 			}
@@ -99,11 +99,18 @@ func (c *checker) checkLiteral(cursor inspector.Cursor, lit *ast.CompositeLit) {
 // is nil in a literal.
 func (c *checker) checkContainer(cursor inspector.Cursor, target, value ast.Expr) {
 	t := c.info.TypeOf(value)
-	_, isCall := ast.Unparen(value).(*ast.CallExpr)
-	switch adopted := api.Adopts(t) && c.ownerOf(target) != nil; {
-	case !api.IsContainer(t) || syntax.IsBlank(target) || isCall || syntax.IsZero(value):
-	case !c.isMoved(cursor, value) || adopted && c.ownerOf(value) != nil && c.plainlyDiffer(cursor, c.ownerOf(target), c.ownerOf(value)):
-		c.report(value, "link", "%s %s is copied, and the two share their contents; use a pointer to it, or Copy for MakeMut", api.TypeName(t), types.ExprString(value))
+	if _, isCall := ast.Unparen(value).(*ast.CallExpr); !api.IsContainer(t) || syntax.IsBlank(target) || isCall || syntax.IsZero(value) {
+		return
+	}
+	remedy := "use a pointer to it"
+	if copier, _ := syntax.Method(t, "Copy"); copier != nil {
+		remedy += ", or Copy for MakeMut"
+	} else if api.Adopts(t) && c.isInClone(cursor) {
+		return // those of arc are copied as links are
+	}
+	to, from := c.ownerOf(target), c.ownerOf(value)
+	if !c.isMoved(cursor, value) || api.Adopts(t) && to != nil && from != nil && c.plainlyDiffer(cursor, to, from) {
+		c.report(value, "link", "%s %s is copied, and the two share their contents; %s", api.TypeName(t), types.ExprString(value), remedy)
 	}
 }
 

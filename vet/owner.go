@@ -40,13 +40,10 @@ func (c *checker) ownerOf(link ast.Expr) ast.Expr {
 	return api.Lender(c.info, holder)
 }
 
-// takesOwner reports whether call is of a method of the library that starts with an owner.
+// takesOwner reports whether call starts with an owner. Not every Node is one: see Group.Add.
 func (c *checker) takesOwner(call *ast.CallExpr) bool {
-	if name, recv := api.Callee(c.info, call); recv == nil || name == "TryHold" {
-		return false
-	}
 	params := c.info.TypeOf(call.Fun).(*types.Signature).Params()
-	return params.Len() > 0 && params.Len() == len(call.Args) && api.TypeName(params.At(0).Type()) == "Node"
+	return params.Len() > 0 && params.At(0).Name() == "owner"
 }
 
 // checkOwner checks the call at cursor, such as link.Set(owner, target).

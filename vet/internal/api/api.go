@@ -37,7 +37,7 @@ func IsLink(t types.Type) bool { return TypeName(t) == "Link" }
 // IsScope reports whether t is a Scope, or points at one.
 func IsScope(t types.Type) bool { return TypeName(Deref(t)) == "Scope" }
 
-// IsContainer reports whether t is of package container, or a Cell or a Registry.
+// IsContainer reports whether t is of package container, or a Slice, Map, Cell or Registry of arc.
 func IsContainer(t types.Type) bool {
 	name := TypeName(t)
 	return Adopts(t) || name == "WeakKeyMap" || name == "WeakValueMap" || name == "Cell" || name == "Registry"

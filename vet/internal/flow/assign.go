@@ -196,7 +196,8 @@ func (w *walker) assignTuple(st *state, targets []ast.Expr, value ast.Expr) []*s
 	}
 
 	var r result
-	if name, _ := api.Callee(w.info, call); name == "" {
+	name, _ := api.Callee(w.info, call)
+	if name == "" {
 		r = w.summaryOf(call).Results[first]
 	}
 	guards := w.guards(call, targets, r)
@@ -212,6 +213,7 @@ func (w *walker) assignTuple(st *state, targets []ast.Expr, value ast.Expr) []*s
 	for _, h := range handles {
 		if st.isLost(h) {
 			h.guard, h.mayBeEmpty = guards[0].variable.key, false
+			h.nonNil = h.nonNil || name != "" && name != "Registry.Get" // the library's ok is exact, but Get returns what open does
 		}
 	}
 	w.assign(st, targets, values, handles)

@@ -18,6 +18,8 @@ func (w *walker) cactusCall(st *state, call *ast.CallExpr, name string, recv ast
 	var source *handle
 	if api.Releases(name) {
 		w.checkValueReceiver(recv, call)
+	} else if name == "Shutdown" {
+		st.wait(when)
 	}
 	switch {
 	case recv == nil:
@@ -70,7 +72,7 @@ func (w *walker) cactusCall(st *state, call *ast.CallExpr, name string, recv ast
 	}
 	var results []*handle
 	for i, t := range syntax.Components(w.info.TypeOf(call)) {
-		h := &handle{status: owned, origin: call, proven: true, shared: true, nonNil: name == "Upgrade" || name == "WeakValueMap.Get"}
+		h := &handle{status: owned, origin: call, proven: true, shared: true}
 		switch {
 		case name == "Hold":
 			h.wrapped = true
@@ -157,8 +159,14 @@ func (w *walker) end(st *state, h *handle, from *slot, by *ast.CallExpr) {
 		return
 	}
 	if h.lentAt != nil && !h.loose {
-		w.report(h.lentAt, "use", nil, "%s goes to another goroutine, but is released %s without waiting for it; give it a clone",
-			types.ExprString(h.lentAt), w.describeEnd(by))
+		remedy := "a clone"
+		for call := range w.cursors[h.lentAt].Enclosing((*ast.CallExpr)(nil)) {
+			if name, _ := api.Callee(w.info, call.Node().(ast.Expr)); name == "Go" {
+				remedy = "a Ref to its owner, and a clone of anything else" // a clone of the owner would never let it stop
+			}
+		}
+		w.report(h.lentAt, "use", nil, "%s goes to another goroutine, but is released %s without waiting for it; give it %s",
+			types.ExprString(h.lentAt), w.describeEnd(by), remedy)
 	}
 	w.checkSelfKept(h, by)
 	if !closes && (from == nil || from.local) {

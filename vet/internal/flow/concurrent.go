@@ -5,6 +5,8 @@ import (
 	"go/types"
 
 	"golang.org/x/tools/go/types/typeutil"
+
+	"github.com/cactus-rc/cactus/vet/internal/api"
 )
 
 // lend notes that e gives h, which may be nil, to another goroutine.
@@ -44,7 +46,7 @@ func mayWait(callee types.Object) bool {
 func (w *walker) timingOf(lit *ast.FuncLit) timing {
 	if call, ok := w.cursors[lit].Parent().Node().(*ast.CallExpr); ok {
 		switch packagePath(typeutil.Callee(w.info, call)) + "." + w.calleeName(call) {
-		case "sync.Go", "golang.org/x/sync/errgroup.Go", "time.AfterFunc", "context.AfterFunc":
+		case "sync.Go", "golang.org/x/sync/errgroup.Go", "time.AfterFunc", "context.AfterFunc", api.Path + "/arc.Go":
 			return concurrently
 		}
 	}

@@ -35,9 +35,10 @@ func (w *walker) deferFix(origin ast.Expr, leak site) []analysis.SuggestedFix {
 		return nil // another result may be a copy of the handle, or point into its value
 	}
 	var after, before token.Pos
+	_, index := s.ParentEdge() // negative unless other statements can stand beside s
 	if branch, ok := s.Parent().Node().(*ast.IfStmt); ok && guarded && len(branch.Body.List) > 0 && tests(branch.Cond, s.Node(), "", " == nil") {
 		after, before = branch.Body.Lbrace, branch.Body.List[0].Pos()
-	} else if next, ok := s.NextSibling(); ok && isListed(s) {
+	} else if next, ok := s.NextSibling(); ok && index >= 0 {
 		if check, ok := next.Node().(*ast.IfStmt); ok && guarded && check.Init == nil && check.Else == nil && tests(check.Cond, s.Node(), "!", " != nil") {
 			s = next
 		}
@@ -54,7 +55,7 @@ func (w *walker) deferFix(origin ast.Expr, leak site) []analysis.SuggestedFix {
 }
 
 // suitsDefer reports whether the statement at cursor runs once at most, in a
-// function that takes no lock: a Drop might want the same one.
+// function that takes no lock, which a Drop might want, and has no Shutdown to wait for the handle.
 func (w *walker) suitsDefer(cursor inspector.Cursor) bool {
 	for loop := range cursor.Enclosing((*ast.ForStmt)(nil), (*ast.RangeStmt)(nil)) {
 		if w.fn.cursor.Contains(loop) {
@@ -63,17 +64,11 @@ func (w *walker) suitsDefer(cursor inspector.Cursor) bool {
 	}
 	for n := range ast.Preorder(w.fn.body) {
 		jump, isJump := n.(*ast.BranchStmt)
-		if sel, ok := n.(*ast.SelectorExpr); ok && strings.HasSuffix(sel.Sel.Name, "Lock") || isJump && jump.Tok == token.GOTO {
+		if sel, ok := n.(*ast.SelectorExpr); ok && (strings.HasSuffix(sel.Sel.Name, "Lock") || sel.Sel.Name == "Shutdown") || isJump && jump.Tok == token.GOTO {
 			return false
 		}
 	}
 	return true
-}
-
-// isListed reports whether other statements can stand beside the one at cursor.
-func isListed(cursor inspector.Cursor) bool {
-	kind := syntax.Role(cursor)
-	return kind == edge.BlockStmt_List || kind == edge.CaseClause_Body || kind == edge.CommClause_Body
 }
 
 // tests reports whether cond is the last target of assign, with prefix or with suffix.

@@ -70,7 +70,8 @@ func (w *walker) noteLeak(s *slot, exit ast.Node) {
 
 func (w *walker) noteDiscard(call ast.Expr) {
 	name, _ := api.Callee(w.info, call)
-	hint := map[string]string{"Upgrade": "; to ask whether the value is alive, use StrongCount", "Hold": "; write defer Hold(...).Release()"}[name]
+	const ask = "; to ask whether the value is alive, use "
+	hint := map[string]string{"Upgrade": ask + "StrongCount", "TryClone": ask + "Alive", "Hold": "; write defer Hold(...).Release()"}[name]
 	w.report(call, "leak", nil, "the handle from %s is discarded and never released%s", w.calleeName(call), hint)
 }
 

@@ -105,6 +105,7 @@ func (w *walker) receiver(st *state, call *ast.CallExpr, use paramUse, when timi
 	switch {
 	case h == nil:
 	case ends && when == atExit:
+		s.awaited = !api.IsScope(s.root.Type()) // its closer may wait for goroutines
 		if s.deferred = call; h.status != ended {
 			h.status = handedOn // the variable may change, and the deferred call will not
 		}

@@ -4,6 +4,7 @@ package fixes
 import (
 	"fmt"
 
+	"github.com/cactus-rc/cactus/arc"
 	"github.com/cactus-rc/cactus/vet/testdata/lib"
 )
 
@@ -47,4 +48,38 @@ func cloned() lib.Handle {
 	r := lib.New("r")
 	defer r.Release()
 	return r // want `returned`
+}
+
+type queue struct {
+	n     int
+	next  arc.Link[queue]
+	items arc.Slice[queue]
+	named arc.Map[string, queue]
+}
+
+func popped() int {
+	q := arc.New(queue{})
+	defer q.Release()
+	q.Get().items.Append(q, q)
+	h, ok := q.Get().items.PopFront(q) // want `not released`
+	if !ok {
+		return 0
+	}
+	return h.Get().n
+}
+
+func loadedOrTried(load bool) int {
+	q := arc.New(queue{})
+	defer q.Release()
+	q.Get().next.Set(q, q)
+	if load {
+		q.Get().named.Store(q, "q", q)
+	}
+	if h, ok := q.Get().named.Load("q"); ok { // want `not released`
+		return h.Get().n
+	}
+	if h, ok := q.Get().next.TryClone(); ok { // want `not released`
+		return h.Get().n
+	}
+	return 0
 }

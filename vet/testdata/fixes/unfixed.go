@@ -1,9 +1,11 @@
 package fixes
 
 import (
+	"context"
 	"sync"
 
 	"github.com/cactus-rc/cactus"
+	"github.com/cactus-rc/cactus/arc"
 	"github.com/cactus-rc/cactus/vet/testdata/lib"
 )
 
@@ -246,4 +248,22 @@ func otherResultWouldDangle() *lib.Node {
 	r, p := withPointer() // want `not released`
 	r.Get().N++
 	return p
+}
+
+func goroutineWouldBeCancelled() {
+	q := arc.New(0) // want `not released`
+	arc.Go(q, func(ctx context.Context) { <-ctx.Done() })
+}
+
+func shutdownWouldWaitForIt(ctx context.Context, g *arc.Group, root *arc.Arc[int]) error {
+	h := root.Clone() // want `not released`
+	*h.Get()++
+	return g.Shutdown(ctx, root.CloseContext)
+}
+
+func poppedInLoop(owner arc.Node, s *arc.Slice[int]) {
+	for s.Len() > 0 {
+		h, _ := s.PopFront(owner) // want `not released`
+		*h.Get()++
+	}
 }
