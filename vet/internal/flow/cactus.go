@@ -173,7 +173,7 @@ func (w *walker) end(st *state, h *handle, from *slot, by *ast.CallExpr) {
 		w.checkHome(h.home, by)
 	}
 	if h.isOnlyHandle() && (from == nil || from.deferred != by) {
-		st.learn(h.pointer.suffixed("dropped"), true)
+		st.learn(h.pointer.suffixed("!dropped"), true) // no field has such a name
 		w.droppedBy[h.pointer] = by
 	}
 	w.releasedAfter[h.keptAt], w.releasedOrigins[h.origin] = true, true

@@ -144,7 +144,7 @@ func (w *walker) notePointer(st *state, target, value ast.Expr) {
 // checkPointer reports a use of the variable id, if it points at a value that has been dropped.
 func (w *walker) checkPointer(st *state, id *ast.Ident) {
 	kind := syntax.Role(w.cursors[id])
-	if dropped, _ := st.knows(w.term(id).suffixed("dropped")); dropped && kind != edge.BinaryExpr_X && kind != edge.BinaryExpr_Y {
+	if dropped, _ := st.knows(w.term(id).suffixed("!dropped")); dropped && kind != edge.BinaryExpr_X && kind != edge.BinaryExpr_Y {
 		w.report(id, "use", nil, "%s points at a value whose only handle was released %s", id.Name, w.describeEnd(w.droppedBy[w.term(id)]))
 	}
 }

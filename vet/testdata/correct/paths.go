@@ -323,3 +323,15 @@ func notFound(rs []lib.Handle) {
 		r.Release()
 	}
 }
+
+type probe struct {
+	dropped bool
+	n       int
+}
+
+func fieldNamedDropped(r lib.Handle, p *probe) int {
+	if p.dropped {
+		return p.n
+	}
+	return r.Get().N
+}
