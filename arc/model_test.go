@@ -13,6 +13,7 @@ import (
 	"sync"
 	"sync/atomic"
 	"testing"
+	"testing/synctest"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -29,12 +30,17 @@ type world struct {
 	cells  [3]Cell[*vertex]
 	recent [4]atomic.Pointer[record] // whose weak handles anyone may upgrade
 	pool   sync.Pool                 // of dead vertices that had a Count
+	groups [2]Group
+
+	runsGoroutines bool
 }
 
 type vertex struct {
 	*record
 	refs  Count[vertex] // in use if the record says so
 	links [2]Link[*vertex]
+	list  Slice[*vertex]
+	named Map[int, *vertex]
 	// Whoever puts a record here has adopted it, and whoever takes it out unadopts it.
 	adopted [2]atomic.Pointer[record]
 	stuck   atomic.Pointer[adoption] // those that a Seal has kept from being unadopted
@@ -58,9 +64,14 @@ type record struct {
 
 	closes, reports atomic.Int32
 	unwrapped       bool
-	peers           []*record // its children that were tombstoned when it closed
-	offspring       []*record // made by its Close
 	panicked        bool
+	inGroup         [2]atomic.Bool
+
+	peersOnce sync.Once
+	peers     []*record // its children that were tombstoned with it
+
+	mu        sync.Mutex
+	offspring []*record // guarded by mu; made by its Close and its goroutines
 }
 
 // A closed is the error of every Close.
@@ -106,7 +117,28 @@ func (v *vertex) children() (all []*record) {
 	for a := v.stuck.Load(); a != nil; a = a.next {
 		all = append(all, a.child)
 	}
+	for _, r := range v.list.All() {
+		all = append(all, r.Value().record)
+	}
+	for _, r := range v.named.All() {
+		all = append(all, r.Value().record)
+	}
 	return all
+}
+
+// notePeers comes before any change to the links of a tombstoned v.
+func (v *vertex) notePeers() {
+	v.peersOnce.Do(func() {
+		v.peers = slices.DeleteFunc(v.children(), func(child *record) bool { return child.ref.Alive() })
+	})
+}
+
+// finishFor ends a's work on behalf of r.
+func (a *actor) finishFor(r *record) {
+	a.releaseAll()
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.offspring, a.made = append(r.offspring, a.made...), nil
 }
 
 func (v *vertex) DropOrder() int { return int(v.seed % 3) }
@@ -114,9 +146,10 @@ func (v *vertex) DropOrder() int { return int(v.seed % 3) }
 // Close checks once-only and owners-first, and now and then does as a worker does.
 func (v *vertex) Close(ctx context.Context) error {
 	t := v.world.t
-	if call, ok := ctx.(*closeCall); ok {
+	call, hasCaller := ctx.(*closeCall)
+	if hasCaller {
 		call.dropped = append(call.dropped, v.record)
-	} else {
+	} else if _, ok := ctx.(shutdownCall); !ok {
 		assert.Equal(t, context.Background(), ctx)
 	}
 	assert.EqualValues(t, 1, v.closes.Add(1), "a value is dropped twice")
@@ -125,9 +158,10 @@ func (v *vertex) Close(ctx context.Context) error {
 	if a.rng.IntN(4) == 0 {
 		runtime.Gosched()
 	}
+	v.notePeers()
 	for _, child := range v.children() {
 		if !child.ref.Alive() {
-			v.peers = append(v.peers, child)
+			assert.True(t, slices.Contains(v.peers, child), "a value is tombstoned while its owner waits")
 			assert.Same(t, child, child.ref.Value().record)
 		} else if assert.Zero(t, child.closes.Load(), "a value is dropped before its owner") && a.rng.IntN(4) == 0 {
 			a.hold(child.ref.Clone())
@@ -139,10 +173,13 @@ func (v *vertex) Close(ctx context.Context) error {
 		}
 		a.guard(func() { v.links[0].Set(v.ref, a.pick()) })
 	}
-	a.releaseAll()
 	r := v.record
-	r.offspring, r.panicked = a.made, a.rng.IntN(16) == 0
-	if r.counted && len(r.peers) == 0 { // peers would still read it
+	a.finishFor(r)
+	// At the end of a goroutine, nothing could recover.
+	r.panicked = a.rng.IntN(16) == 0 && (hasCaller || !a.runsGoroutines)
+	if a.runsGoroutines && a.rng.IntN(8) == 0 {
+		a.start(v, 1)
+	} else if r.counted && len(r.peers) == 0 { // peers would still read it
 		r.world.pool.Put(v)
 	}
 	if r.panicked {
@@ -151,10 +188,10 @@ func (v *vertex) Close(ctx context.Context) error {
 	return closed{r}
 }
 
-// An actor is a worker, or one Close.
+// An actor is a worker, one Close, or one goroutine from Go.
 type actor struct {
 	*world
-	id       int // -1 in a Close
+	id       int // -1 unless it is a worker
 	rng      *rand.Rand
 	held     []Arc[*vertex]
 	retained []*vertex
@@ -258,8 +295,12 @@ func (a *actor) step() {
 			a.acquire()
 		} else if len(a.held) > 4 || op < 10 {
 			a.letGo()
-		} else {
+		} else if op < 19 {
 			a.change(a.pick(), a.pick())
+		} else if op < 22 {
+			a.useContainers(a.use(a.pick()))
+		} else {
+			a.useGoOrGroup(a.pick())
 		}
 	})
 }
@@ -351,8 +392,11 @@ func (a *actor) change(h, other Arc[*vertex]) {
 	switch a.rng.IntN(18) {
 	case 0:
 		a.hold(h.Clone())
-	case 1, 2, 3:
+	case 1, 2:
 		a.hold(link.Clone())
+	case 3:
+		next, _ := link.TryClone()
+		a.hold(next)
 	case 4, 5:
 		link.Set(h, other)
 	case 6:
@@ -415,6 +459,7 @@ func reach(from []*record, next func(*record) []*record) map[*record]bool {
 
 // judge compares every value with what the handles reach, and returns the live ones.
 func (w *world) judge(actors []*actor, all []*record) (live []*record) {
+	synctest.Wait() // for the goroutines that have been cancelled, and all that they drop
 	t := w.t
 	var roots []*record
 	for _, a := range actors {
@@ -465,42 +510,46 @@ func (w *world) judge(actors []*actor, all []*record) (live []*record) {
 		}
 	}
 	requireSound(t, nodes...)
+	w.judgeGroups(live)
 	return live
 }
 
 func TestConcurrentModel(t *testing.T) {
 	OnCloseError(func(err error) { countErrors(err) })
 	defer OnCloseError(nil)
-	for seed := range uint64(rounds(24)) {
-		w := &world{t: t}
-		var actors []*actor
-		var bursts []func()
-		for id := range workers {
-			a := w.newActor(id, seed*workers+uint64(id))
-			actors = append(actors, a)
-			bursts = append(bursts, func() {
-				for range 300 {
-					if a.step(); a.rng.IntN(8) == 0 {
-						runtime.Gosched()
-					}
+	for seed := range uint64(rounds(32)) {
+		synctest.Test(t, func(t *testing.T) { (&world{t: t, runsGoroutines: seed%2 == 1}).run(seed) })
+	}
+}
+
+func (w *world) run(seed uint64) {
+	var actors []*actor
+	var bursts []func()
+	for id := range workers {
+		a := w.newActor(id, seed*workers+uint64(id))
+		actors = append(actors, a)
+		bursts = append(bursts, func() {
+			for range 300 {
+				if a.step(); a.rng.IntN(8) == 0 {
+					runtime.Gosched()
 				}
-			})
-		}
-		var live []*record
-		for range 4 {
-			together(bursts...)
-			require.False(t, t.Failed())
-			live = w.judge(actors, live)
-		}
-		// A Close may fill a cell again.
-		for a := actors[0]; len(live) > 0; live = w.judge(actors, live) {
-			for i := range w.cells {
-				a.hold(w.cells[i].Swap(nil))
 			}
-			for i, a := range actors {
-				bursts[i] = a.releaseAll
-			}
-			together(bursts...)
+		})
+	}
+	var live []*record
+	for range 4 {
+		together(bursts...)
+		require.False(w.t, w.t.Failed())
+		live = w.judge(actors, live)
+	}
+	// A Close may fill a cell again.
+	for a := actors[0]; len(live) > 0; live = w.judge(actors, live) {
+		for i := range w.cells {
+			a.hold(w.cells[i].Swap(nil))
 		}
+		for i, a := range actors {
+			bursts[i] = a.releaseAll
+		}
+		together(bursts...)
 	}
 }

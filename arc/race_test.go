@@ -62,7 +62,7 @@ func requireEachDroppedOnce(t *testing.T, drops []atomic.Int32) {
 	}
 }
 
-// A place is a Cell or a Link.
+// A holder is a Cell, a Link, or a container of one element.
 type holder struct {
 	load  func() Arc[item]
 	store func(Pointer[item])
@@ -79,6 +79,39 @@ func eachPlace(t *testing.T, f func(t *testing.T, p holder, create func(*atomic.
 		owner := New(Link[item]{})
 		defer owner.Release()
 		f(t, holder{owner.Get().Clone, func(p Pointer[item]) { owner.Get().Set(owner, p) }}, newItem)
+	})
+	t.Run("Link.TryClone", func(t *testing.T) {
+		owner := New(Link[item]{})
+		defer owner.Release()
+		load := func() Arc[item] { h, _ := owner.Get().TryClone(); return h }
+		f(t, holder{load, func(p Pointer[item]) { owner.Get().Set(owner, p) }}, newItem)
+	})
+	t.Run("Slice", func(t *testing.T) {
+		owner := New(Slice[item]{})
+		defer owner.Release()
+		f(t, holder{func() Arc[item] {
+			for _, r := range owner.Get().All() {
+				return r.Clone()
+			}
+			return Arc[item]{}
+		}, func(p Pointer[item]) {
+			if p == nil {
+				owner.Get().Replace(owner)
+			} else {
+				owner.Get().Replace(owner, p.Ref())
+			}
+		}}, newItem)
+	})
+	t.Run("Map", func(t *testing.T) {
+		owner := New(Map[int, item]{})
+		defer owner.Release()
+		f(t, holder{func() Arc[item] { h, _ := owner.Get().Load(0); return h }, func(p Pointer[item]) {
+			if p == nil {
+				owner.Get().Delete(owner, 0)
+			} else {
+				owner.Get().Store(owner, 0, p)
+			}
+		}}, newItem)
 	})
 }
 
@@ -323,6 +356,38 @@ func TestFirstLinkAgainstTheLastRelease(t *testing.T) {
 				child.Release()
 				assert.EqualValues(t, 2, drops.Load())
 			}
+	})
+}
+
+func TestTryCloneAgainstTheLastRelease(t *testing.T) {
+	eachKind(t, func(t *testing.T, create func(*atomic.Int32) Arc[item]) {
+		race(t, 2500, func() (left, right, check func()) {
+			var drops atomic.Int32
+			a := create(&drops)
+			ref := a.Ref()
+			return a.Release, func() {
+				h, _ := ref.TryClone()
+				use(t, h)
+			}, func() { assert.EqualValues(t, 1, drops.Load()) }
+		})
+	})
+}
+
+func TestTwoFirstElementsAtOnce(t *testing.T) {
+	race(t, 2500, func() (left, right, check func()) {
+		var drops atomic.Int32
+		owner := New(Slice[item]{})
+		add := func() {
+			a := newItem(&drops)
+			owner.Get().Append(owner, a)
+			a.Release()
+		}
+		return add, add, func() {
+			assert.Equal(t, 2, owner.Get().Len())
+			owner.Get().Replace(owner)
+			assert.EqualValues(t, 2, drops.Load())
+			owner.Release()
+		}
 	})
 }
 
