@@ -88,6 +88,13 @@ func TestWrongHistoriesAreRefused(t *testing.T) {
 		{get{got: 1, opened: true}, get{got: 2, opened: true}},
 		{get{got: 1, opened: true}, compareAndForget{old: 2, forgot: true}},
 		{get{got: 1, opened: true}, compareAndForget{old: 1, forgot: true}, get{got: 1}},
+		{push{1}, push{2}, popFront{2}},
+		{push{1}, push{2}, push{1}, remove{old: 1, found: true}, load{pack(1, 2)}},
+		{store{pack(1, 2)}, length{1}},
+		{storeKey{key: 1, next: 2}, loadKey{key: 0, got: 2}},
+		{storeKey{key: 1, next: 2}, deleteKey{key: 1, found: true}, deleteKey{key: 1, found: true}},
+		{store{1}, letGo{}, getMut{ok: false}},
+		{share{}, getMut{ok: true}},
 	} {
 		var history []porcupine.Operation
 		for i, o := range ops {

@@ -103,7 +103,11 @@ func TestLink(t *testing.T) {
 						link.Set(owner, next)
 						return store{numberOf(next)}
 					}
-					got = link.Clone()
+					if c.rng.IntN(2) == 0 {
+						got = link.Clone()
+					} else {
+						got, _ = link.TryClone()
+					}
 					return load{numberOf(got)}
 				})
 				return got

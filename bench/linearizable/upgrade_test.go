@@ -47,26 +47,50 @@ func ring(n int, isCycle bool) (arc.Arc[member], []arc.Weak[member]) {
 	return first, weaks
 }
 
+// upgrades is what a client does to a cycle whose first handle is first.
+func (c *client) upgrades(first *arc.Arc[member], try func() (arc.Arc[member], bool)) {
+	var h arc.Arc[member]
+	for i := range 12 {
+		c.record(func() op {
+			var ok bool
+			h, ok = try()
+			return upgrade{ok}
+		})
+		if c.id == 0 && i == 4 {
+			c.record(func() op { return release{first.Close() != nil} })
+		}
+		if !h.IsNil() {
+			c.record(func() op { return release{h.Close() != nil} })
+		}
+	}
+}
+
 func TestUpgrade(t *testing.T) {
 	for links := range 4 {
 		t.Run(fmt.Sprint(links, " links"), func(t *testing.T) {
 			check(t, 1, func() (func(*client), func()) {
 				first, weaks := ring(max(links, 1), links > 0)
 				return func(c *client) {
-					var h arc.Arc[member]
-					for i := range 12 {
-						c.record(func() op {
-							var ok bool
-							h, ok = weaks[c.rng.IntN(len(weaks))].Upgrade()
-							return upgrade{ok}
-						})
-						if c.id == 0 && i == 4 {
-							c.record(func() op { return release{first.Close() != nil} })
-						}
-						if !h.IsNil() {
-							c.record(func() op { return release{h.Close() != nil} })
-						}
-					}
+					c.upgrades(&first, func() (arc.Arc[member], bool) { return weaks[c.rng.IntN(len(weaks))].Upgrade() })
+				}, func() {}
+			})
+		})
+	}
+}
+
+func TestTryClone(t *testing.T) {
+	for links := range 4 {
+		t.Run(fmt.Sprint(links, " links"), func(t *testing.T) {
+			check(t, 1, func() (func(*client), func()) {
+				first, weaks := ring(max(links, 1), links > 0)
+				var refs []arc.Ref[member]
+				for _, w := range weaks {
+					h, _ := w.Upgrade()
+					refs = append(refs, h.Ref())
+					h.Release()
+				}
+				return func(c *client) {
+					c.upgrades(&first, func() (arc.Arc[member], bool) { return refs[c.rng.IntN(len(refs))].TryClone() })
 				}, func() {}
 			})
 		})
