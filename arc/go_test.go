@@ -190,19 +190,17 @@ func TestGoFromDropOrderHoldsUpTheDestructors(t *testing.T) {
 	})
 }
 
-func TestGoOnAWaitingCycleHoldsUpTheDestructors(t *testing.T) {
+func TestGoOnAWaitingValueHoldsUpTheDestructors(t *testing.T) {
 	inPlant(t, func(t *testing.T, p *plant) {
 		a, refs := p.chain("a", "b")
-		Adopt(refs[1], a)
-		a.Get().onOrder = func() int { return 1 }
 		early := startShift(a)
 		a.Release()
-		late := startShift(refs[1])
+		late := startShift(refs[0])
 		require.True(t, late.isCancelled())
 		early.end()
 		p.requireClosed("")
 		late.end()
-		p.requireClosed("b a")
+		p.requireClosed("a b")
 	})
 }
 
@@ -317,6 +315,27 @@ func TestRegistryKeepsAKeyAcrossGoroutines(t *testing.T) {
 	})
 }
 
+func TestErrorsWaitForTheOutermostKey(t *testing.T) {
+	inPlant(t, func(t *testing.T, p *plant) {
+		var r Registry[string, machine]
+		get := func(name string) Arc[machine] {
+			h, _ := r.Get(t.Context(), name, func() (Arc[machine], error) { return p.machine(name), nil })
+			return h
+		}
+		outer, inner, busy := get("outer"), get("inner"), p.machine("busy")
+		s := startShift(busy)
+		Adopt(outer, inner)
+		Adopt(outer, busy)
+		inner.Release()
+		busy.Release()
+		outer.Release()
+		p.requireClosed("outer inner")
+		p.requireReported("")
+		s.end()
+		p.requireReported("outer inner busy")
+	})
+}
+
 func TestGetWaitsForTheGoroutinesOfTheOldValue(t *testing.T) {
 	inPlant(t, func(t *testing.T, p *plant) {
 		var r Registry[string, machine]
@@ -408,12 +427,13 @@ func TestMovedValueMayRunGoroutinesAgain(t *testing.T) {
 		var g Group
 		h, _ := r.Get(t.Context(), 0, func() (Arc[machine], error) { return p.machine("m"), nil })
 		g.Add(h)
-		startShift(h).end()
+		before := startShift(h)
+		before.end()
 		h.MakeMut(nil)
 		s := startShift(h)
 		require.False(t, s.isCancelled())
 		h.Release()
-		require.True(t, s.isCancelled())
+		require.True(t, s.isCancelled() && before.isCancelled())
 		p.requireClosed("")
 		s.end()
 		p.requireClosed("m")

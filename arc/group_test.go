@@ -242,6 +242,49 @@ func TestEachErrorReachesOneOfSeveralShutdowns(t *testing.T) {
 	})
 }
 
+func TestShutdownTakesNoErrorOfAMembersSibling(t *testing.T) {
+	for depth := range 6 {
+		inPlant(t, func(t *testing.T, p *plant) {
+			root := New(0)
+			for range depth {
+				new(Group).Add(root)
+			}
+			var groups [2]Group
+			var shifts []*shift
+			for i, name := range []string{"a", "b"} {
+				m := p.machine(name)
+				groups[i].Add(m)
+				Adopt(root, m)
+				shifts = append(shifts, startShift(m))
+				m.Release()
+			}
+			root.Release()
+			a, b := beginShutdown(t, &groups[0]), beginShutdown(t, &groups[1])
+			shifts[0].end()
+			shifts[1].end()
+			require.Equal(t, [2]string{"a", "b"}, [2]string{failedMachines(<-a.result), failedMachines(<-b.result)})
+		})
+	}
+}
+
+// A lastMomentContext has ended, and calls onErr when it is asked why.
+type lastMomentContext struct {
+	context.Context
+	onErr func()
+}
+
+func (c lastMomentContext) Err() error {
+	c.onErr()
+	return c.Context.Err()
+}
+
+func TestShutdownSucceedsIfTheLastMemberGoesWithTheDeadline(t *testing.T) {
+	var g Group
+	h := New(0)
+	g.Add(h)
+	require.NoError(t, g.Shutdown(lastMomentContext{cancelledContext(), h.Release}, nil))
+}
+
 func TestErrorOutlastsTheShutdownThatGaveItsContext(t *testing.T) {
 	for _, hasHeir := range []bool{false, true} {
 		inPlant(t, func(t *testing.T, p *plant) {

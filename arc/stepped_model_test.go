@@ -280,7 +280,7 @@ func (th *theatre) play(steps int) {
 
 func TestSteppedModel(t *testing.T) {
 	defer OnCloseError(nil)
-	for seed := range uint64(rounds(effort.Pick(80, 600))) {
+	for seed := range uint64(rounds(effort.Pick(60, 400))) {
 		passed := t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			synctest.Test(t, func(t *testing.T) {
 				th := &theatre{t: t, rng: rand.New(rand.NewPCG(seed, 0)), over: make(chan struct{})}

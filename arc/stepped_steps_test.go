@@ -68,17 +68,23 @@ func (th *theatre) act(own *puppet) {
 	}
 	if own != nil {
 		near = append(near, own)
-		for _, v := range own.twin.list {
-			near = append(near, th.cast[v.id])
-		}
 	}
 	near = slices.DeleteFunc(near, func(p *puppet) bool { return p.twin.stage == stageDead })
+	for i := 0; i < len(near); i++ {
+		for _, v := range near[i].twin.list {
+			if p := th.cast[v.id]; v.stage != stageDead && !slices.Contains(near, p) {
+				near = append(near, p)
+			}
+		}
+	}
 	pick := func() *puppet { return near[th.rng.IntN(len(near))] }
 	switch op := th.rng.IntN(32); {
 	case len(th.held) > 5 || op < 4 && len(th.held) > 0:
 		th.letGo()
-	case len(near) == 0 || op < 10 && len(th.twins) < 14:
+	case len(near) == 0 || op < 7 && len(th.twins) < 14:
 		th.create()
+	case op < 13 && len(th.twins) < 14:
+		th.grow(pick())
 	case own != nil && th.oneIn(2):
 		th.use(own, pick(), pick())
 	default:
@@ -106,6 +112,19 @@ func (th *theatre) create() {
 	p.ref = h.Ref()
 	th.cast, th.onStage, th.twins = append(th.cast, p), append(th.onStage, p), append(th.twins, v)
 	th.keep(h, v)
+}
+
+// grow gives p a child with no handle. Links at random would seldom make deep chains.
+func (th *theatre) grow(p *puppet) {
+	if p.twin.sealed {
+		return
+	}
+	th.create()
+	child := th.held[len(th.held)-1]
+	th.held = th.held[:len(th.held)-1]
+	p.twin.list, child.of.twin.handles = append(p.twin.list, child.of.twin), 0
+	p.list.Append(p.node(), child.handle)
+	child.handle.Release()
 }
 
 // keep requires that h is a handle to v, or nil if that is.
