@@ -391,6 +391,15 @@ func TestTwoFirstElementsAtOnce(t *testing.T) {
 	})
 }
 
+func TestAppendLooksAgainForASeal(t *testing.T) {
+	var drops atomic.Int32
+	_, element := unheldChild(t, &drops)
+	owner := New(Slice[item]{})
+	defer owner.Release()
+	overtake(t, element, func() { owner.Get().Append(owner, element) }, func() { Seal(element) })
+	require.Equal(t, 1, endOf(element).Seal().Links(), "a link from after the Seal is an ordinary one")
+}
+
 func TestStrongCountAgainstTheFirstLink(t *testing.T) {
 	var drops atomic.Int32
 	owner := newItem(&drops)
