@@ -21,7 +21,7 @@ type anyContainer struct {
 // has been copied, the storage no longer changes: each that edits it takes a clone first.
 type storage struct {
 	mu       sync.RWMutex // taken before the lock of a graph
-	contents contents     // what it points at is guarded by mu
+	contents contents     // guarded by mu
 
 	owner   *extra // which stays with a value that moves
 	copies  uint32 // those of the owner, when it got this storage

@@ -1,8 +1,11 @@
 package arc
 
 import (
+	"cmp"
 	"iter"
+	"maps"
 	"reflect"
+	"slices"
 
 	"github.com/cactus-rc/cactus/internal/core"
 	"github.com/cactus-rc/cactus/internal/erase"
@@ -53,50 +56,72 @@ func (m *Map[K, T]) Replace(owner Node, refs map[K]Ref[T]) {
 // An anyMap is a Map from K to any type.
 type anyMap[K comparable] struct{ container anyContainer }
 
-// A mapContents has the entries of a Map.
-type mapContents[K comparable] struct{ entries ordered.Table[K, *header] }
+// A mapContents has the entries of a Map. A Go map is the quickest to read, so their
+// order is found only when a call needs it.
+type mapContents[K comparable] struct {
+	entries map[K]mapEntry
+	added   uint64 // the entries so far
+	peak    int    // the most that entries has held
+}
 
-func (t *mapContents[K]) len() int { return t.entries.Len() }
+type mapEntry struct {
+	value  *header
+	serial uint64
+}
 
-func (t *mapContents[K]) appendTo(all []*header) []*header {
-	for e := range t.entries.All() {
-		all = append(all, e.Value)
+func (m *mapContents[K]) len() int { return len(m.entries) }
+
+func (m *mapContents[K]) appendTo(all []*header) []*header {
+	entries := make([]mapEntry, 0, len(m.entries))
+	for _, e := range m.entries {
+		entries = append(entries, e)
+	}
+	return appendValues(all, entries)
+}
+
+func appendValues(all []*header, entries []mapEntry) []*header {
+	slices.SortFunc(entries, func(a, b mapEntry) int { return cmp.Compare(a.serial, b.serial) })
+	for _, e := range entries {
+		all = append(all, e.value)
 	}
 	return all
 }
 
-func (t *mapContents[K]) clone() contents {
-	if t == nil {
-		return new(mapContents[K])
+func (m *mapContents[K]) clone() contents {
+	c := &mapContents[K]{entries: map[K]mapEntry{}}
+	if m != nil {
+		maps.Copy(c.entries, m.entries) // which, unlike maps.Clone, leaves the spare room behind
+		c.added, c.peak = m.added, len(m.entries)
 	}
-	return &mapContents[K]{*t.entries.Clone()}
+	return c
+}
+
+func (m *mapContents[K]) add(k K, value *header) {
+	m.entries[k] = mapEntry{value, m.added}
+	m.added++
+	m.peak = max(m.peak, len(m.entries))
 }
 
 func (m *anyMap[K]) each(like track.Box, yield func(K, *header) bool) {
 	var keys []K
+	var order []int
 	m.container.each("Map.All", like, func(all contents) {
-		for e := range all.(*mapContents[K]).entries.All() {
-			keys = append(keys, e.Key)
+		var serials []uint64
+		for k, e := range all.(*mapContents[K]).entries {
+			keys, serials = append(keys, k), append(serials, e.serial)
 		}
-	}, func(i int, h *header) bool { return yield(keys[i], h) })
+		order = ordered.Rank(reflect.ValueOf(serials))
+	}, func(i int, h *header) bool { return yield(keys[order[i]], h) })
 }
 
 // load returns the value of k with a handle counted for the caller, or nil.
-func (m *anyMap[K]) load(k K, like track.Box) (h *header) {
-	hash := ordered.Hash(k)
+func (m *anyMap[K]) load(k K, like track.Box) *header {
 	s := m.container.readLock()
 	if s == nil {
 		return nil
 	}
-	t := &s.contents.(*mapContents[K]).entries
-	if i := ordered.Find(t, k, hash); i != ordered.None {
-		h = t.At(i).Value
-	}
-	return s.tryCloneAndUnlock(h, like)
-}
-
-func (s *storage) tryCloneAndUnlock(h *header, like track.Box) *header {
 	defer s.mu.RUnlock()
+	h := s.contents.(*mapContents[K]).entries[k].value
 	if h != nil && (h.raiseShared() || h.tryAddHandle(boxAt(h, like), "Map.Load")) {
 		return h
 	}
@@ -104,35 +129,35 @@ func (s *storage) tryCloneAndUnlock(h *header, like track.Box) *header {
 }
 
 func (m *anyMap[K]) store(owner Node, k K, b track.Box, source *place) {
-	hash := ordered.Hash(k)
 	e := containerEdit{call: "Map.Store", like: b, at: &m.container}
 	defer e.finish()
 	h := e.beginAddingOne(owner, "value", (*mapContents[K])(nil), source)
-	t := &e.storage.contents.(*mapContents[K]).entries
-	if i := ordered.Find(t, k, hash); i != ordered.None {
-		e.mustUnlinkLocked(t.At(i).Value)
-		t.At(i).Value = h
+	all := e.storage.contents.(*mapContents[K])
+	if old, ok := all.entries[k]; ok {
+		e.mustUnlinkLocked(old.value)
+		all.entries[k] = mapEntry{h, old.serial}
 	} else {
-		t.Add(k, hash, h)
+		all.add(k, h)
 	}
 	e.linkLocked()
 }
 
 func (m *anyMap[K]) delete(owner Node, k K, like track.Box) bool {
-	hash := ordered.Hash(k)
 	e := containerEdit{call: "Map.Delete", like: like, at: &m.container}
 	defer e.finish()
 	if !e.lockIfAny(owner) {
 		return false
 	}
 	e.beginRemoving()
-	t := &e.storage.contents.(*mapContents[K]).entries
-	i := ordered.Find(t, k, hash)
-	if i != ordered.None {
-		e.mustUnlinkLocked(t.At(i).Value)
-		t.Remove(i)
+	all := e.storage.contents.(*mapContents[K])
+	old, ok := all.entries[k]
+	if ok {
+		e.mustUnlinkLocked(old.value)
+		if delete(all.entries, k); ordered.IsSparse(len(all.entries), all.peak) {
+			e.storage.contents = all.clone() // a map never shrinks
+		}
 	}
-	return i != ordered.None
+	return ok
 }
 
 func (m *anyMap[K]) replace(owner Node, like track.Box, entries map[K]*header) {
@@ -140,9 +165,9 @@ func (m *anyMap[K]) replace(owner Node, like track.Box, entries map[K]*header) {
 	for k, h := range entries {
 		keys, values = append(keys, k), append(values, h)
 	}
-	t := new(mapContents[K])
+	all := &mapContents[K]{entries: make(map[K]mapEntry, len(keys))}
 	for _, i := range ordered.Rank(reflect.ValueOf(keys)) {
-		t.entries.Add(keys[i], ordered.Hash(keys[i]), values[i])
+		all.add(keys[i], values[i])
 	}
-	m.container.replace("Map.Replace", "value", like, owner, t, (*mapContents[K])(nil))
+	m.container.replace("Map.Replace", "value", like, owner, all, (*mapContents[K])(nil))
 }

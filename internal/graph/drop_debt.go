@@ -19,8 +19,8 @@ type Awaiter interface {
 }
 
 // A debt is what an Awaiter is owed. Paused cycles carry it to other goroutines and
-// other graphs, so it is counted in shares: one for each collection or paused cycle
-// that has it as its innermost debt, and one for each debt just inside it.
+// other graphs, so it is counted in shares: one for each collection that has an
+// errand for it, paused or not, and one for each debt just inside it.
 type debt struct {
 	awaiter Awaiter
 	shares  atomic.Int64

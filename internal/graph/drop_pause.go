@@ -1,6 +1,9 @@
 package graph
 
-import "context"
+import (
+	"context"
+	"sync"
+)
 
 // A dying vertex is held, so a tombstoned cycle can be left as it is for any time, with
 // all that it owns. A cycle whose goroutines are still running is thus paused: its
@@ -13,19 +16,17 @@ type Work struct {
 	running int
 	ctx     context.Context // nil until the first goroutine
 	cancel  context.CancelFunc
-
-	cycle *pausedCycle // nil unless the value is in one
-	next  *Work        // the next member of that
+	cycle   *pausedCycle // nil unless the value is in one
 }
 
-// A pausedCycle has what a collection knew of its cycle in hand.
+// A pausedCycle is the collection that will go on. That is not on the stack of the last
+// goroutine, which would have to grow, and so double the cost of a short life.
 type pausedCycle struct {
-	first    *Work
-	running  int // the goroutines of all the members
-	dropped  int
-	unsorted bool
-	debt     *debt // it has a share
+	collection
+	running int // the goroutines of all the members
 }
+
+var pausePool = sync.Pool{New: func() any { return new(pausedCycle) }}
 
 // Tombstoned implements Watcher. The goroutines are cancelled a little later, so that
 // they find all of their cycle tombstoned.
@@ -40,10 +41,19 @@ func (v *Vertex) work() (w *Work) {
 
 func (v *Vertex) needWork() *Work {
 	w := v.work()
-	if w == nil {
+	switch {
+	case w != nil:
+		return w
+	case v.annex == nil: // one allocation for the two
+		both := &struct {
+			annex annex
+			work  Work
+		}{annex: annex{vertex: v, above: v.parent}}
+		v.annex, w = &both.annex, &both.work
+	default:
 		w = new(Work)
-		w.enter(v)
 	}
+	w.enter(v)
 	return w
 }
 
@@ -96,7 +106,9 @@ func (c *collection) pause() bool {
 	running := 0
 	for i := range c.queue.len {
 		if w := c.queue.at(i).vertex.work(); w != nil && w.ctx != nil {
-			w.cancel()
+			if c.hasWork {
+				w.cancel()
+			}
 			running += w.running
 		}
 	}
@@ -104,29 +116,25 @@ func (c *collection) pause() bool {
 	if running == 0 {
 		return false
 	}
-	p := &pausedCycle{running: running, dropped: c.dropped, unsorted: c.ranks != nil}
-	if c.agenda != nil {
-		p.debt = c.agenda.debt.share()
+	p := pausePool.Get().(*pausedCycle)
+	p.running, p.dropped, p.ranks = running, c.dropped, c.ranks
+	if c.agenda != nil && c.agenda.debt != nil {
+		p.owe(c.agenda.debt.share())
 	}
-	for i := c.queue.len - 1; i >= 0; i-- {
-		w := c.queue.at(i).vertex.needWork()
-		w.cycle, w.next, p.first = p, p.first, w
+	for i := range c.queue.len {
+		v := c.queue.at(i).vertex
+		v.needWork().cycle = p
+		p.queue.push(visit{vertex: v})
 	}
 	c.queue.len, c.dropped, c.ranks = 0, 0, nil
 	return true
 }
 
 func (p *pausedCycle) resume(call *Call) {
-	c := collection{dropped: p.dropped}
-	for w := p.first; w != nil; w = w.next {
-		w.cycle = nil
-		c.queue.push(visit{vertex: w.watch.vertex})
+	for i := range p.queue.len {
+		p.queue.at(i).vertex.work().cycle = nil
 	}
-	if p.unsorted {
-		c.ranks = make([]ranked, 0, c.queue.len)
-	}
-	if p.debt != nil {
-		c.owe(p.debt)
-	}
-	c.run(call)
+	p.run(call)
+	*p = pausedCycle{}
+	pausePool.Put(p)
 }
