@@ -35,7 +35,7 @@ func (j *janitorByHand) Release() {
 	if j.refs.Add(-1) == 0 {
 		j.cancel()
 		j.running.Wait()
-		j.janitor.Drop()
+		j.Drop()
 	}
 }
 
