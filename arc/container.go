@@ -23,9 +23,8 @@ type storage struct {
 	mu       sync.RWMutex // taken before the lock of a graph
 	contents contents     // guarded by mu
 
-	owner   *extra // which stays with a value that moves
-	copies  uint32 // those of the owner, when it got this storage
-	isField bool   // the container then lay inside the owner's box
+	owner  *extra // which stays with a value that moves
+	copies uint32 // those of the owner, when it got this storage
 }
 
 // The contents of a storage are those of a Slice or of a Map.

@@ -1,8 +1,6 @@
 package arc
 
 import (
-	"reflect"
-
 	"github.com/cactus-rc/cactus/internal/core"
 	"github.com/cactus-rc/cactus/internal/erase"
 	"github.com/cactus-rc/cactus/internal/graph"
@@ -125,12 +123,11 @@ func (e *containerEdit) claimLocked(blank contents) bool {
 	if old != nil && old.owner == x && old.copies == x.copies.Load() {
 		return true
 	}
-	offset := erase.Address(e.at) - erase.Address(e.owner.header)
-	s := &storage{owner: x, copies: x.copies.Load(), isField: offset < reflect.TypeOf(e.owner.box).Elem().Size()}
+	s := &storage{owner: x, copies: x.copies.Load()}
 	if old == nil {
 		s.contents = blank.clone()
 	} else {
-		mayBeCopy := old.copies != old.owner.copies.Load() && (s.isField || !old.isField)
+		mayBeCopy := old.copies != old.owner.copies.Load()
 		for _, h := range old.contents.appendTo(nil) {
 			if !mayBeCopy || !e.ownsLocked(h) {
 				panic(e.notAdopted(h))

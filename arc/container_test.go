@@ -314,7 +314,9 @@ func TestMakeMutCopiesAContainer(t *testing.T) {
 		original.Get().named.Delete(original, "k")
 		copied := original.Clone()
 		copied.MakeMut(shallowCopy)
-		assert.ErrorIs(t, panicOf(func() { copied.Get().list.Remove(original, refs[0]) }), cactus.ErrNotAdopted)
+		stranger := arc.New(0)
+		assert.ErrorIs(t, panicOf(func() { copied.Get().list.Remove(stranger, refs[0]) }), cactus.ErrNotAdopted)
+		stranger.Release()
 
 		edits := []func(){
 			func() { copied.Get().list.Remove(copied, refs[0]); copied.Get().named.Store(copied, "k", refs[1]) },
@@ -331,6 +333,22 @@ func TestMakeMutCopiesAContainer(t *testing.T) {
 		copied.Release()
 		assert.Equal(t, []string{"owner", "a", "c", "owner", "b"}, d.dropped)
 	}
+}
+
+func TestContainerMayMoveAfterMakeMutHasCopiedItsOwner(t *testing.T) {
+	d := newDepot(t)
+	original := d.crate("owner")
+	d.fill(original, "a")
+	copied := original.Clone()
+	copied.MakeMut(shallowCopy)
+	for _, owner := range []*arc.Arc[crate]{&original, &copied} {
+		assert.Empty(t, d.dropped)
+		moved := shallowCopy(owner.Get())
+		owner.Get().list = arc.Slice[crate]{}
+		moved.list.Replace(*owner)
+		defer owner.Release()
+	}
+	assert.Equal(t, []string{"a"}, d.dropped)
 }
 
 func TestMakeMutMovesAContainer(t *testing.T) {
