@@ -263,6 +263,21 @@ func TestBlameOfContainers(t *testing.T) {
 	}
 }
 
+func TestBlameOutlastsTheRemovalOfARepeatedElement(t *testing.T) {
+	onlyOnce(t)
+	a, b, kid := arc.New(arc.Slice[int]{}), arc.New(0), arc.New(1)
+	defer a.Release()
+	wrong := at(func() { a.Get().Append(b, kid); a.Get().Append(b, kid) })
+	a.Get().Remove(b, kid)
+	kid.Release()
+	b.Release()
+	require.Contains(t, explanation(t, cactus.ErrDropped, func() {
+		for _, r := range a.Get().All() {
+			r.Get()
+		}
+	}), "Slice.Append at "+wrong+" was given the wrong owner")
+}
+
 func TestBlameIsUnsureOfALinkThatItCannotSee(t *testing.T) {
 	type hider struct {
 		swapped atomic.Pointer[pipe]

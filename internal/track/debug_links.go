@@ -175,7 +175,8 @@ func Placed(at uintptr, owner Box, old, next *Book) {
 	linking.Lock()
 	defer linking.Unlock()
 	if old != nil && old != next {
-		old.acquit(func(l *link) bool { return l.at == at })
+		// A container may have more links to old, which stay.
+		old.acquit(func(l *link) bool { return l.at == at && (l.owner != book.self || !old.in[l]) })
 		// A wrong owner that has its own link to old has ended that instead.
 		if l := old.last; fault != noFault && l != nil && l.owner == book.self && l.at != at && l.fault == noFault {
 			old.suspect(&link{owner: l.owner, site: site, at: l.at, fault: fault})
