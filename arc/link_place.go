@@ -152,11 +152,11 @@ func (p *place) addHandle(like track.Box, call string) *header {
 // tryAddHandle is addHandle, except that it returns nil if the target is not alive.
 func (p *place) tryAddHandle(like track.Box, call string) *header {
 	for {
-		h := p.target.Load()
+		h := p.load()
 		switch added := h != nil && h.tryAddHandle(boxAt(h, like), call); {
 		case added && h.confirm(boxAt(h, like), call, nil, p.target.Load() == h):
 			return h
-		case !added && p.target.Load() == h:
+		case !added && p.load() == h:
 			return nil
 		}
 	}

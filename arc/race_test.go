@@ -359,6 +359,12 @@ func TestFirstLinkAgainstTheLastRelease(t *testing.T) {
 	})
 }
 
+func TestTryCloneOfANilPointerToALink(t *testing.T) {
+	h, ok := (*Link[item])(nil).TryClone()
+	require.False(t, ok)
+	require.True(t, h.IsNil())
+}
+
 func TestTryCloneAgainstTheLastRelease(t *testing.T) {
 	eachKind(t, func(t *testing.T, create func(*atomic.Int32) Arc[item]) {
 		race(t, 2500, func() (left, right, check func()) {
