@@ -30,14 +30,14 @@ func (o origin) compare(p origin) int {
 type group struct {
 	origin
 	boxes   []track.Box
-	sites   []site   // by box
-	owned   int      // other leaks that they keep alive
-	newest  uint64   // the greatest serial
-	holders []origin // of other leaks, which may have references to these
-	mayRead bool     // its values may be asked for their labels
+	sites   []site      // by box
+	owned   []track.Box // other leaks that they keep alive
+	newest  uint64      // the greatest serial
+	holders []origin    // of other leaks, which may have references to these
+	mayRead bool        // its values may be asked for their labels
 }
 
-func (g group) size() int { return len(g.boxes) + g.owned }
+func (g group) size() int { return len(g.boxes) + len(g.owned) }
 
 // byOrigin groups leaks, in the order of the source, and each group oldest first. It reads no box.
 func byOrigin(leaks []leak) (groups []group) {
@@ -119,19 +119,19 @@ func (left suspects) blame(isCause func(track.Box, *suspect) bool) []group {
 	for i, g := range groups {
 		groups[i].mayRead = true // examine has read them
 		for _, box := range g.boxes {
-			groups[i].owned += left.removeOwned(removed[box])
+			groups[i].owned = append(groups[i].owned, left.removeOwned(removed[box])...)
 		}
 	}
 	return groups
 }
 
-func (left suspects) removeOwned(owner *suspect) (removed int) {
+func (left suspects) removeOwned(owner *suspect) (removed []track.Box) {
 	for queue := []*suspect{owner}; len(queue) > 0; queue = queue[1:] {
 		for _, box := range queue[0].children {
 			if s := left[box]; s != nil {
 				delete(left, box)
 				queue = append(queue, s)
-				removed++
+				removed = append(removed, box)
 			}
 		}
 	}

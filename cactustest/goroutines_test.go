@@ -118,3 +118,23 @@ func TestABlockedDestructorIsShownWhereItIs(t *testing.T) {
 	assert.Equal(t, 1, strings.Count(second.errors, "a destructor is blocked in"), second.errors)
 	assert.NotContains(t, second.errors, blocked, "that is the other test's")
 }
+
+func TestAGoroutineWithAHandleToAnOwnerOfItsValue(t *testing.T) {
+	var all arc.Group
+	var started string
+	stop := make(chan struct{})
+	s := checked(t, func(*testing.T) {
+		owner := arc.New(daemon{})
+		child := arc.New(daemon{})
+		defer child.Release()
+		all.Add(owner)
+		owner.Get().next.Set(owner, child)
+		started = nextLine()
+		arc.Go(child, func(context.Context) { <-stop; owner.Release() })
+	})
+	close(stop)
+	require.NoError(t, all.Shutdown(t.Context(), nil))
+	assert.Contains(t, s.errors, "possible cause: the goroutine from Go at "+started+" keeps a handle to an owner of its value")
+	assert.Contains(t, s.errors, "if no goroutine keeps one, look for a missing Release")
+	assert.NotContains(t, s.errors, "likely cause")
+}

@@ -155,8 +155,8 @@ func (r *report) entry(g group) {
 	} else {
 		r.line(1, "%s of type %v made at %v", english.Count(n, "value"), g.typ, g.place)
 	}
-	if g.owned > 0 {
-		fmt.Fprintf(r, ", and %s that %s", english.Count(g.owned, "value"), english.Agree(len(g.boxes), "it owns", "they own"))
+	if len(g.owned) > 0 {
+		fmt.Fprintf(r, ", and %s that %s", english.Count(len(g.owned), "value"), english.Agree(len(g.boxes), "it owns", "they own"))
 	}
 	r.listLabels(g)
 }
@@ -260,12 +260,26 @@ func (r *report) explainHandles(g group, all suspects, held map[reflect.Type]boo
 	if !r.explainTickets(g) && handles > len(g.boxes) {
 		r.line(2, "not released: %s", english.Count(handles, "handle"))
 	}
-	for _, place := range track.StartedAt(g.boxes...) {
-		r.line(2, "likely cause: the goroutine from Go at %v keeps a handle to its own value, and so is never cancelled", place)
-	}
+	r.suspectGoroutines(g)
 	if g.sites[0].Value().IsView() {
 		r.line(2, "a view keeps alive the value that it is a view of")
 	} else if advice := fieldAdvice(g.typ, held); advice != "" {
 		r.line(2, "%s", advice)
+	}
+}
+
+// suspectGoroutines cannot see who has a handle, so it only says where to look.
+func (r *report) suspectGoroutines(g group) {
+	own, owned := track.StartedAt(g.boxes...), track.StartedAt(g.owned...)
+	for _, place := range own {
+		r.line(2, "likely cause: the goroutine from Go at %v keeps a handle to its own value, and so is never cancelled", place)
+	}
+	for _, place := range owned[:min(len(owned), maxGroups)] {
+		if !slices.Contains(own, place) {
+			r.line(2, "possible cause: the goroutine from Go at %v keeps a handle to an owner of its value, and so is never cancelled", place)
+		}
+	}
+	if len(own)+len(owned) > 0 {
+		r.line(2, "if no goroutine keeps one, look for a missing Release")
 	}
 }
