@@ -29,7 +29,8 @@ import (
 // cancelled ctx, and the cycle keeps its values and its links until f returns. If its destructors
 // have yet to begin, they wait too. The close function of a [Count] that calls Go must leave
 // any recycling of the value to f. A Count that has had no Ref, link or goroutine in this
-// life has nothing to keep, and cannot tell closing from closed: in either state, f simply runs.
+// life has nothing to keep, and cannot tell closing from closed or unused: in each of these
+// states, f simply runs, with a cancelled ctx.
 //
 // A value with a running goroutine is not unique, for [Arc.GetMut], [Arc.MakeMut],
 // [Arc.TryUnwrap] and [Arc.IntoInner]. The return of f "synchronizes before" the value's
@@ -57,13 +58,14 @@ func Go(owner Node, f func(ctx context.Context)) {
 	}
 	work, ctx := e.Vertex().BeginWork()
 	d.Unlock()
-	site := track.Started(e.box)
+	b := e.box
+	site := track.Started(b)
 	go func() {
 		defer func() {
 			if p := recover(); p != nil {
 				panic(p) // no destructor, and no Shutdown, may get ahead of the crash
 			}
-			track.Returned(site)
+			track.Returned(b, site)
 			d.Lock()
 			defer d.Unlock()
 			work.End(&graph.Call{Lock: d})

@@ -395,6 +395,38 @@ func TestPanicOnAGoroutineEndsTheProgram(t *testing.T) {
 	}
 }
 
+func TestShutdownDoesNotGetAheadOfADestructorsPanic(t *testing.T) {
+	const variable = "CACTUS_TEST_PANIC_AFTER"
+	if os.Getenv(variable) != "" {
+		synctest.Test(t, func(*testing.T) {
+			var g Group
+			owner := NewWithDrop(os.Getenv(variable), func(what string) {
+				if what == "Goexit" {
+					runtime.Goexit()
+				}
+			})
+			member := NewWithDrop("in the member", func(text string) { panic(text) })
+			last := NewWithDrop("the last", func(text string) { synctest.Wait(); fmt.Println("dropped", text) })
+			Adopt(owner, member)
+			Adopt(owner, last)
+			g.Add(member)
+			member.Release()
+			last.Release()
+			Go(owner, untilCancelled)
+			fmt.Println("shut down:", g.Shutdown(context.Background(), owner.CloseContext))
+		})
+		return
+	}
+	for _, after := range []string{"return", "Goexit"} {
+		cmd := exec.Command(os.Args[0], "-test.run=^"+t.Name()+"$", "-test.timeout=1m")
+		cmd.Env = append(os.Environ(), variable+"="+after)
+		out, err := cmd.CombinedOutput()
+		require.Error(t, err)
+		require.Contains(t, string(out), "dropped the last\npanic: in the member")
+		require.NotContains(t, string(out), "shut down")
+	}
+}
+
 func TestValueWithARunningGoroutineIsNotUnique(t *testing.T) {
 	for name, take := range map[string]func(*Arc[int]) bool{
 		"GetMut":    func(h *Arc[int]) bool { _, ok := h.GetMut(); return ok },

@@ -75,9 +75,10 @@ func (g *Group) All() iter.Seq[Node] {
 // are left. Nothing is forced: they close later as usual, and Shutdown may be called again.
 // But ctx does not interrupt letGo, nor the destructors that letGo itself runs.
 //
-// Shutdown does not wait for a value that a member keeps only by a handle, if that has
-// goroutines or other users; add such a value too. A call from a member's own goroutine or
-// destructor waits for itself.
+// What dies through a member is what its links still keep when its destructor has returned.
+// Shutdown does not wait or stand in for a value that a member keeps only by a handle, nor for
+// one that the member's own destructor or goroutine unlinks; add such a value too.
+// A call from a member's own goroutine or destructor waits for itself.
 func (g *Group) Shutdown(ctx context.Context, letGo func(context.Context) error) (err error) {
 	if ctx == nil {
 		panic(fmt.Errorf("cactus: Group.Shutdown: nil context: %w", misuse.ErrNil))

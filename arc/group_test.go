@@ -71,6 +71,46 @@ func TestShutdownDoesNotWaitForWhatAMemberKeepsByAHandle(t *testing.T) {
 	})
 }
 
+func TestShutdownCoversWhatAMemberUnlinksOnlyIfThatIsAMember(t *testing.T) {
+	inPlant(t, func(t *testing.T, p *plant) {
+		var g Group
+		m, added, other := p.machine("m"), p.machine("added"), p.machine("other")
+		self, children := m.Ref(), []Ref[machine]{added.Ref(), other.Ref()}
+		m.Get().onClose = func() { Unadopt(self, children[0]); Unadopt(self, children[1]) }
+		g.Add(m)
+		g.Add(added)
+		Adopt(m, added)
+		Adopt(m, other)
+		added.Release()
+		other.Release()
+		require.Equal(t, "m added", failedMachines(g.Shutdown(t.Context(), m.CloseContext)))
+		p.requireReported("other")
+	})
+}
+
+func TestChainOfGroupsDiesInLinearSpace(t *testing.T) {
+	allocated := func(n int) uint64 {
+		var outermost Group
+		closed := 0
+		head := New(0)
+		for range n {
+			next := NewWithDrop(0, func(int) { closed++ })
+			Adopt(next, head)
+			head.Release()
+			head = next
+			new(Group).Add(head)
+		}
+		outermost.Add(head)
+		var before, after runtime.MemStats
+		runtime.ReadMemStats(&before)
+		require.NoError(t, outermost.Shutdown(t.Context(), func(context.Context) error { head.Release(); return nil }))
+		runtime.ReadMemStats(&after)
+		require.Equal(t, n, closed)
+		return after.TotalAlloc - before.TotalAlloc
+	}
+	require.Less(t, allocated(4000), 8*allocated(1000))
+}
+
 func TestMembershipChangesNothingVisible(t *testing.T) {
 	inPlant(t, func(t *testing.T, p *plant) {
 		var g Group

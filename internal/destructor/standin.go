@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 	"sync"
+	"sync/atomic"
 )
 
 // StandIns are the Shutdown calls of one Group that are under way.
@@ -26,11 +27,12 @@ func (list *StandIns) Begin(ctx context.Context) *StandIn {
 	list.mu.Lock()
 	defer list.mu.Unlock()
 	list.all = append(list.all, s)
+	changes.Add(1)
 	return s
 }
 
-// Newest returns the last to begin of those that have not ended, or nil.
-func (list *StandIns) Newest() *StandIn {
+// newest returns the last to begin of those that have not ended, or nil.
+func (list *StandIns) newest() *StandIn {
 	list.mu.Lock()
 	defer list.mu.Unlock()
 	if len(list.all) == 0 {
@@ -67,5 +69,45 @@ func (s *StandIn) End() *Errors {
 	defer list.mu.Unlock()
 	list.all = slices.DeleteFunc(list.all, func(other *StandIn) bool { return other == s })
 	s.errors.Gather = false
+	changes.Add(1)
 	return &s.errors
+}
+
+// changes counts each Begin and End in the program.
+var changes atomic.Uint64
+
+// A Nest is the StandIns of the groups that a value dies under. Nil is the empty Nest.
+type Nest struct {
+	inner  *StandIns
+	outer  *Nest
+	latest atomic.Pointer[answer] // spares a deep Nest a walk for each drop
+}
+
+type answer struct {
+	standIn *StandIn
+	changes uint64 // it holds until the next
+}
+
+// Enclosing returns n with inner inside it.
+func (n *Nest) Enclosing(inner *StandIns) *Nest {
+	if n != nil && n.inner == inner {
+		return n
+	}
+	return &Nest{inner: inner, outer: n}
+}
+
+// Innermost returns the newest StandIn of the innermost group that has one, or nil.
+func (n *Nest) Innermost() (s *StandIn) {
+	now := changes.Load()
+	for m := n; m != nil && s == nil; m = m.outer {
+		if a := m.latest.Load(); a != nil && a.changes == now {
+			s = a.standIn
+			break
+		}
+		s = m.inner.newest()
+	}
+	if n != nil && n.outer != nil {
+		n.latest.Store(&answer{s, now})
+	}
+	return s
 }

@@ -9,6 +9,7 @@ type agenda struct {
 	debt       *debt    // the innermost that the cycle in hand dies under
 	errors     []error  // those that a debt has held back until now
 	unanchored []*Seal  // the last burial has ended the links that anchored them
+	crashing   bool     // the collection will end with a panic that nothing recovers
 }
 
 // An errand runs when no more than depth vertices wait. Since they wait on a stack,
@@ -46,6 +47,9 @@ func (c *collection) runErrands(call *Call) {
 		e := a.errands[n-1]
 		a.errands = a.errands[:n-1]
 		if e.debt != nil {
+			if a.crashing {
+				e.debt.spoil()
+			}
 			a.debt, a.errors = e.debt.outer, append(a.errors, e.debt.pay()...)
 		} else {
 			call.switchTo(e.lock)

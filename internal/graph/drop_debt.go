@@ -1,7 +1,6 @@
 package graph
 
 import (
-	"slices"
 	"sync"
 	"sync/atomic"
 
@@ -25,10 +24,11 @@ type debt struct {
 	awaiter Awaiter
 	shares  atomic.Int64
 	outer   *debt // of a value that this one dies through
+	spoiled atomic.Bool
 
 	// These sum up this debt and the outer ones.
-	standIns []*destructor.StandIns // each once, the innermost last
-	keeper   *debt                  // the outermost that holds errors back
+	standIns *destructor.Nest
+	keeper   *debt // the outermost that holds errors back
 
 	mu     sync.Mutex
 	errors []error // guarded by mu; only in a keeper
@@ -43,8 +43,8 @@ func newDebt(awaiter Awaiter, outer *debt) *debt {
 	}
 	if s := awaiter.StandIns(); s == nil && d.keeper == nil {
 		d.keeper = d
-	} else if s != nil && !slices.Contains(d.standIns, s) {
-		d.standIns = append(slices.Clip(d.standIns), s)
+	} else if s != nil {
+		d.standIns = d.standIns.Enclosing(s)
 	}
 	return d
 }
@@ -57,10 +57,20 @@ func (d *debt) share() *debt {
 	return d
 }
 
+// spoil keeps each Shutdown that waits for d from returning, and so from letting the
+// program exit ahead of its crash.
+func (d *debt) spoil() {
+	for d != nil && !d.spoiled.Swap(true) {
+		d = d.outer
+	}
+}
+
 // pay ends one share, and returns the errors that are no longer held back.
 func (d *debt) pay() (errors []error) {
 	for ; d != nil && d.shares.Add(-1) == 0; d = d.outer {
-		d.awaiter.Gone()
+		if !d.spoiled.Load() || d.awaiter.StandIns() == nil {
+			d.awaiter.Gone()
+		}
 		errors = append(errors, d.errors...)
 	}
 	return errors
@@ -68,26 +78,17 @@ func (d *debt) pay() (errors []error) {
 
 // runDrop runs a destructor that has no Close call above it.
 func (d *debt) runDrop(b Box) {
-	s := d.standIn()
+	s := d.standIns.Innermost()
 	err := b.RunDrop(s.Context())
 	if err == nil {
 		return
 	}
 	for !s.Take(err) {
-		if s = d.standIn(); s == nil {
+		if s = d.standIns.Innermost(); s == nil {
 			d.report(err)
 			return
 		}
 	}
-}
-
-func (d *debt) standIn() *destructor.StandIn {
-	for _, all := range slices.Backward(d.standIns) {
-		if s := all.Newest(); s != nil {
-			return s
-		}
-	}
-	return nil
 }
 
 func (d *debt) report(err error) {

@@ -134,7 +134,23 @@ func (p *pausedCycle) resume(call *Call) {
 	for i := range p.queue.len {
 		p.queue.at(i).vertex.work().cycle = nil
 	}
-	p.run(call)
+	p.runAtTop(call)
 	*p = pausedCycle{}
 	pausePool.Put(p)
+}
+
+// runAtTop is run with no user code above it, so that a panic will end the program.
+func (p *pausedCycle) runAtTop(call *Call) {
+	defer func() {
+		if !p.dropping {
+			return
+		}
+		if panicked := recover(); panicked == nil {
+			p.runAtTop(call)
+		} else {
+			p.needAgenda().crashing = true
+			p.collection.resume(panicked, call)
+		}
+	}()
+	p.drain(call)
 }
