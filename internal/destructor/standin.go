@@ -101,6 +101,9 @@ func (n *Nest) Innermost() (s *StandIn) {
 	now := changes.Load()
 	for m := n; m != nil && s == nil; m = m.outer {
 		if a := m.latest.Load(); a != nil && a.changes == now {
+			if m == n {
+				return a.standIn
+			}
 			s = a.standIn
 			break
 		}

@@ -20,6 +20,7 @@ func TestNestFollowsEachBeginAndEnd(t *testing.T) {
 	middle := groups[1].Begin(t.Context())
 	require.Same(t, middle, n.Innermost())
 	require.Same(t, middle, n.Enclosing(new(StandIns)).Innermost())
+	require.Zero(t, testing.AllocsPerRun(10, func() { n.Innermost() }))
 	middle.End()
 	require.Same(t, outer, n.Innermost())
 	outer.End()

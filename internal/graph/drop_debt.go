@@ -23,8 +23,8 @@ type Awaiter interface {
 type debt struct {
 	awaiter Awaiter
 	shares  atomic.Int64
-	outer   *debt // of a value that this one dies through
-	spoiled atomic.Bool
+	outer   *debt       // of a value that this one dies through
+	spoiled atomic.Bool // see spoil
 
 	// These sum up this debt and the outer ones.
 	standIns *destructor.Nest
