@@ -189,17 +189,21 @@ func TestAQueueKeepsToOneArray(t *testing.T) {
 	if track.Debug {
 		t.Skip("the history allocates")
 	}
-	d := new(depot)
-	owner := d.crate("owner")
-	defer owner.Release()
-	d.fill(owner, "a", "b", "c")
-	assert.Zero(t, testing.AllocsPerRun(1, func() {
-		for range 100 {
-			h, _ := owner.Get().list.PopFront(owner)
-			owner.Get().list.Append(owner, h)
-			h.Release()
-		}
-	}))
+	allocs := func() float64 {
+		d := new(depot)
+		owner := d.crate("owner")
+		defer owner.Release()
+		d.fill(owner, "a", "b", "c")
+		return testing.AllocsPerRun(1, func() {
+			for range 100 {
+				h, _ := owner.Get().list.PopFront(owner)
+				owner.Get().list.Append(owner, h)
+				h.Release()
+			}
+		})
+	}
+	// Other goroutines' allocations count too, but only the queue's recur in a fresh queue.
+	assert.Zero(t, min(allocs(), allocs(), allocs()))
 }
 
 func TestADestructorMayUseItsContainers(t *testing.T) {
