@@ -52,14 +52,6 @@ func (bl *block) needExtraLocked() *extra {
 
 func (bl *block) isStub() bool { return bl.domain == nil }
 
-// loseHandleLocked is LoseHandle, of which it also tells the samplers.
-func (bl *block) loseHandleLocked() (orphan bool) {
-	if track.On() {
-		track.Unhandled(&bl.Vertex)
-	}
-	return bl.LoseHandle()
-}
-
 // ownBlock returns h's block, or nil if it has none or only a stub.
 func (h *header) ownBlock() *block {
 	if bl := h.block.Load(); bl != nil && !bl.isStub() {

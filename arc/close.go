@@ -50,17 +50,15 @@ func (r *Arc[T]) CloseContext(ctx context.Context) (err error) {
 func closeHandle(ctx context.Context, s *core.Slot, b track.Box, name string) error {
 	if h := headerOf(b); h != nil {
 		if old, w := h.surrender(s, name); w < oneHandle && h.wasLast(s, old, w, b, name) {
-			return h.close(ctx, b, w)
+			call := graph.Closing(ctx)
+			defer call.Errors.Flush()
+			if h.lostLastHandle(b, w, &call) {
+				refuseRelease(s, old, b, name)
+			}
+			return call.Errors.Take()
 		}
 	}
 	return nil
-}
-
-func (h *header) close(ctx context.Context, b track.Box, w word) error {
-	call := graph.Closing(ctx)
-	defer call.Errors.Flush()
-	h.lostLastHandle(b, w, &call)
-	return call.Errors.Take()
 }
 
 // OnCloseError is [cactus.OnCloseError]: the two packages share one setting.

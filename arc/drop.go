@@ -31,15 +31,19 @@ func (h *header) wasLast(s *core.Slot, old core.Slot, w word, b track.Box, name 
 func (h *header) undoRelease(s *core.Slot, old core.Slot, w word, b track.Box, name string) {
 	if w.handles() == 0 { // or else another goroutine's Clone has overflowed
 		h.add(oneHandle)
-		*s = old
-		panic(core.MisuseOf(b, name, misuse.ErrOverRelease))
+		refuseRelease(s, old, b, name)
 	}
+}
+
+func refuseRelease(s *core.Slot, old core.Slot, b track.Box, name string) {
+	*s = old
+	panic(core.MisuseOf(b, name, misuse.ErrOverRelease))
 }
 
 // releaseSlow is the end of a Release that has left no handle.
 func releaseSlow(s *core.Slot, old core.Slot, w word, b track.Box) {
-	if h := headerOf(b); h.wasLast(s, old, w, b, "Release") {
-		h.lostLastHandle(b, w, &graph.Call{})
+	if h := headerOf(b); h.wasLast(s, old, w, b, "Release") && h.lostLastHandle(b, w, &graph.Call{}) {
+		refuseRelease(s, old, b, "Release")
 	}
 }
 
@@ -54,19 +58,20 @@ func (h *header) release(b track.Box, call *graph.Call) {
 	}
 }
 
-// lostLastHandle drops what has become unreachable. w is what the release left.
-func (h *header) lostLastHandle(b track.Box, w word, call *graph.Call) {
+// lostLastHandle drops what has become unreachable. w is what the release left. But if that
+// has taken a phantom, it was a release too many.
+func (h *header) lostLastHandle(b track.Box, w word, call *graph.Call) (tooMany bool) {
 	switch bl := h.block.Load(); {
 	case w.isLinked():
-		if !h.collect(call) {
-			return
+		if isPlain, tooMany := h.collect(call, nil); !isPlain {
+			return tooMany
 		}
 	case !w.isPlain():
-		return
+		return false
 	case bl == nil:
 	case bl.isStub():
 		h.dropView(b, bl, call)
-		return
+		return false
 	default:
 		h.locked(func(*graph.Vertex) {}) // lets the call that is giving it a block finish
 	}
@@ -82,27 +87,35 @@ func (h *header) lostLastHandle(b track.Box, w word, call *graph.Call) {
 	if err := b.RunDrop(call.Context); err != nil {
 		call.Errors.Add(err)
 	}
+	return false
 }
 
 // collect takes the lock and looks again: since its count fell to zero, the box may have
 // been upgraded, dropped, unwrapped or moved. A box that had a block only for a sampler
 // is plain again, so that it takes no more stack than any other.
-func (h *header) collect(call *graph.Call) (isPlain bool) {
+//
+// If unwrapLocked is not nil, it is first offered a box whose last handle was this call's.
+func (h *header) collect(call *graph.Call, unwrapLocked func(*block) bool) (isPlain, tooMany bool) {
 	bl := h.lock()
 	if bl == nil {
-		return false
+		return false, false
 	}
 	defer bl.domain.Unlock()
 	switch w := h.load(); {
-	case !w.unhandled() || !bl.loseHandleLocked():
-	case bl.extra.Load() == nil && bl.Unfollow() && h.swap(w, w-linked):
+	case !w.unhandled():
+	case bl.IsLoose():
+		bl.Tighten()
+		return false, true
+	case unwrapLocked != nil && bl.Handled() && unwrapLocked(bl):
+	case !h.loseHandleLocked(bl, w):
+	case unwrapLocked == nil && bl.extra.Load() == nil && bl.Unfollow() && h.swap(w, w-linked):
 		h.block.Store(nil)
-		return true
+		return true, false
 	default:
 		call.Lock = bl.domain
 		bl.Collect(nil, call)
 	}
-	return false
+	return false, false
 }
 
 // diePlain marks a box that has lost its last handle as dead, if it is still plain. It

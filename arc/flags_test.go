@@ -1,3 +1,3 @@
 package arc_test
 
-import _ "github.com/cactus-rc/cactus/internal/testing/shortlanes" // a flag of these tests
+import _ "github.com/cactus-rc/cactus/internal/testing/lowest" // a flag of these tests

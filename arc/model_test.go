@@ -20,6 +20,7 @@ import (
 
 	"github.com/cactus-rc/cactus"
 	"github.com/cactus-rc/cactus/internal/core"
+	"github.com/cactus-rc/cactus/internal/graph"
 )
 
 const workers = 5
@@ -33,6 +34,7 @@ type world struct {
 	groups [2]Group
 
 	runsGoroutines bool
+	seen           *sightings
 }
 
 type vertex struct {
@@ -198,6 +200,7 @@ type actor struct {
 	scope    Scope
 	scoped   []*record // what scope holds
 	made     []*record
+	isCalm   bool // it changes no link for now
 }
 
 func (w *world) newActor(id int, seed uint64) *actor {
@@ -291,8 +294,10 @@ func (a *actor) create() Arc[*vertex] {
 
 func (a *actor) step() {
 	a.guard(func() {
-		if op := a.rng.IntN(24); op < 6 || len(a.held) == 0 {
+		if op := a.rng.IntN(26); op < 6 || len(a.held) == 0 {
 			a.acquire()
+		} else if op >= 24 || a.isCalm {
+			a.walk()
 		} else if len(a.held) > 4 || op < 10 {
 			a.letGo()
 		} else if op < 19 {
@@ -308,7 +313,11 @@ func (a *actor) step() {
 func (a *actor) acquire() {
 	switch a.rng.IntN(8) {
 	case 0:
-		a.create()
+		if a.id >= 0 && a.rng.IntN(8) == 0 {
+			a.createRing()
+		} else {
+			a.create()
+		}
 	case 1: // a graph with a lock of its own
 		if a.id >= 0 {
 			x, y := a.create(), a.create()
@@ -330,6 +339,40 @@ func (a *actor) acquire() {
 			h, _ := r.weak.Upgrade()
 			a.hold(h)
 		}
+	}
+}
+
+// walk moves one handle along a few links, hand over hand.
+func (a *actor) walk() {
+	h := a.take()
+	defer func() { a.hold(h) }()
+	for range a.rng.IntN(8) {
+		v := a.use(h)
+		next := v.links[a.rng.IntN(2)].Clone()
+		if next.IsNil() {
+			return
+		}
+		a.guard(h.Release)
+		h = next
+	}
+}
+
+// createRing makes one that is long enough to be knotted, and leaves it in a cell.
+func (a *actor) createRing() {
+	first := len(a.held)
+	for range 12 {
+		a.create()
+	}
+	ring := slices.Clone(a.held[first:])
+	a.held = a.held[:first]
+	for i, h := range ring {
+		for slot := range 2 {
+			a.guard(func() { h.Value().links[slot].Set(h, ring[(i+1+4*slot)%len(ring)]) })
+		}
+	}
+	a.hold(a.cells[a.rng.IntN(len(a.cells))].Swap(ring[0]))
+	for _, h := range ring {
+		a.guard(h.Release)
 	}
 }
 
@@ -490,16 +533,21 @@ func (w *world) judge(actors []*actor, all []*record) (live []*record) {
 	})
 
 	var nodes []Node
+	for r := range reachable {
+		nodes = append(nodes, r.ref)
+	}
+	requireSound(t, nodes...) // first, since asking for a count tightens
 	for r := range reach(all, func(r *record) []*record { return r.offspring }) {
 		var closes, reports int32
 		if reachable[r] {
-			live, nodes = append(live, r), append(nodes, r.ref)
+			live = append(live, r)
 		} else if !r.unwrapped {
 			if closes = 1; !r.panicked {
 				reports = 1
 			}
 		}
 		require.False(t, r.counted && r.unwrapped)
+		w.seen.note(r.ref)
 		got := [4]any{r.ref.Alive(), r.ref.StrongCount(), r.closes.Load(), r.reports.Load()}
 		if want := [4]any{reachable[r], strong[r], closes, reports}; got != want {
 			t.Fatalf("alive, count, drops and errors are %v, want %v", got, want)
@@ -509,7 +557,6 @@ func (w *world) judge(actors []*actor, all []*record) (live []*record) {
 				"a value is tombstoned before its owner is dropped, and not in its cycle")
 		}
 	}
-	requireSound(t, nodes...)
 	w.judgeGroups(live)
 	return live
 }
@@ -517,8 +564,15 @@ func (w *world) judge(actors []*actor, all []*record) (live []*record) {
 func TestConcurrentModel(t *testing.T) {
 	OnCloseError(func(err error) { countErrors(err) })
 	defer OnCloseError(nil)
+	var seen sightings
+	defer seen.require(t)
 	for seed := range uint64(rounds(32)) {
-		synctest.Test(t, func(t *testing.T) { (&world{t: t, runsGoroutines: seed%2 == 1}).run(seed) })
+		synctest.Test(t, func(t *testing.T) {
+			if seed%4 > 0 {
+				defer graph.TieAtOnce()()
+			}
+			(&world{t: t, runsGoroutines: seed%2 == 0, seen: &seen}).run(seed)
+		})
 	}
 }
 
@@ -529,7 +583,8 @@ func (w *world) run(seed uint64) {
 		a := w.newActor(id, seed*workers+uint64(id))
 		actors = append(actors, a)
 		bursts = append(bursts, func() {
-			for range 300 {
+			for i := range 400 {
+				a.isCalm = i >= 300
 				if a.step(); a.rng.IntN(8) == 0 {
 					runtime.Gosched()
 				}

@@ -166,8 +166,9 @@ func (e *entry[K]) open(open func() (track.Box, error)) error {
 	if err != nil {
 		return err
 	}
-	core.MustBeHandled(b, "Registry.Get")
 	h := headerOf(b)
+	h.tighten()
+	core.MustBeHandled(b, "Registry.Get")
 	if !h.IsAlive() {
 		panic(core.MisuseOf(b, "Registry.Get", misuse.ErrDropped))
 	}

@@ -41,7 +41,9 @@ func Seal(n Node) {
 }
 
 // headerAt returns the header of v's box, or nil if v is dead.
-func headerAt(v *graph.Vertex) *header { return erase.PointerIn[header](v.Box()) }
+func headerAt(v *graph.Vertex) *header { return headerIn(v.Box()) }
+
+func headerIn(b graph.Box) *header { return erase.PointerIn[header](b) }
 
 func (bl *block) sealLocked() {
 	s := new(graph.Seal)

@@ -199,6 +199,7 @@ func TestLoadLooksAgain(t *testing.T) {
 			}
 		})
 		require.True(t, loaded.Ref() == next.Ref())
+		old.borrowed[0].header.tighten()
 		require.Zero(t, old.borrowed[0].header.Handles())
 		loaded.Release()
 		next.Release()

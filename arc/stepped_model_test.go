@@ -15,6 +15,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/cactus-rc/cactus/internal/graph"
 	"github.com/cactus-rc/cactus/internal/testing/effort"
 )
 
@@ -35,6 +36,8 @@ type theatre struct {
 	reporter  errorSink    // OnCloseError
 	closed    []*twin      // by this step, as observed
 	turns     int
+	moves     int // those that are left of a calm run
+	seen      *sightings
 	over      chan struct{} // ends every goroutine, if the test fails
 }
 
@@ -199,7 +202,7 @@ func (th *theatre) judgeValues() {
 	keys := 0
 	for _, p := range th.onStage {
 		v := p.twin
-		got := [3]any{p.ref.Alive(), head(p.ref.borrowed[0]).HasValue(), p.ref.StrongCount()}
+		got := [3]any{p.ref.Alive(), head(p.ref.borrowed[0]).HasValue(), th.countOf(p)}
 		if want := [3]any{v.stage == stageAlive, v.stage != stageDead, th.strongCount(v)}; got != want {
 			th.t.Fatalf("value %d: alive, readable and count are %v, want %v", v.id, got, want)
 		}
@@ -212,6 +215,14 @@ func (th *theatre) judgeValues() {
 	}
 	require.Equal(th.t, keys, th.registry.Len(), "the keys that are taken")
 	requireSound(th.t, nodes...)
+}
+
+// countOf notes the knots and the loose values too.
+func (th *theatre) countOf(p *puppet) int {
+	if th.seen.note(p.ref); p.twin.counted {
+		return p.ref.StrongCount()
+	}
+	return quietCount(p.ref)
 }
 
 func (th *theatre) judgeGroups() {
@@ -280,10 +291,15 @@ func (th *theatre) play(steps int) {
 
 func TestSteppedModel(t *testing.T) {
 	defer OnCloseError(nil)
+	var seen sightings
+	defer seen.require(t)
 	for seed := range uint64(rounds(effort.Pick(60, 400))) {
 		passed := t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			if seed%2 == 1 {
+				defer graph.TieAtOnce()()
+			}
 			synctest.Test(t, func(t *testing.T) {
-				th := &theatre{t: t, rng: rand.New(rand.NewPCG(seed, 0)), over: make(chan struct{})}
+				th := &theatre{t: t, rng: rand.New(rand.NewPCG(seed, 0)), over: make(chan struct{}), seen: &seen}
 				OnCloseError(func(err error) {
 					if !t.Failed() {
 						th.reporter.take(err)

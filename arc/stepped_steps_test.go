@@ -16,6 +16,9 @@ func (th *theatre) oneIn(n int) bool { return th.rng.IntN(n) == 0 }
 
 func (th *theatre) step() {
 	switch op := th.rng.IntN(20); {
+	case th.moves > 0 && len(th.held) > 0:
+		th.moves--
+		th.move()
 	case op < 3 && len(th.strands) > 0:
 		th.endStrand()
 	case op == 3 && len(th.shutdowns) < 3:
@@ -28,6 +31,19 @@ func (th *theatre) step() {
 	default:
 		th.act(nil)
 	}
+}
+
+// move is one step of a calm run: a handle goes to a value that is a few links away.
+func (th *theatre) move() {
+	h, v := th.take()
+	defer h.Release()
+	for range 3 {
+		if next := slices.DeleteFunc(v.children(), func(c *twin) bool { return c.stage != stageAlive }); len(next) > 0 {
+			slices.SortFunc(next, func(a, b *twin) int { return a.id - b.id })
+			v = next[th.rng.IntN(len(next))]
+		}
+	}
+	th.keepIfAlive(v)(th.refOf(v).TryClone())
 }
 
 func (th *theatre) endStrand() {
@@ -83,8 +99,12 @@ func (th *theatre) act(own *puppet) {
 		th.letGo()
 	case len(near) == 0 || op < 7 && len(th.twins) < 14:
 		th.create()
+	case op < 10 && len(th.twins) < 10:
+		th.growRing(pick())
 	case op < 13 && len(th.twins) < 14:
 		th.grow(pick())
+	case op < 17 && len(th.held) > 0 && own == nil:
+		th.moves = 6
 	case own != nil && th.oneIn(2):
 		th.use(own, pick(), pick())
 	default:
@@ -125,6 +145,20 @@ func (th *theatre) grow(p *puppet) {
 	p.twin.list, child.of.twin.handles = append(p.twin.list, child.of.twin), 0
 	p.list.Append(p.node(), child.handle)
 	child.handle.Release()
+}
+
+// growRing makes p a member of a ring that is too long for its handle to move with no search.
+func (th *theatre) growRing(p *puppet) {
+	if p.twin.sealed {
+		return
+	}
+	last := p
+	for range 5 {
+		th.grow(last)
+		last = th.cast[len(th.cast)-1]
+	}
+	last.twin.link = p.twin
+	last.link.Set(last.node(), p.ref)
 }
 
 // keep requires that h is a handle to v, or nil if that is.

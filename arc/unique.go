@@ -145,6 +145,7 @@ const (
 // planMakeMut panics if the step cannot be taken.
 func (h *header) planMakeMut(b track.Box, canClone bool) (mutStep, *block) {
 	for {
+		h.tighten()
 		core.MustBeHandled(b, "MakeMut")
 		switch weaks, ok := h.unique(b); {
 		case h.IsCounted():

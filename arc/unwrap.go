@@ -66,30 +66,22 @@ func (h *header) intoInner(s *core.Slot, b track.Box, take func()) {
 	switch old, w := h.surrender(s, "IntoInner"); {
 	case w >= oneHandle || !h.wasLast(s, old, w, b, "IntoInner"):
 	case w.isLinked():
-		h.unwrapOrCollect(b, take, &call)
+		_, tooMany := h.collect(&call, func(bl *block) bool {
+			alone := h.hasOnlyHandlesLocked(bl) && !bl.AdoptsAny()
+			if alone {
+				h.mark(dead)
+				take()
+				h.unwrappedLocked(b, bl)
+			}
+			return alone
+		})
+		if tooMany {
+			refuseRelease(s, old, b, "IntoInner")
+		}
 	case w.isPlain() && h.block.Load() == nil && h.diePlain():
 		take()
 		empty(b)
 	default:
 		h.lostLastHandle(b, w, &call)
-	}
-}
-
-// unwrapOrCollect is collect, except that it calls take for a value that would die alone.
-func (h *header) unwrapOrCollect(b track.Box, take func(), call *graph.Call) {
-	bl := h.lock()
-	if bl == nil {
-		return
-	}
-	defer bl.domain.Unlock()
-	switch {
-	case !h.load().unhandled():
-	case bl.Handled() && h.hasOnlyHandlesLocked(bl) && !bl.AdoptsAny():
-		h.mark(dead)
-		take()
-		h.unwrappedLocked(b, bl)
-	case bl.loseHandleLocked():
-		call.Lock = bl.domain
-		bl.Collect(nil, call)
 	}
 }

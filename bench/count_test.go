@@ -111,8 +111,21 @@ type linkedCount struct {
 	next arc.Link[*linkedCount]
 }
 
+type linkedByHand struct {
+	refs atomic.Int32
+	next *linkedByHand
+}
+
+var escapeLinked = func(*linkedByHand) {}
+
+func (l *linkedByHand) release() {
+	if l.refs.Add(-1) == 0 && l.next != nil {
+		l.next.release()
+	}
+}
+
 // BenchmarkArcCountFirstLink is the life of two counted values, one of which owns the
-// other. Its peer is the same with two Arcs.
+// other. Its peers are the same with two Arcs, and by hand.
 func BenchmarkArcCountFirstLink(b *testing.B) {
 	together(b, "cactus", func(n int) {
 		for range n {
@@ -122,6 +135,18 @@ func BenchmarkArcCountFirstLink(b *testing.B) {
 			x.next.Set(&x.refs, &y.refs)
 			y.refs.Release()
 			x.refs.Release()
+		}
+	})
+	together(b, "counted", func(n int) {
+		for range n {
+			x, y := new(linkedByHand), new(linkedByHand)
+			x.refs.Store(1)
+			y.refs.Store(1)
+			y.refs.Add(1)
+			x.next = y
+			escapeLinked(x)
+			y.release()
+			x.release()
 		}
 	})
 	together(b, "arc", func(n int) {

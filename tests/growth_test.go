@@ -39,6 +39,7 @@ func stepsOf(op func(), times int) int {
 
 // A linear cost for each operation would grow 8 or 32 times, and a square root 2.8 or 5.7.
 func TestNoShapeTurnsQuadratic(t *testing.T) {
+	defer graph.TieAsUsual()()
 	onlyOnce(t)
 	skipIfDebug(t)
 	heap := new(shapes.Cactus)
@@ -57,6 +58,7 @@ func TestNoShapeTurnsQuadratic(t *testing.T) {
 
 // Each of the 24 orders is tried, and so is a mix of them.
 func TestEditsStayQuickInEveryOrder(t *testing.T) {
+	defer graph.TieAsUsual()()
 	onlyOnce(t)
 	skipIfDebug(t)
 	small, large := 500, effort.Pick(4000, 16_000)
@@ -107,6 +109,7 @@ func TestAnchorsOfAListComeAndGoWithoutWalkingIt(t *testing.T) {
 }
 
 func TestMoveInADocumentIsQuickInTheAwkwardOrder(t *testing.T) {
+	defer graph.TieAsUsual()()
 	onlyOnce(t)
 	skipIfDebug(t)
 	heap := new(shapes.Cactus)
@@ -115,6 +118,7 @@ func TestMoveInADocumentIsQuickInTheAwkwardOrder(t *testing.T) {
 }
 
 func TestMoveAmongLargeSiblingsDoesNotSearchTheirSubtrees(t *testing.T) {
+	defer graph.TieAsUsual()()
 	onlyOnce(t)
 	skipIfDebug(t)
 	stepsPerMove := func(sections, n int) int {
@@ -195,6 +199,7 @@ func TestSmallCycleAllocatesOnlyBoxesAndLinkBlocks(t *testing.T) {
 }
 
 func TestHubWhoseOwnersLeaveOneByOneIsNotRescanned(t *testing.T) {
+	defer graph.TieAsUsual()()
 	const n = 5000
 	// The last order always takes the owner that a search would have chosen.
 	for _, leaver := range []func(turn int) int{

@@ -22,6 +22,9 @@ type model struct {
 	order   []int  // the ids, as they were dropped
 	onDrop  func() // what a Drop or DropOrder does besides being judged
 	fault   error  // the first disagreement
+
+	knotted, loose int  // the times that a value has been seen in a knot with others, and loose
+	tightens       bool // it asks even loose values for their counts
 }
 
 type stage int
@@ -282,7 +285,7 @@ func (m *model) compare() {
 		if o.stage == alive {
 			strong = o.held() + len(owners[o])
 		}
-		got := [3]any{o.ref.Alive(), o.ref.StrongCount(), o.ref.WeakCount()}
+		got := [3]any{o.ref.Alive(), m.strongCount(o), o.ref.WeakCount()}
 		want := [3]any{o.stage == alive, strong, len(o.weaks)}
 		if got != want {
 			m.expect(false, "%d: alive, strong and weak are %v, want %v", o.id, got, want)
@@ -303,6 +306,20 @@ func (m *model) compare() {
 	}
 	err := graph.Check(vertices, func(b graph.Box) bool { return b.(track.Box).Header().Handles() > 0 })
 	m.expect(err == nil, "structure: %v", err)
+}
+
+// strongCount mostly leaves a loose value so, or else none would last from step to step.
+func (m *model) strongCount(o *object) int {
+	h := core.BoxOf(o.ref).Header()
+	v := h.Vertex()
+	if v.KnotSize() > 1 {
+		m.knotted++
+	}
+	if !v.IsLoose() || m.tightens || o.id%8 == m.ends%64 {
+		return o.ref.StrongCount()
+	}
+	m.loose++
+	return h.Handles() - 1 + v.Adoptions() + h.(track.ArcHeader).Seal().Links()
 }
 
 func refOf(o *object) Ref[member] {

@@ -29,12 +29,14 @@ func TestMain(m *testing.M) {
 // A player reads a script as operations on a model. Every script is valid.
 type player struct {
 	model
-	script []byte
-	panics []*int // for each step under way, the first panic of its Drops
+	script  []byte
+	wanders bool   // half of its steps are calm runs
+	panics  []*int // for each step under way, the first panic of its Drops
 }
 
-func play(script []byte) *model {
-	p := &player{script: script}
+func play(script []byte) *model { return (&player{script: script}).play() }
+
+func (p *player) play() *model {
 	p.onDrop = p.meddle
 	for len(p.script) > 0 && p.fault == nil {
 		if p.pick(func(o *object) bool { return o.stage == alive }) == nil {
@@ -145,6 +147,10 @@ func (p *player) step() {
 }
 
 func (p *player) operate() {
+	if p.wanders && p.choose(2) == 0 {
+		p.wander()
+		return
+	}
 	o, held := p.pickAny(), p.pick(func(o *object) bool { return len(o.handles) > 0 })
 	op := p.choose(31)
 	if o == nil || held == nil && 14 <= op && op <= 26 {

@@ -26,6 +26,7 @@ var peerNames = map[string]string{
 	"kind":      "the kind order",
 	"clones":    "`Clone`s",
 	"plain":     "no context",
+	"fixed":     "a variable that stays on the start",
 	"adopt":     "`Adopt` and plain Go",
 }
 
@@ -39,6 +40,9 @@ func (r *results) headline() string {
 	}{
 		{"`Count`: `Retain` and `Release`", row{"ArcCountRetain", 1}, "counted"},
 		{"`Count`: a whole life in a `sync.Pool`", row{"ArcCountPooled", 1}, "counted"},
+		{"`Count`: the life of two values, of which one links to the other", row{"ArcCountFirstLink", 1}, "counted"},
+		{"`Count`: `Retain` and `Release` in a shared graph, on two goroutines", row{"ArcReadCount", 2}, "counted"},
+		{"`Arc`: a step along a link of a shared graph, on two goroutines", row{"ArcReadStep", 2}, "counted"},
 		{"`Arc`: `Clone`, `Get` and `Release`", row{"ArcCloneRelease", 1}, "counted"},
 		{"`Arc`: the same, while two goroutines use one value", row{"ArcCloneRelease", 2}, "counted"},
 		{"`Arc`: `New` and `Release`", row{"ArcNewRelease", 1}, "counted"},
@@ -58,6 +62,7 @@ func (r *results) headline() string {
 		{"Push and pop in a doubly linked queue of `Rc` values", row{"Queue", 1e4}, "list"},
 		{"Insert and remove in a list of 100,000, with the `Set`s in a random order", row{"Edit/list/insert_and_remove", 1e5}, "bare"},
 		{"Move a subtree of a document, with the `Set`s in an awkward order", row{"Document/Rc", 64_000}, "kind"},
+		{"A Lox script whose only variable walks about 32,768 objects", row{"LoxWalk", 32_768}, "fixed"},
 	} {
 		if ratio := r.ratio(h.row, h.peer); !math.IsNaN(ratio) {
 			rows = append(rows, []string{h.work, peerNames[h.peer], duration(r.time(h.row, "cactus")), number(ratio)})
@@ -92,9 +97,9 @@ func (r *results) tables() string {
 	}
 	shared, container := is("Arc", "Snapshot", "Sockets/", "Pipeline/"), is("Container")
 	shape, life, script := is("Shape/"), is("Shape/life/"), is("Script/")
-	edit, document := is("Edit/"), is("Document/")
+	edit, document, move, walk := is("Edit/"), is("Document/"), is("Move/"), is("LoxWalk")
 	other := func(name string) bool {
-		return !shared(name) && !container(name) && !shape(name) && !script(name) && !edit(name) && !document(name)
+		return !shared(name) && !container(name) && !shape(name) && !script(name) && !edit(name) && !document(name) && !move(name) && !walk(name)
 	}
 	r.writeTimes(&b, "Rc", "Nodes", other, "bare", "counted", "cleanup", "list", "upgrade", "clones")
 	requests, watched := is("ArcSealedRequests"), is("ArcWatched")
@@ -108,7 +113,9 @@ func (r *results) tables() string {
 		"bare", "cleanup", "whole")
 	r.writeEdits(&b, edit)
 	r.writeTimes(&b, "Moving a subtree of a document, in the awkward order", "Nodes", document, "kind")
+	r.writeMoves(&b, move)
 	r.writeTimes(&b, "Lox scripts", "Runs", script, "lua")
+	r.writeTimes(&b, "A walk in Lox", "Objects", walk, "fixed")
 	return b.String()
 }
 
@@ -166,6 +173,21 @@ func (r *results) writeEdits(b *strings.Builder, wanted func(name string) bool) 
 	}
 	head := []string{"Case", "`Rc`", "÷ at 1e3 nodes", "`Arc`", "÷ at 1e3 nodes", "`Rc` ÷ bare pointers"}
 	writeTable(b, "Editing a row of 1e5 nodes, with the Sets in a random order", head, 1, rows)
+}
+
+func (r *results) writeMoves(b *strings.Builder, wanted func(name string) bool) {
+	var rows [][]string
+	for _, at := range r.rows {
+		if !wanted(at.name) {
+			continue
+		}
+		cells := []string{strings.TrimPrefix(at.name, "Move/"), "", duration(r.time(at, "arc"))}
+		if rc := r.time(at, "cactus"); !math.IsNaN(rc) { // an Rc cannot be sealed
+			cells[1] = duration(rc)
+		}
+		rows = append(rows, cells)
+	}
+	writeTable(b, "Moving the only way into a cycle of 1e5 nodes", []string{"Case", "`Rc`", "`Arc`"}, 1, rows)
 }
 
 // number rounds x to two or three digits. A missing one is blank.

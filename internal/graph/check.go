@@ -5,9 +5,9 @@ import (
 	"fmt"
 )
 
-// Check verifies the tables, the forest and the link-cut tree of all that is
+// Check verifies the tables, the forest, the link-cut tree and the knots of all that is
 // connected to the given vertices. It changes nothing, and is meant for tests.
-// hasHandle says whether a box has a handle.
+// hasHandle says whether a box has a handle or a phantom.
 func Check(start []*Vertex, hasHandle func(Box) bool) error {
 	var all []*Vertex
 	found := map[*Vertex]bool{nil: true}
@@ -28,7 +28,7 @@ func Check(start []*Vertex, hasHandle func(Box) bool) error {
 			adoptions[e.peer] += e.count()
 		}
 	}
-	proven := map[*Vertex]bool{}
+	proven, knots := map[*Vertex]bool{}, map[*knot]bool{}
 	for i, v := range all {
 		var err error
 		switch {
@@ -42,12 +42,13 @@ func Check(start []*Vertex, hasHandle func(Box) bool) error {
 			}
 		case v.is(seen):
 			err = errors.New("search mark left set")
-		case !v.is(dying) && v.is(handled) != hasHandle(v.box):
+		case !v.is(dying) && v.is(handled|loose) != hasHandle(v.box):
 			err = errors.New("disagrees with its box about handles")
 		case v.Adoptions() != adoptions[v]:
 			err = fmt.Errorf("counts %d adoptions, but has %d", v.adoptions, adoptions[v])
 		default:
-			err = errors.Join(v.checkEntries(), v.checkSpill(), v.checkParent(proven, len(all)), v.checkPath(), v.checkLane())
+			err = errors.Join(v.checkEntries(), v.checkSpill(), v.checkParent(proven, 2*len(all)), v.checkPath(), v.checkLane(),
+				v.checkKnot(knots), v.checkLoose())
 		}
 		if err != nil {
 			return fmt.Errorf("vertex %d: %w", i, err)

@@ -63,6 +63,9 @@ func (v *Vertex) checkParent(proven map[*Vertex]bool, maxDepth int) error {
 	for _, u := range way {
 		proven[u] = true
 	}
+	if v.is(knotted) {
+		return nil // see checkKnot
+	}
 	for u := range v.Owners() {
 		if u == parent {
 			return nil

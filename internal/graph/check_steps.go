@@ -1,6 +1,8 @@
 package graph
 
-// This file lets the tests of other packages count steps, and make lanes in small graphs.
+import "math"
+
+// This file lets the tests of other packages count steps, and make lanes and knots in small graphs.
 
 // steps is nil except during CountSteps.
 var steps *int
@@ -31,3 +33,45 @@ func SetMinLane(n int) (restore func()) {
 
 // InLane reports whether v, which may be nil, is in a lane.
 func (v *Vertex) InLane() bool { return v != nil && v.is(inLane) }
+
+// TieAtOnce makes every search pay rent and start a knot, until restore is called, on the
+// terms of SetMinLane. The lower rate is so low that knots also fail to grow.
+func TieAtOnce() (restore func()) { return setRentBudget(0) }
+
+// TieAsUsual is like TieAtOnce, and undoes it for a test that counts steps.
+func TieAsUsual() (restore func()) { return setRentBudget(usualRentBudget) }
+
+// TieNever is like TieAtOnce, and lets no search pay.
+func TieNever() (restore func()) { return setRentBudget(math.MaxInt) }
+
+func setRentBudget(n int) (restore func()) {
+	old := rentBudget
+	rentBudget = n
+	return func() { rentBudget = old }
+}
+
+// KnotSize returns the number of members of v's knot, or 0. v may be nil.
+func (v *Vertex) KnotSize() int {
+	if v == nil || !v.is(knotted) {
+		return 0
+	}
+	return v.knot().size
+}
+
+// knots is nil except during CountKnots.
+var knots *int
+
+func countKnot() {
+	if knots != nil {
+		*knots++
+	}
+}
+
+// CountKnots returns the knots that f has started, and the annexes that it has made for rent,
+// on the terms of CountSteps.
+func CountKnots(f func()) (n int) {
+	knots = &n
+	defer func() { knots = nil }()
+	f()
+	return n
+}

@@ -24,7 +24,8 @@ type collection struct {
 // with it. safe, if not nil, is known to be outside v's tree.
 func (v *Vertex) Collect(safe *Vertex, call *Call) {
 	var c collection
-	if !c.rescue(v, safe) {
+	if !c.rescue(v, safe, false) {
+		c.isHolder = safe == nil && v.hasFirstHandle()
 		c.tombstone()
 		c.run(call)
 	}

@@ -10,6 +10,7 @@ type Batch struct{ c collection }
 // Unadopt removes one link from owner to child, if there is one.
 func (b *Batch) Unadopt(owner, child *Vertex) {
 	if lost, _ := owner.unlink(child); lost {
+		child.state |= unlinked
 		b.c.pin(child)
 	}
 }

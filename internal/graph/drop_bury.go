@@ -49,7 +49,7 @@ func (c *collection) endLinks(v *Vertex) {
 		} else {
 			u.remove(e.twin)
 		}
-		if u.parent == v {
+		if u.proof() == v {
 			c.pin(u)
 		}
 	}

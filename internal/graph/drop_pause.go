@@ -59,7 +59,7 @@ func (v *Vertex) needWork() *Work {
 
 func (w *Work) enter(v *Vertex) {
 	w.watch.Join(v, w)
-	v.annex.watches = &w.watch
+	w.watch.goFirst()
 }
 
 // Goroutines returns the number that v's value is running. v may be nil.

@@ -82,5 +82,5 @@ func (c *collection) staysPinned(v *Vertex) bool {
 // in the queue.
 func (c *collection) unpin(v *Vertex) (doomed bool) {
 	v.state &^= pinned
-	return v.parent == nil && v.staysOrphan(nil) && !c.rescue(v, nil)
+	return v.proof() == nil && v.staysOrphan(nil) && !c.rescue(v, nil, true)
 }

@@ -62,7 +62,9 @@ func (s *Seal) Init(v *Vertex, lock sync.Locker) {
 	s.vertex, s.lock, s.limit = v, lock, int64(MaxCount-v.Adoptions()+1)*oneSealedLink
 	s.box.seal = s
 	s.standIn.box, s.standIn.state = &s.box, standsIn
-	v.state |= sealed
+	if v.state |= sealed; v.is(knotted) {
+		v.enter() // until it is doubted, it can gain sealed links unseen
+	}
 }
 
 // Links returns the number of sealed links, for any caller. s may be nil. The last
@@ -108,7 +110,9 @@ func (s *Seal) Add(n int) error {
 func (s *Seal) addSlow(links int64) error {
 	s.lock.Lock()
 	defer s.lock.Unlock()
-	s.state.And(^doubted)
+	if s.state.And(^doubted); s.vertex.is(knotted) {
+		s.vertex.enter()
+	}
 	if links > int64(MaxCount-s.vertex.Adoptions()) {
 		return misuse.ErrOverflow
 	}
@@ -141,14 +145,7 @@ func (s *Seal) unanchor() bool {
 		return false
 	}
 	s.vertex.state &^= anchored
-	return s.vertex.parent == nil && !s.vertex.is(held)
-}
-
-// anchorIfSealed finds out whether v is held, for a search that has met it.
-func (v *Vertex) anchorIfSealed() {
-	if v.state&(sealed|held) == sealed {
-		v.anchor()
-	}
+	return s.vertex.proof() == nil && !s.vertex.isHeld()
 }
 
 // anchor makes the sealed v held, and reports true, if sealed links point at it.

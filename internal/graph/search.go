@@ -29,47 +29,74 @@ type search struct {
 	ahead        int     // the same for runAhead, or 0 until the search meets a lane
 	sibling      int     // the same for followSiblings
 	shared       *Vertex // what the orphan's siblings may all own, or nil
-	jumbled      bool    // followSiblings has queued a visit
+	jumbled      bool    // followSiblings or followTrail has queued a visit
 	hopped       bool    // a visit was found from the other end of a lane
 	cutHeld      bool    // a held vertex was cut from the orphan's tree
+
+	bill
+	met      *knot // the search has stopped at this knot, and has rescued nothing
+	isHolder bool  // its collection began with the first handle of a value, and so with no edit
+	hadKnot  bool  // a knot has failed to rescue the orphan
 }
 
 // rescue gives orphan a parent or an anchor, or returns false with its cycle in s.queue,
 // still marked as seen.
-func (s *search) rescue(orphan, safe *Vertex) bool {
+//
+// isTurn says that the orphan has waited for its turn in a collection.
+func (s *search) rescue(orphan, safe *Vertex, isTurn bool) bool {
 	if orphan.is(sealed) && orphan.anchor() {
 		return true
 	}
-	s.orphan, s.safe, s.shared, s.cutHeld = orphan, safe, nil, false
-	s.begin()
-	if orphan.adoptions == 0 {
+	if s.orphan, s.safe = orphan, safe; orphan.adoptions == 0 && !orphan.is(knotted) {
+		s.begin()
 		return false
 	}
-	if orphan.is(eager) && s.followTrail() {
-		s.unmark(false)
+	s.bill = bill{wayIn: orphan}
+	if s.hadKnot = orphan.is(knotted); s.hadKnot && s.rescueKnot() {
 		return true
+	}
+	budget, ok := s.hunt()
+	if s.met != nil {
+		if s.hadKnot = true; s.joinKnot() {
+			return true
+		}
+		budget, ok = s.hunt()
+	}
+	if ok && (budget >= rentBudget || s.rent > 0) {
+		s.payRent(budget, s.rate(isTurn))
+	}
+	return ok
+}
+
+// hunt is the search itself, on a budget that doubles. It returns the last.
+func (s *search) hunt() (budget int, ok bool) {
+	s.shared, s.cutHeld = nil, false
+	s.begin()
+	if s.orphan.is(eager) && s.followTrail() {
+		s.endRound(0, false)
+		return 0, true
 	}
 	for budget := firstBudget; ; budget *= 2 {
 		if budget == 2*firstBudget {
-			s.shared = orphan.sharedChild(rowAdoptions)
+			s.shared = s.orphan.sharedChild(rowAdoptions)
 		}
 		long, ahead := budget > firstBudget, aheadRate*budget
 		if s.followSiblings(ahead) || s.ahead > 0 && s.runAhead(ahead) || s.lookBack(budget, long) {
-			s.unmark(s.cutHeld && long)
-			return true
+			s.endRound(budget, s.cutHeld && long)
+			return budget, true
 		}
 		switch exhausted := s.next == s.queue.len; {
 		case exhausted && s.ahead == 0 && !s.jumbled:
-			return false
+			return budget, false
 		case exhausted:
 			s.beginWithoutLanes()
 		case s.prune(budget / 4):
 			// Some of what was seen may have left the tree.
-			s.unmark(s.cutHeld)
+			s.endRound(budget, s.cutHeld)
 			s.begin()
 			if s.followTrail() {
-				s.unmark(s.cutHeld)
-				return true
+				s.endRound(budget, s.cutHeld)
+				return budget, true
 			}
 		}
 	}
@@ -80,6 +107,14 @@ func (s *search) begin() {
 	s.jumbled, s.hopped = false, false
 	s.orphan.state |= seen
 	s.queue.push(visit{vertex: s.orphan, from: -1})
+}
+
+// endRound is unmark for a queue that is not a dead cycle.
+func (s *search) endRound(budget int, hunted bool) {
+	if budget >= rentBudget {
+		s.collectRent()
+	}
+	s.unmark(hunted)
 }
 
 // unmark clears the marks of the search. If it had to hunt for a handle inside
@@ -155,7 +190,7 @@ func (s *search) provesLife(u *Vertex) (toCut *Vertex, ok bool) {
 		top, toCut = firstHeld, firstHeld
 	case top.is(seen):
 		return nil, false
-	case top.is(inLane) && top.is(held):
+	case top.is(inLane) && top.isHeld():
 		toCut = top
 	default:
 		if top = top.root(); top == s.orphan {
@@ -167,14 +202,17 @@ func (s *search) provesLife(u *Vertex) (toCut *Vertex, ok bool) {
 }
 
 // reach offers the search u, an owner of v, the vertex of visit from. It reports
-// whether that has rescued the orphan.
+// whether that has rescued the orphan, or stopped the search at a knot.
 func (s *search) reach(u, v *Vertex, from int) bool {
-	u.anchorIfSealed()
+	u.settle()
 	if u.is(held) || u != v.parent && u.parent != v { // or else it is plainly inside
 		if toCut, ok := s.provesLife(u); ok {
 			s.hang(from, u, toCut)
 			return true
 		}
+	}
+	if u.is(knotted) && s.meet(u.knot()) {
+		return true
 	}
 	u.state |= seen
 	s.queue.push(visit{vertex: u, from: int32(from)})
@@ -189,14 +227,13 @@ func (s *search) hang(i int, parent, toCut *Vertex) {
 	}
 	if toCut != nil {
 		toCut.cut()
-		s.cutHeld = true
+		s.wayIn, s.cutHeld = toCut, true
+	} else if s.wayIn == s.orphan {
+		s.wayIn = top
 	}
 	for ; i >= 0; length++ {
 		t := s.queue.at(i)
 		v := t.vertex
-		if v.parent != nil {
-			v.cut()
-		}
 		v.link(parent)
 		if v.is(spilled) {
 			v.annex.spill.cursor = v.find(parent)

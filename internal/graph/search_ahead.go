@@ -73,9 +73,9 @@ func (s *search) hop(i int) bool {
 		end.state |= seen
 		s.queue.push(visit{vertex: end, from: int32(i)})
 		s.hopped = true
-		end.anchorIfSealed()
+		end.settle()
 		if end.is(held) {
-			s.cutHeld = true
+			s.wayIn, s.cutHeld = end, true
 			s.turnTo(s.queue.len - 1)
 			return true
 		}
@@ -112,7 +112,7 @@ func (s *search) turnTo(i int) {
 func (s *search) needsLanes(length int) bool { return s.next > 0 || length >= maxTrail/2 }
 
 // beginWithoutLanes takes the cycle that a failed search has found out of its lanes. Then it
-// begins again with no reader ahead, so that the order of drops depends on neither.
+// begins again with no reader ahead and no trail, so that the order of drops depends on none.
 func (s *search) beginWithoutLanes() {
 	s.shared = nil
 	for i := range s.queue.len {

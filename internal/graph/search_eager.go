@@ -19,13 +19,14 @@ const (
 
 // wear records that the eager v has lost its handle.
 func (v *Vertex) wear() {
-	switch v.idle++; {
-	case v.is(useful):
-		v.idle = 0
-	case v.idle == maxIdle:
-		v.idle = 0
+	idleness := v.counter(idle) + 1
+	if v.is(useful) {
+		idleness = 0
+	} else if idleness == maxIdle {
+		idleness = 0
 		v.state &^= eager
 	}
+	v.setCounter(idle, idleness)
 }
 
 // leaveParent makes v, which has another proof of life, a root. As far up as
@@ -35,7 +36,7 @@ func (v *Vertex) leaveParent() {
 		return
 	}
 	steps := 0
-	for u := v; u.parent != nil && steps < maxTrail; u = u.parent {
+	for u := v; u.parent != nil && !u.is(knotted) && steps < maxTrail; u = u.parent {
 		steps++
 		if u.is(inLane) { // a trail crosses a lane only from end to end
 			if u == v || u.lane().right != nil {
@@ -50,7 +51,7 @@ func (v *Vertex) leaveParent() {
 		if u.parent.is(spilled) {
 			u.parent.annex.spill.tryFirst(e.twin)
 		} else {
-			u.parent.trail = uint8(e.twin)
+			u.parent.setCounter(trail, int(e.twin))
 		}
 	}
 	countSteps(steps)
@@ -62,7 +63,7 @@ func (v *Vertex) leaveParent() {
 func (s *search) followTrail() bool {
 	for v, steps := s.orphan, 0; steps < maxTrail; steps++ {
 		countSteps(1)
-		e := v.inlineEntry(int32(v.trail))
+		e := v.inlineEntry(int32(v.counter(trail)))
 		if v.is(spilled) && v.annex.spill.cursor < v.tableLen() {
 			e = v.entry(v.annex.spill.cursor)
 		}
@@ -70,7 +71,7 @@ func (s *search) followTrail() bool {
 		if !e.isOwner() || u.is(seen) || u.is(inLane) && u.parent != v {
 			break
 		}
-		if s.reach(u, v, s.queue.len-1) {
+		if s.jumbled = true; s.reach(u, v, s.queue.len-1) {
 			return true
 		}
 		if u.is(inLane) {

@@ -8,20 +8,37 @@ package graph
 // A vertex without an annex is a path by itself, and only root joins paths. So
 // where that is never asked, link and cut are one store each.
 
-// link hangs v, a root, under parent, which is in another tree.
+// link hangs v from parent, which is not in v's subtree. A member takes its knot along, and
+// becomes the gate.
 func (v *Vertex) link(parent *Vertex) {
-	v.parent = parent
-	if v.annex != nil {
-		v.annex.hang(parent)
+	if v.annex == nil && v.state&knotted == 0 {
+		v.parent = parent
+	} else {
+		v.linkSlow(parent)
 	}
 }
 
-// cut makes v, which has a parent, the root of its own tree.
+// cut makes v, or its knot, a root. It leaves v tight.
 func (v *Vertex) cut() {
-	if v.annex != nil {
-		v.annex.hang(nil)
+	if v.annex == nil && v.state&(knotted|loose) == 0 {
+		v.parent = nil
+	} else {
+		v.linkSlow(nil)
 	}
-	v.parent = nil
+}
+
+func (v *Vertex) linkSlow(parent *Vertex) {
+	if parent == nil {
+		v.Tighten()
+	}
+	if v.is(knotted) {
+		v.knot().hang(v, parent)
+		return
+	}
+	if v.annex != nil {
+		v.annex.hang(parent)
+	}
+	v.parent = parent
 }
 
 // hang starts a path at a, and hangs it from parent.
@@ -94,7 +111,7 @@ func (v *Vertex) rootByPaths() *Vertex {
 // isSmallLeaf reports whether a glance shows that v is no vertex's parent.
 func (v *Vertex) isSmallLeaf() bool {
 	for i := range inlineLen {
-		if v.links[i] >= oneLink && v.peers[i].parent == v {
+		if v.links[i] >= oneLink && (v.peers[i].parent == v || v.peers[i].is(gate)) {
 			return false
 		}
 	}

@@ -8,14 +8,14 @@ package graph
 // shortWalk is how many parents are read before the root is asked for.
 const shortWalk = 8
 
-// staysOrphan reports whether v, which has no parent, needs a search.
+// staysOrphan reports whether v, which has no parent and is tight, needs a search.
 func (v *Vertex) staysOrphan(safe *Vertex) bool {
 	return !v.is(held|dead) && (v.adoptions == 0 || !v.rescueNearby(safe))
 }
 
 // rescueNearby gives the orphan v a parent if its own table shows one.
 func (v *Vertex) rescueNearby(safe *Vertex) bool {
-	if v.is(spilled) {
+	if v.is(spilled | knotted) {
 		return false
 	}
 	var owner *Vertex
@@ -24,6 +24,11 @@ func (v *Vertex) rescueNearby(safe *Vertex) bool {
 		u := v.peers[i]
 		if u == nil {
 			continue
+		}
+		if u.is(loose | gate) {
+			if u.Tighten(); u.is(gate) && u.proof() == v {
+				return false
+			}
 		}
 		if u.parent == v {
 			if u.is(held) {
@@ -68,7 +73,6 @@ func (v *Vertex) shedChildren(safe *Vertex) bool {
 func (v *Vertex) moveOutside(orphan, safe *Vertex) bool {
 	for i := range inlineLen {
 		if u := v.peers[i]; v.links[i]&ownerBit != 0 && u.isNearOutside(orphan, safe) {
-			v.cut()
 			v.link(u)
 			return true
 		}
@@ -81,7 +85,7 @@ func (v *Vertex) moveOutside(orphan, safe *Vertex) bool {
 // held vertex before that.
 func (v *Vertex) walkUp(safe *Vertex) (end, firstHeld *Vertex) {
 	for i := 0; i < shortWalk && v.parent != nil && v != safe && !v.is(seen|inLane); i++ {
-		if firstHeld == nil && v.is(held) {
+		if v.is(held|loose) && firstHeld == nil && v.isHeld() {
 			firstHeld = v
 		}
 		v = v.parent

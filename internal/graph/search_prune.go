@@ -20,7 +20,7 @@ func (s *search) pruneFromSafe(budget int) (pruned bool) {
 		if u := e.peer; e.count() > 0 && u.parent != nil && u.parent != s.safe && u.root() == s.orphan {
 			u.leaveParent()
 			u.link(s.safe)
-			pruned = true
+			s.wayIn, pruned = u, true
 		}
 	}
 	return pruned
@@ -35,11 +35,11 @@ func (s *search) pruneDownwards(budget int) (pruned bool) {
 		t := *queue.at(i)
 		v := t.vertex
 		if v.parent != nil {
-			v.anchorIfSealed()
+			v.settle()
 		}
 		if v.is(held) && v.parent != nil {
 			v.leaveParent()
-			pruned, s.cutHeld = true, true
+			s.wayIn, s.cutHeld, pruned = v, true, true
 		}
 		n := v.tableLen()
 		end := t.end(n)
@@ -53,7 +53,7 @@ func (s *search) pruneDownwards(budget int) (pruned bool) {
 			} else if e.isOwner() && v.parent != nil && u != v.parent && u.isNearOutside(s.orphan, s.safe) {
 				v.leaveParent()
 				v.link(u)
-				pruned = true
+				s.wayIn, pruned = v, true
 			}
 		}
 		if end < n {
@@ -61,7 +61,9 @@ func (s *search) pruneDownwards(budget int) (pruned bool) {
 		}
 	}
 	for i := 0; s.cutHeld && i < queue.len; i++ {
-		queue.at(i).vertex.state |= eager
+		v := queue.at(i).vertex
+		v.Tighten()
+		v.state |= eager
 	}
 	return pruned
 }

@@ -40,15 +40,18 @@ func (v *Vertex) Adopt(child *Vertex, n int) {
 	}
 }
 
-// pairsInline reports whether v and child are two inline tables, in no lane. Most edits
+// pairsInline reports whether v and child are two inline tables, in no lane or knot. Most edits
 // make the first link or end the last between two such, so Adopt and unlink do that themselves.
 func (v *Vertex) pairsInline(child *Vertex) bool {
-	return (v.state|child.state)&(spilled|dead|inLane) == 0 && v != child
+	return (v.state|child.state)&(spilled|dead|inLane|knotted) == 0 && v != child
 }
 
 // addLinks enters n links in the tables, whatever their kind.
 func (v *Vertex) addLinks(child *Vertex, n int) {
 	v.linksChanged()
+	if child.is(knotted) && !inOneKnot(v, child) {
+		child.enter()
+	}
 	added := uint32(n) * oneLink
 	if i := v.find(child); i >= 0 {
 		e := v.entry(i)
@@ -70,6 +73,7 @@ func (v *Vertex) Unadopt(child *Vertex) (orphan, ok bool) {
 	lost, ok := v.unlink(child)
 	if lost {
 		child.cut()
+		child.state |= unlinked
 		return child.staysOrphan(v), true
 	}
 	return false, ok
@@ -89,10 +93,10 @@ func (v *Vertex) Replace(old, next *Vertex) (orphan, ok bool) {
 	}
 	// When a list skips a node, its tail stays proven without a search.
 	if next.parent == old {
-		next.cut()
 		next.link(v)
 	}
 	old.cut()
+	old.state |= unlinked
 	return old.staysOrphan(v), true
 }
 
@@ -132,21 +136,24 @@ func (v *Vertex) removeLink(child *Vertex) (lost, ok bool) {
 	}
 	v.linksChanged()
 	child.adoptions--
-	switch {
-	case e.count() > 1:
+	if e.count() > 1 {
 		v.setLinks(i, e.links-oneLink)
 		return false, true
-	case e.isOwner():
+	}
+	if inOneKnot(v, child) {
+		v.knot().untieForEdit()
+	}
+	if e.isOwner() {
 		if bothInLanes(v, child) {
 			child.leaveLane()
 		}
 		v.setLinks(i, ownerBit)
 		child.flipOwner(e.twin)
-	default:
+	} else {
 		v.remove(i)
 		if e.twin != noTwin {
 			child.remove(e.twin)
 		}
 	}
-	return child.parent == v, true
+	return child.proof() == v, true
 }

@@ -25,12 +25,11 @@ type Box interface {
 //
 // Between calls, and whenever user code runs, the parent fields form a
 // spanning forest that proves every vertex alive: a parent is one of the
-// vertex's owners, and a vertex without a parent is held or dead.
+// vertex's owners, and a vertex without a parent is held or dead. Lanes and knots
+// stand in for parents; see search_lane.go and knot.go.
 type Vertex struct {
 	parent    *Vertex
 	state     state
-	trail     uint8 // the inline entry that last led to a handle; see search_eager.go
-	idle      uint8 // the handles in a row that an eager vertex has had in vain
 	adoptions int32 // links to this vertex, counted with their multiplicity
 
 	// The link table, one array for each field of an entry; see table.go.
@@ -47,7 +46,7 @@ type annex struct {
 	vertex  *Vertex
 	spill   *spill // the link table, if the vertex is spilled
 	watches *Watch // a ring; see watch.go
-	weaks   int32  // the watches that count as weak handles
+	rent    uint32 // see knot_rent.go
 	moves   uint16 // the times that the value has moved while it was pinned
 
 	// A place in the link-cut tree over the forest, or in a lane; see search_forest.go and search_lane.go.
@@ -64,7 +63,8 @@ func (v *Vertex) needAnnex() *annex {
 	return v.annex
 }
 
-type state uint16
+// A state is marks, and three small counters.
+type state uint32
 
 const (
 	handled     state = 1 << iota // a handle points at the box
@@ -83,6 +83,16 @@ const (
 	anchored                      // sealed links to it prove it alive
 	linksSealed                   // it has had sealed links of its own
 	inLane                        // see search_lane.go
+	knotted                       // it is a member of a knot; see knot.go
+	entered                       // it is among the entries of its knot
+	gate                          // it is the gate of its knot
+	regained                      // it has gained a handle since it got its vertex
+	unlinked                      // its parent has unadopted it since then; see knot_rent.go
+	loose                         // its box has a phantom; see loose.go
+
+	trail state = 3 << 24 // the inline entry that last led to a handle; see search_eager.go
+	idle  state = 7 << 26 // the handles in a row that an eager vertex has had in vain
+	wary  state = 3 << 29 // how much its price has risen; see knot_rent.go
 
 	held = handled | pinned | dying | anchored
 	// standsIn is the whole state of a vertex that is no box's; see seal_links.go.
@@ -92,6 +102,9 @@ const (
 )
 
 func (v *Vertex) is(s state) bool { return v.state&s != 0 }
+
+func (v *Vertex) counter(c state) int       { return int(v.state & c / (c & -c)) }
+func (v *Vertex) setCounter(c state, n int) { v.state = v.state&^c | state(n)*(c&-c) }
 
 // Init readies a vertex that the caller has allocated, and that is therefore
 // never reused. Its box is alive and has a handle.
@@ -107,14 +120,21 @@ func (v *Vertex) Box() Box { return v.box }
 // Adoptions returns the number of links to v.
 func (v *Vertex) Adoptions() int { return int(v.adoptions) }
 
-// Handled reports whether GainHandle has come after the last LoseHandle.
+// Handled reports whether GainHandle has come after the last LoseHandle. It is false if v is loose.
 func (v *Vertex) Handled() bool { return v.is(handled) }
 
 // GainHandle records that v's box has a handle.
 func (v *Vertex) GainHandle() {
-	v.state |= handled
-	if v.is(eager) {
-		v.state &^= useful
+	v.state = v.state&^(loose|unlinked) | handled | regained
+	if v.state&(eager|knotted) != 0 {
+		v.gainHandleSlow()
+	}
+}
+
+func (v *Vertex) gainHandleSlow() {
+	if v.state &^= useful; v.is(knotted) {
+		v.enter()
+	} else {
 		v.leaveParent()
 	}
 }
@@ -122,19 +142,19 @@ func (v *Vertex) GainHandle() {
 // LoseHandle records that v's box has no handle, and reports whether v is an orphan.
 func (v *Vertex) LoseHandle() (orphan bool) {
 	v.state &^= handled
-	return (v.parent == nil || v.is(eager)) && v.loseHandleSlow()
+	return (v.parent == nil || v.is(eager|gate)) && v.loseHandleSlow()
 }
 
 // TryLoseHandle is LoseHandle if that is sure to leave no orphan, and reports whether it was.
 func (v *Vertex) TryLoseHandle() bool {
-	return v != nil && v.parent != nil && !v.is(eager) && !v.LoseHandle()
+	return v != nil && v.parent != nil && !v.is(eager|gate) && !v.LoseHandle()
 }
 
 func (v *Vertex) loseHandleSlow() (orphan bool) {
 	if v.is(eager) {
 		v.wear()
 	}
-	return v.parent == nil && v.staysOrphan(nil)
+	return v.proof() == nil && v.staysOrphan(nil)
 }
 
 // SetView says that v's value is a part of what v owns.

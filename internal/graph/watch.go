@@ -16,6 +16,7 @@ type Watch struct {
 	watcher       Watcher
 	vertex, child *Vertex
 	prev, next    *Watch
+	weaks         int32 // in the first of a ring: the watches that count as weak handles
 	follows       bool
 	joins         bool
 }
@@ -25,7 +26,7 @@ type Watch struct {
 func (w *Watch) Start(v *Vertex, watcher Watcher) {
 	w.Follow(v, watcher)
 	w.follows = false
-	v.annex.weaks++
+	v.annex.watches.weaks++
 }
 
 // Follow tells watcher of the end of v's value, wherever that moves. Its Tombstoned returns nil.
@@ -61,7 +62,7 @@ func (v *Vertex) Followers() iter.Seq[Watcher] {
 // and none joins, and reports whether it did. The box is then dropped as if it had never been watched.
 func (v *Vertex) Unfollow() bool {
 	a := v.annex
-	if a == nil || a.watches == nil || v.links != [inlineLen]uint16{} || v.is(^remembered) ||
+	if a == nil || a.watches == nil || a.watches.weaks > 0 || v.links != [inlineLen]uint16{} || v.is(^(remembered | regained | unlinked | trail | idle | wary)) ||
 		*a != (annex{vertex: v, watches: a.watches}) {
 		return false
 	}
@@ -90,8 +91,14 @@ func (w *Watch) leave() {
 	if a := w.vertex.annex; w.next == w {
 		a.watches = nil
 	} else if a.watches == w {
-		a.watches = w.next
+		w.next.goFirst()
 	}
+}
+
+// goFirst turns w's ring so that it starts at w.
+func (w *Watch) goFirst() {
+	a := w.vertex.annex
+	w.weaks, a.watches = a.watches.weaks, w
 }
 
 // Own gives the box a link to child that is part of the watch, in the place of
@@ -105,7 +112,7 @@ func (w *Watch) Own(child *Vertex, b *Batch) {
 	w.child = child
 	w.leave()
 	w.enterLast()
-	w.vertex.annex.watches = w
+	w.goFirst()
 }
 
 // Stop ends w, unless its watcher has been told of the end already. It leaves the
@@ -124,20 +131,20 @@ func (w *Watch) end() {
 	if w.child != nil {
 		w.vertex.linksChanged()
 	}
-	w.leave()
 	if !w.follows {
-		w.vertex.annex.weaks--
+		w.vertex.annex.watches.weaks--
 	}
+	w.leave()
 	*w = Watch{}
 }
 
 // Weaks returns the number of watches that count as weak handles. v may be nil.
 // They are not in the box's own count, where a Weak released twice could take one.
 func (v *Vertex) Weaks() int {
-	if v == nil || v.annex == nil {
+	if v == nil || v.annex == nil || v.annex.watches == nil {
 		return 0
 	}
-	return int(v.annex.weaks)
+	return int(v.annex.watches.weaks)
 }
 
 // tellWatchers ends the watches of the tombstoned v, but for its Work. Their links stay,
@@ -163,9 +170,9 @@ func (v *Vertex) endWatches(b *Batch, isMove bool) {
 		return
 	}
 	work := v.work()
-	for w := v.annex.watches; w != nil && (!isMove || v.annex.weaks > 0); w = v.annex.watches {
+	for w := v.annex.watches; w != nil && (!isMove || w.weaks > 0); w = v.annex.watches {
 		if isMove && w.follows {
-			v.annex.watches = w.next
+			w.next.goFirst()
 			continue
 		}
 		watcher := w.watcher
@@ -175,7 +182,7 @@ func (v *Vertex) endWatches(b *Batch, isMove bool) {
 		}
 	}
 	if isMove && work != nil {
-		v.annex.watches = &work.watch
+		work.watch.goFirst()
 	}
 }
 

@@ -25,6 +25,7 @@ func stateOf(b Box, v *graph.Vertex) State {
 	if b == nil {
 		return State{}
 	}
+	v.Tighten()
 	s, h := State{Box: b}, b.Header()
 	arc, _ := h.(ArcHeader)
 	if arc != nil {

@@ -32,3 +32,6 @@ func (*Arc) Get(owner arc.Ref[ArcNode], slot int) arc.Ref[ArcNode] {
 func (*Arc) Set(owner arc.Ref[ArcNode], slot int, target arc.Ref[ArcNode]) {
 	owner.Get().links.At(slot).Set(owner, target)
 }
+
+func (*Arc) View(of arc.Ref[ArcNode]) arc.Arc[ArcNode] { return arc.View(of, ArcNode{}) }
+func (*Arc) Seal(n arc.Ref[ArcNode])                   { arc.Seal(n) }

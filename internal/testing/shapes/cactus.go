@@ -52,3 +52,5 @@ func (*Cactus) Get(owner cactus.Ref[Node], slot int) cactus.Ref[Node] {
 func (*Cactus) Set(owner cactus.Ref[Node], slot int, target cactus.Ref[Node]) {
 	owner.Get().links.At(slot).Set(owner, target)
 }
+
+func (*Cactus) View(of cactus.Ref[Node]) cactus.Rc[Node] { return cactus.View(of, Node{}) }

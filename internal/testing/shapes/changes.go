@@ -6,10 +6,10 @@ import "math/rand/v2"
 type scene[H, N comparable] struct {
 	builder[H, N]
 	*rand.Rand
-	nodes  []N
-	handle H
-	turn   int // the operations so far
-	cursor H   // a second handle, for the shapes that use one
+	nodes   []N
+	handle  H
+	turn    int // the operations so far
+	cursors []H // more handles, for the shapes that use them
 }
 
 // changes returns the shapes whose operation changes a graph of constant size.
@@ -49,9 +49,8 @@ func (b builder[H, N]) change(name string, wire wiring[N], change func(*scene[H,
 			s.turn++
 		}
 		end = func() {
-			var none H
-			if s.cursor != none {
-				b.Release(s.cursor)
+			for _, h := range s.cursors {
+				b.Release(h)
 			}
 			b.Release(s.handle)
 			*s = scene[H, N]{}
@@ -65,9 +64,11 @@ func (s *scene[H, N]) anyNode() N { return s.nodes[s.IntN(len(s.nodes))] }
 // other returns the index of a random node other than the first.
 func (s *scene[H, N]) other() int { return 1 + s.IntN(len(s.nodes)-1) }
 
-func (s *scene[H, N]) move(h *H, to N) {
+func (s *scene[H, N]) move(h *H, to N) { s.replace(h, s.Clone(to)) }
+
+func (s *scene[H, N]) replace(h *H, with H) {
 	old := *h
-	*h = s.Clone(to)
+	*h = with
 	s.Release(old)
 }
 
@@ -80,18 +81,18 @@ func (s *scene[H, N]) lookAndJump() {
 	s.move(&s.handle, to)
 }
 
-// newHolder moves the handle to a new owner of the graph, and returns the old
+// newHolder moves the handle to a new owner of n, and returns the old
 // handle for the caller to release.
-func (s *scene[H, N]) newHolder() (old H) {
+func (s *scene[H, N]) newHolder(n N) (old H) {
 	old, s.handle = s.handle, s.New()
-	s.Set(s.Ref(s.handle), 0, s.nodes[0])
+	s.Set(s.Ref(s.handle), 0, n)
 	return old
 }
 
 // holder returns a held node whose link 0 is the only way into the graph.
 func (s *scene[H, N]) holder() N {
 	if s.turn == 0 {
-		s.Release(s.newHolder())
+		s.Release(s.newHolder(s.nodes[0]))
 	}
 	return s.Ref(s.handle)
 }
@@ -104,11 +105,7 @@ func (s *scene[H, N]) stepLink() {
 
 // stepHolder is stepLink with a new holder each time, as an immutable iterator has.
 func (s *scene[H, N]) stepHolder() {
-	to := s.Get(s.Get(s.Get(s.holder(), 0), next), next)
-	old := s.handle
-	s.handle = s.New()
-	s.Set(s.Ref(s.handle), 0, to)
-	s.Release(old)
+	s.Release(s.newHolder(s.Get(s.Get(s.Get(s.holder(), 0), next), next)))
 }
 
 func (s *scene[H, N]) jumpLink() { s.Set(s.holder(), 0, s.anyNode()) }
@@ -128,9 +125,9 @@ func (s *scene[H, N]) pushPopCircular() {
 
 func (s *scene[H, N]) stepCursor() {
 	if s.turn == 0 {
-		s.cursor = s.Clone(s.nodes[0])
+		s.cursors = []H{s.Clone(s.nodes[0])}
 	}
-	s.move(&s.cursor, s.Get(s.Ref(s.cursor), next))
+	s.move(&s.cursors[0], s.Get(s.Ref(s.cursors[0]), next))
 }
 
 func (s *scene[H, N]) insertAfter(at, x N) {
@@ -200,7 +197,7 @@ func (s *scene[H, N]) replaceChild() {
 // replaceOwner hands the hub from one held owner to the next, while children
 // come and go and so stir its table.
 func (s *scene[H, N]) replaceOwner() {
-	old := s.newHolder()
+	old := s.newHolder(s.nodes[0])
 	s.replaceChild()
 	s.Release(old)
 }
