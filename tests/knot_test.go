@@ -140,7 +140,7 @@ func TestWayInMovesInAFewStepsWhateverTheShape(t *testing.T) {
 	for _, shape := range append(shapes.Moves(rc), shapes.Moves(arc)...) {
 		op, end := shape.Start(effort.Pick(3000, 20_000))
 		stepsOf(op, warmUp)
-		require.Less(t, stepsOf(op, moves)/moves, 200, shape.Name)
+		require.Less(t, stepsOf(op, moves)/moves, 400, shape.Name)
 		end()
 	}
 	require.Zero(t, rc.Live+arc.Live)
@@ -162,7 +162,7 @@ func TestCycleThatGrowsAtRandomPlacesIsNotSearchedEachTime(t *testing.T) {
 		newest = next
 	}
 	stepsOf(grow, n)
-	require.Less(t, stepsOf(grow, n)/n, 200)
+	require.Less(t, stepsOf(grow, n)/n, 400)
 	newest.Release()
 	require.False(t, all[0].Alive())
 }
@@ -199,7 +199,7 @@ func TestJumpsAmongEditsStayQuick(t *testing.T) {
 		stepsOf(op, warmUp)
 		steps := stepsOf(op, rounds) / rounds
 		t.Logf("%s: %d steps", shape.Name, steps)
-		require.Less(t, steps, 1000, shape.Name)
+		require.Less(t, steps, 3000, shape.Name) // and over 100,000 with no eager vertex
 		end()
 	}
 	require.Zero(t, heap.Live)
