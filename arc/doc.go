@@ -46,6 +46,7 @@
 //
 // Clone and Release are one atomic add each. A value that takes part in no link
 // never takes a lock. Values that links have ever connected share one lock, unless
-// the target was sealed first. That lock is taken to change a link, and when one of
-// the values gains its first handle or loses its last.
+// the target was sealed first. That lock is taken to change a link. Clone and Release
+// take it when a value gains its first handle or loses its last, but stop doing so once
+// the value has been read, and while a link keeps it alive. So readers do not wait for each other.
 package arc

@@ -139,17 +139,14 @@ func (v *Vertex) outsideOwner() *Vertex {
 }
 
 // absorb takes in u, which is in the tree of k and owns a member, and so closes a cycle with
-// all that lies between the two. If that costs too much, it changes nothing and reports
-// false. k may end as a part of another knot.
+// all that lies between the two. None of that is dying, since a dying cycle hangs from nothing
+// alive. If it costs too much, absorb takes in none and reports false. k may end as a part
+// of another knot.
 func (k *knot) absorb(u *Vertex) bool {
 	var path list[*Vertex]
 	cost := int64(0)
 	for ; u.parent != &k.vertex; u = u.proofOfKnot() {
 		countSteps(1)
-		if u.is(dying) { // its links end with no untying; but it is held, and so needs no parent
-			u.cut()
-			return true
-		}
 		if u.is(knotted) {
 			cost -= u.knot().credit - u.knot().spent
 		} else if cost += u.price(); k.spent+cost > k.credit {

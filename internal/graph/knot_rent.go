@@ -106,7 +106,8 @@ func (s *search) payRent(budget int, r rate) {
 		rent += max(1, int64(budget/inlineLen)*int64(r)/16)
 	}
 	switch hasDoubled := bits.Len64(uint64(rent)) > bits.Len64(uint64(s.largest)); {
-	case r == voidRent && rentBudget > 0, v.is(dying):
+	case r == voidRent && rentBudget > 0:
+	case v.is(dying): // its links will end with no untying
 	case v.is(knotted):
 		v.knot().credit += rent
 	case hasDoubled && rent >= s.price, rentBudget == 0:
@@ -139,8 +140,9 @@ func (s *search) meet(k *knot) (stop bool) {
 // joinKnot is rescueKnot for the orphan of a search that has met a knot. The two are in one cycle.
 func (s *search) joinKnot() bool {
 	spare := s.met.credit - s.met.spent
+	s.largest = max(s.largest, s.met.credit)
 	s.met.credit -= spare
-	s.orphan.tie().credit = spare
-	s.met = nil
+	s.orphan.tie().credit = spare + s.rent
+	s.met, s.rent = nil, 0
 	return s.rescueKnot()
 }

@@ -86,53 +86,23 @@ func wander(t *testing.T, rng *rand.Rand) (largest int) {
 	return largest
 }
 
-func TestDyingVertexJoinsNoKnot(t *testing.T) {
-	defer TieAtOnce()()
-	ring, doomed := automaton(40), newBoxes(3)
-	jump(ring[0], ring[20], ring[7], ring[33])
-	require.Positive(t, ring[33].v.KnotSize())
-	for i, b := range doomed {
-		b.adopt(doomed[(i+1)%3])
-	}
-	doomed[0].onDrop = func() {
-		// The live ring comes to be the parent of a dying vertex that owns it.
-		ring[5].adopt(doomed[0])
-		ring[5].replace(t, doomed[0], doomed[1])
-		require.Same(t, ring[5].v, doomed[1].v.parent)
-		doomed[1].adopt(ring[9])
-		ring[33].hold(false)
-		require.NoError(t, check(slices.Concat(ring, doomed)))
-		require.Zero(t, ring[0].drops)
-	}
-	for _, b := range slices.Backward(doomed) {
-		b.hold(false)
-	}
-	require.Empty(t, requireExact(t, slices.Concat(ring, doomed)))
-}
-
 func TestKnotThatEarnsNothingRaisesItsPrice(t *testing.T) {
 	defer TieAsUsual()()
-	const n = 4000
-	boxes, rng := automaton(n), rand.New(rand.NewPCG(1, 0))
-	at := boxes[0]
-	rounds := func(k int) func() {
-		return func() {
-			for range k {
-				for range 3 {
-					if next := boxes[rng.IntN(n)]; next != at {
-						jump(at, next)
-						at = next
-					}
-				}
-				a, b := boxes[rng.IntN(n)], boxes[rng.IntN(n)]
-				a.adopt(b)
-				a.unadopt(t, b)
-			}
+	const n = 2000
+	boxes, at := automaton(n), 0
+	priceAfter := func(jumps int) int64 {
+		a, b := boxes[5], boxes[9]
+		for a.adopt(b); jumps > 0 || !inOneKnot(a.v, b.v); jumps-- {
+			jump(boxes[at], boxes[(at+777)%n])
+			at = (at + 777) % n
 		}
+		a.unadopt(t, b)
+		require.Zero(t, a.v.KnotSize())
+		return a.v.price()
 	}
-	early := CountKnots(rounds(20))
-	rounds(60)()
-	require.Less(t, CountKnots(rounds(20)), early/2)
+	require.EqualValues(t, waryFactor, priceAfter(0))
+	require.EqualValues(t, waryFactor*waryFactor, priceAfter(0))
+	require.EqualValues(t, waryFactor, priceAfter(n))
 }
 
 func TestCheckNoticesDamageToAKnot(t *testing.T) {
@@ -140,12 +110,15 @@ func TestCheckNoticesDamageToAKnot(t *testing.T) {
 	for want, damage := range map[string]func(k *knot, other *Vertex){
 		"disagrees with its knot": func(_ *knot, other *Vertex) { other.state |= gate },
 		"cannot be in a knot":     func(_ *knot, other *Vertex) { other.state |= dying },
-		"is not entered":          func(k *knot, _ *Vertex) { k.gate.state &^= entered },
-		"no cycle":                func(k *knot, _ *Vertex) { k.size++ },
-		"wrong entry":             func(k *knot, _ *Vertex) { k.entries = append(k.entries, k.gate) },
-		"lacks an entry":          func(k *knot, _ *Vertex) { k.entries = nil },
-		"gate has no proof":       func(k *knot, _ *Vertex) { k.vertex.link(New(nil)) },
-		"cannot be loose":         func(k *knot, _ *Vertex) { k.gate.state |= loose },
+		"is not entered": func(k *knot, _ *Vertex) {
+			k.entries = slices.DeleteFunc(k.entries, func(v *Vertex) bool { return v == k.gate })
+			k.gate.state &^= entered
+		},
+		"no cycle":          func(k *knot, _ *Vertex) { k.size++ },
+		"wrong entry":       func(k *knot, _ *Vertex) { k.entries = append(k.entries, k.gate) },
+		"lacks an entry":    func(k *knot, _ *Vertex) { k.entries = nil },
+		"gate has no proof": func(k *knot, _ *Vertex) { k.vertex.link(New(nil)) },
+		"cannot be loose":   func(k *knot, _ *Vertex) { k.gate.state |= loose },
 	} {
 		boxes := automaton(40)
 		jump(boxes[0], boxes[20], boxes[7], boxes[33])
