@@ -187,19 +187,20 @@ func TestGraphWhoseHandlesStayPutGetsNoKnot(t *testing.T) {
 	}
 }
 
-// Each edit unties any knot, so it is eager vertices that keep these jumps short.
-func TestJumpsAmongEditsStayQuick(t *testing.T) {
+// Each edit unties any knot. So it is eager vertices and their trails that keep these jumps
+// short, and prune the steps.
+func TestMovesAmongEditsStayQuick(t *testing.T) {
 	onlyOnce(t)
 	skipIfDebug(t)
 	defer graph.TieAsUsual()()
 	heap := new(shapes.Cactus)
-	for _, shape := range shapes.JumpsAmongEdits(heap) {
+	for _, shape := range shapes.MovesAmongEdits(heap) {
 		const warmUp, rounds = 2000, 1000
 		op, end := shape.Start(effort.Pick(8000, 50_000))
 		stepsOf(op, warmUp)
 		steps := stepsOf(op, rounds) / rounds
 		t.Logf("%s: %d steps", shape.Name, steps)
-		require.Less(t, steps, 3000, shape.Name) // and over 100,000 with no eager vertex
+		require.Less(t, steps, 2000, shape.Name)
 		end()
 	}
 	require.Zero(t, heap.Live)

@@ -175,8 +175,10 @@ func (v *Vertex) proofOfKnot() *Vertex {
 	return v.parent
 }
 
-// merge makes the root k and the knot below it one, and returns that.
+// merge makes the root k and the knot below it one, and returns that. It keeps the gate of k:
+// until absorb is done, that may be the only member that reaches all the others.
 func (k *knot) merge(other *knot) *knot {
+	upperGate := k.gate
 	other.vertex.cut()
 	if other.size > k.size {
 		k, other = other, k
@@ -187,6 +189,7 @@ func (k *knot) merge(other *knot) *knot {
 	})
 	k.entries, k.size = append(k.entries, other.entries...), k.size+other.size
 	k.credit, k.spent, k.rescues = k.credit+other.credit, k.spent+other.spent, k.rescues+other.rescues
+	k.hang(upperGate, nil)
 	return k
 }
 

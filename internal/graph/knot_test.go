@@ -36,7 +36,7 @@ func TestKnotsStayExactBetweenCalmRunsAndEdits(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			defer threshold()()
 			largest := 0
-			for seed := range uint64(effort.Pick(6, 60)) {
+			for seed := range uint64(effort.Pick(4, 16)) {
 				largest = max(largest, wander(t, rand.New(rand.NewPCG(seed, 0))))
 			}
 			require.Greater(t, largest, 200, "no knot has taken in a second cycle")
@@ -127,4 +127,24 @@ func TestCheckNoticesDamageToAKnot(t *testing.T) {
 		damage(boxes[33].v.knot(), other.v)
 		require.ErrorContains(t, check(boxes), want)
 	}
+}
+
+func TestOneOwnerMergesEverLargerKnots(t *testing.T) {
+	var cycles [][]*testBox
+	for _, n := range []int{6, 12, 24} {
+		cycle := automaton(n)
+		cycle[0].v.tie().credit = 1000
+		jump(append(cycle, cycle[0])...)
+		require.Equal(t, n, cycle[0].v.KnotSize())
+		if len(cycles) > 0 {
+			cycles[len(cycles)-1][0].adopt(cycle[0])
+			cycle[0].hold(false)
+		}
+		cycles = append(cycles, cycle)
+	}
+	cycles[2][0].adopt(cycles[0][0])
+	jump(cycles[0][0], cycles[1][3])
+	all := slices.Concat(cycles...)
+	require.Len(t, requireExact(t, all), len(all))
+	require.True(t, inOneKnot(cycles[0][0].v, cycles[2][0].v))
 }

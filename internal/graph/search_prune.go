@@ -26,8 +26,7 @@ func (s *search) pruneFromSafe(budget int) (pruned bool) {
 	return pruned
 }
 
-// pruneDownwards goes breadth-first down the tree. If it finds a handle, all
-// that it has passed becomes eager.
+// pruneDownwards goes breadth-first down the tree.
 func (s *search) pruneDownwards(budget int) (pruned bool) {
 	var queue list[visit]
 	queue.push(visit{vertex: s.orphan})
@@ -59,11 +58,6 @@ func (s *search) pruneDownwards(budget int) (pruned bool) {
 		if end < n {
 			queue.push(visit{vertex: v, start: end})
 		}
-	}
-	for i := 0; s.cutHeld && i < queue.len; i++ {
-		v := queue.at(i).vertex
-		v.Tighten()
-		v.state |= eager
 	}
 	return pruned
 }

@@ -117,38 +117,3 @@ func (b builder[H, N]) expressRing(nodes []N, i int) {
 		b.Set(nodes[i-100], express, nodes[i])
 	}
 }
-
-// JumpsAmongEdits returns the shapes in which the only handle jumps a few times about
-// a structure whose links go both ways, and then two nodes change places.
-func JumpsAmongEdits[H, N comparable](h Heap[H, N]) []Shape {
-	b := builder[H, N]{h}
-	shape := func(name string, wire wiring[N], swap func(s *scene[H, N], i int)) Shape {
-		return b.change(name, wire, func(s *scene[H, N]) {
-			for range 4 {
-				s.jump()
-			}
-			i := len(s.nodes)/2 + s.IntN(len(s.nodes)/2-2)
-			x, y := s.Clone(s.nodes[i]), s.Clone(s.nodes[i+1])
-			s.nodes[i], s.nodes[i+1] = s.nodes[i+1], s.nodes[i]
-			swap(s, i)
-			s.Release(x)
-			s.Release(y)
-		})
-	}
-	return []Shape{
-		shape("list", b.list, func(s *scene[H, N], i int) {
-			left, right := s.Clone(s.nodes[i-1]), s.Clone(s.nodes[i+2])
-			for k := range 3 {
-				s.list(s.nodes, i+k)
-			}
-			s.Release(left)
-			s.Release(right)
-		}),
-		shape("tree", b.tree, func(s *scene[H, N], i int) { // the two are leaves
-			up := s.Clone(s.nodes[i/2])
-			s.tree(s.nodes, i)
-			s.tree(s.nodes, i+1)
-			s.Release(up)
-		}),
-	}
-}
