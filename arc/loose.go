@@ -1,6 +1,7 @@
 package arc
 
 import (
+	"github.com/cactus-rc/cactus/internal/core"
 	"github.com/cactus-rc/cactus/internal/graph"
 	"github.com/cactus-rc/cactus/internal/track"
 )
@@ -33,9 +34,10 @@ func endPhantom(b graph.Box) (handled bool) {
 	}
 }
 
-// tighten makes h's count that of its handles alone. h may be nil.
-func (h *header) tighten() {
+// mustBeHandled is [core.MustBeHandled], which a phantom would fool. h may be nil.
+func (h *header) mustBeHandled(b track.Box, call string) {
 	if h != nil && h.load().isLinked() {
 		h.locked((*graph.Vertex).Tighten)
 	}
+	core.MustBeHandled(b, call)
 }

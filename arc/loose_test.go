@@ -189,6 +189,17 @@ func TestPhantomHidesNoReleasedHandle(t *testing.T) {
 	}
 }
 
+func TestMakeMutNoticesAReleaseInsideClone(t *testing.T) {
+	var drops atomic.Int32
+	_, ref := unheldChild(t, &drops)
+	child := ref.Clone()
+	stale := child
+	require.Error(t, errorOfPanic(func() {
+		child.MakeMut(func(*item) item { stale.Release(); return item{drops: &drops} })
+	}))
+	require.Equal(t, 1, ref.StrongCount())
+}
+
 // The searches of one walker tighten what the other is stepping on.
 func TestWalkersKeepALooseRingAlive(t *testing.T) {
 	defer graph.TieAtOnce()()

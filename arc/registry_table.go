@@ -167,8 +167,7 @@ func (e *entry[K]) open(open func() (track.Box, error)) error {
 		return err
 	}
 	h := headerOf(b)
-	h.tighten()
-	core.MustBeHandled(b, "Registry.Get")
+	h.mustBeHandled(b, "Registry.Get")
 	if !h.IsAlive() {
 		panic(core.MisuseOf(b, "Registry.Get", misuse.ErrDropped))
 	}

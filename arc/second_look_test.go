@@ -199,7 +199,7 @@ func TestLoadLooksAgain(t *testing.T) {
 			}
 		})
 		require.True(t, loaded.Ref() == next.Ref())
-		old.borrowed[0].header.tighten()
+		old.borrowed[0].header.locked((*graph.Vertex).Tighten)
 		require.Zero(t, old.borrowed[0].header.Handles())
 		loaded.Release()
 		next.Release()

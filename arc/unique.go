@@ -117,7 +117,7 @@ func (r *Arc[T]) MakeMut(clone func(*T) T) *T {
 		case copyValue:
 			value := clone(&old.value)
 			old = core.Use(r.handle) // which clone may have changed
-			core.MustBeHandled(old, "MakeMut")
+			head(old).mustBeHandled(old, "MakeMut")
 			b := successor(old, value)
 			old.header.copyLinks(old, b)
 			erase.Cast[*core.Slot](r).End("MakeMut")
@@ -145,8 +145,7 @@ const (
 // planMakeMut panics if the step cannot be taken.
 func (h *header) planMakeMut(b track.Box, canClone bool) (mutStep, *block) {
 	for {
-		h.tighten()
-		core.MustBeHandled(b, "MakeMut")
+		h.mustBeHandled(b, "MakeMut")
 		switch weaks, ok := h.unique(b); {
 		case h.IsCounted():
 			panic(core.Misuse(b, "MakeMut", misuse.ErrCounted))

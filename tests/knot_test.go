@@ -10,6 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/cactus-rc/cactus/inspect"
+	"github.com/cactus-rc/cactus/internal/core"
 	"github.com/cactus-rc/cactus/internal/graph"
 	"github.com/cactus-rc/cactus/internal/testing/effort"
 	"github.com/cactus-rc/cactus/internal/testing/shapes"
@@ -102,7 +103,7 @@ func TestKnotsAreInvisible(t *testing.T) {
 		var text strings.Builder
 		all, refs := make([]Rc[state], n), make([]Ref[state], n)
 		for i := range all {
-			all[i] = NewWithDrop(state{id: i}, func(s state) { fmt.Fprintln(&text, "drop", s.id) }) //nolint:govet // its links are not used
+			all[i] = NewWithDrop(state{id: i}, func(s state) { fmt.Fprintln(&text, "drop", s.id) })
 			refs[i] = all[i].Ref()
 		}
 		for i := range 2 * n {
@@ -144,6 +145,46 @@ func TestWayInMovesInAFewStepsWhateverTheShape(t *testing.T) {
 		end()
 	}
 	require.Zero(t, rc.Live+arc.Live)
+}
+
+// The cursor is owned, and so pays little rent. Its second link points below the cycle, where
+// no search would find rent.
+func TestCursorSoonMovesQuicklyEvenAfterEdits(t *testing.T) {
+	skipIfDebug(t)
+	defer graph.TieAsUsual()()
+	const n = 2000
+	root, cursor, rng := New(cell{}), New(cell{}), rand.New(rand.NewPCG(1, 2))
+	defer root.Release()
+	Adopt(root, cursor)
+	at := cursor.Ref()
+	cursor.Release()
+	all, states := make([]Rc[cell], n), make([]Ref[cell], n)
+	for i := range all {
+		item := New(cell{})
+		all[i] = New(cell{})
+		states[i] = all[i].Ref()
+		states[i].Get().next.Set(states[i], item)
+		item.Release()
+	}
+	for i := range 2 * n {
+		Adopt(states[i/2], states[i%n])
+	}
+	move := func() {
+		to := states[rng.IntN(n)]
+		at.Get().next.Set(at, to)
+		at.Get().prev.Set(at, to.Get().next.Ref())
+	}
+	move()
+	require.NoError(t, CloseAll(all))
+	for range 4 {
+		Adopt(states[5], states[77])
+		knot := core.BoxOf(states[5]).Header().Vertex()
+		for moves := 0; knot.KnotSize() < n*3/4; moves++ {
+			require.Less(t, moves, 1000)
+			move()
+		}
+		Unadopt(states[5], states[77])
+	}
 }
 
 // The only handle is to the newest node, and so is always a first handle.

@@ -82,7 +82,7 @@ type bill struct {
 	rent    int64   // collected so far, from annexes and from untied knots
 	largest int64   // the largest part of that
 	price   int64   // of the vertices that the search has passed
-	wayIn   *Vertex // where the search has found a proof of life
+	wayIn   *Vertex // where the search has found a proof of life; it is in the orphan's cycle
 	near    *Vertex // the last that it has passed of those with an annex
 }
 
@@ -102,12 +102,14 @@ func (s *search) collectRent() {
 // payRent follows a search that has succeeded on this budget.
 func (s *search) payRent(budget int, r rate) {
 	rent, v := s.rent, s.wayIn
-	if budget >= rentBudget {
-		rent += max(1, int64(budget/inlineLen)*int64(r)/16)
+	if searched := int64(budget / inlineLen); budget >= rentBudget {
+		if r == lowRent { // which is wary enough, and need not also meet a raised price
+			searched = max(searched, s.price)
+		}
+		rent += max(1, searched*int64(r)/16)
 	}
 	switch hasDoubled := bits.Len64(uint64(rent)) > bits.Len64(uint64(s.largest)); {
 	case r == voidRent && rentBudget > 0:
-	case v.is(dying): // its links will end with no untying
 	case v.is(knotted):
 		v.knot().credit += rent
 	case hasDoubled && rent >= s.price, rentBudget == 0:

@@ -222,14 +222,16 @@ func (s *search) reach(u, v *Vertex, from int) bool {
 // hang puts the path from visit i to the orphan under parent, once it has cut toCut.
 func (s *search) hang(i int, parent, toCut *Vertex) {
 	top, length := s.queue.at(i).vertex, 0
+	// toCut is the better place for rent, if it is in the cycle. A short search pays none, and need not ask.
+	if s.wayIn = top; toCut != nil && s.queue.len >= rentBudget/(2*inlineLen) && toCut.root() == s.orphan {
+		s.wayIn = toCut
+	}
 	if s.hopped { // first, since the cut could split a lane that the path crosses
 		s.turnTo(i)
 	}
 	if toCut != nil {
 		toCut.cut()
-		s.wayIn, s.cutHeld = toCut, true
-	} else if s.wayIn == s.orphan {
-		s.wayIn = top
+		s.cutHeld = true
 	}
 	for ; i >= 0; length++ {
 		t := s.queue.at(i)

@@ -20,7 +20,7 @@ func (s *search) pruneFromSafe(budget int) (pruned bool) {
 		if u := e.peer; e.count() > 0 && u.parent != nil && u.parent != s.safe && u.root() == s.orphan {
 			u.leaveParent()
 			u.link(s.safe)
-			s.wayIn, pruned = u, true
+			pruned = true
 		}
 	}
 	return pruned
@@ -38,7 +38,7 @@ func (s *search) pruneDownwards(budget int) (pruned bool) {
 		}
 		if v.is(held) && v.parent != nil {
 			v.leaveParent()
-			s.wayIn, s.cutHeld, pruned = v, true, true
+			pruned, s.cutHeld = true, true
 		}
 		n := v.tableLen()
 		end := t.end(n)
@@ -52,7 +52,7 @@ func (s *search) pruneDownwards(budget int) (pruned bool) {
 			} else if e.isOwner() && v.parent != nil && u != v.parent && u.isNearOutside(s.orphan, s.safe) {
 				v.leaveParent()
 				v.link(u)
-				s.wayIn, pruned = v, true
+				pruned = true
 			}
 		}
 		if end < n {
