@@ -64,7 +64,7 @@ func Unadopt(owner, child Node) bool {
 	if bl == nil {
 		return false
 	}
-	var link looseLink
+	var link ownerlessLink
 	d := bl.domain.root()
 	defer link.unlock(d)
 	o.mustNotBeSealed("Unadopt", c)

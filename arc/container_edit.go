@@ -27,7 +27,7 @@ type containerEdit struct {
 // An addition is a new element, with its link if that is a sealed one.
 type addition struct {
 	element *header
-	link    looseLink
+	link    ownerlessLink
 }
 
 func (e *containerEdit) additions() []addition {

@@ -46,7 +46,7 @@ func (p *place) trySet(o, next end, source *place) bool {
 		d.Unlock()
 		return false
 	}
-	var link looseLink
+	var link ownerlessLink
 	defer link.unlock(d)
 	p.setLocked(d, o, next, &link)
 	return true
@@ -70,7 +70,7 @@ func (p *place) trySetAny(o, next end, source *place) bool {
 }
 
 // setLocked leaves in link any sealed link that is to end.
-func (p *place) setLocked(d *domain, o, target end, link *looseLink) {
+func (p *place) setLocked(d *domain, o, target end, link *ownerlessLink) {
 	old, next := p.target.Load(), target.header
 	if !o.HasValue() {
 		if next != nil || old.HasValue() {
@@ -87,7 +87,7 @@ func (p *place) setLocked(d *domain, o, target end, link *looseLink) {
 
 	owner := o.block.Load()
 	var former *graph.Vertex
-	var ended looseLink
+	var ended ownerlessLink
 	orphan, ownsOld, isMade := false, true, next == nil
 	if old != nil {
 		former = d.vertexLocked(old)

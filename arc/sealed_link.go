@@ -5,16 +5,16 @@ import (
 	"github.com/cactus-rc/cactus/internal/track"
 )
 
-// A looseLink is a sealed link that its target counts and no owner has. One is
+// An ownerlessLink is a sealed link that its target counts and no owner has. One is
 // counted before the owner's lock is taken, and ended after that is free again,
 // since either step may need the lock of the target.
-type looseLink struct {
+type ownerlessLink struct {
 	to       *graph.Seal // nil for none
 	overflow bool
 }
 
 // sealedLink counts a link to e's value, if that is sealed.
-func (e end) sealedLink() (l looseLink) {
+func (e end) sealedLink() (l ownerlessLink) {
 	if e.header != nil && e.block.Load() != nil {
 		e.replaceStub()
 		if l.to = e.Seal(); l.to != nil {
@@ -25,7 +25,7 @@ func (e end) sealedLink() (l looseLink) {
 }
 
 // join is the function join for a link from o to c, for which l has been counted.
-func (l *looseLink) join(o, c end) *domain {
+func (l *ownerlessLink) join(o, c end) *domain {
 	if l.to != nil || c.header == nil {
 		return join(o, o)
 	}
@@ -33,15 +33,15 @@ func (l *looseLink) join(o, c end) *domain {
 }
 
 // isLate reports whether c has been sealed since l was to be counted.
-func (l *looseLink) isLate(c end) bool { return l.to == nil && c.Seal() != nil }
+func (l *ownerlessLink) isLate(c end) bool { return l.to == nil && c.Seal() != nil }
 
 // fitsLocked reports whether c can take the link, which is one of n that may all go to c.
-func (l *looseLink) fitsLocked(c end, n int) bool {
+func (l *ownerlessLink) fitsLocked(c end, n int) bool {
 	return !c.load().isDead() && !l.overflow && (l.to != nil || c.block.Load().Adoptions() <= maxCount-n)
 }
 
 // giveLocked makes the link from o to c, of whichever kind, which fitsLocked has allowed.
-func (l *looseLink) giveLocked(o, c end) {
+func (l *ownerlessLink) giveLocked(o, c end) {
 	if l.to == nil {
 		o.block.Load().Adopt(&c.block.Load().Vertex, 1)
 		return
@@ -51,7 +51,7 @@ func (l *looseLink) giveLocked(o, c end) {
 }
 
 // takeLocked takes one of owner's sealed links to child, and reports whether there was one.
-func (l *looseLink) takeLocked(owner, child *header) bool {
+func (l *ownerlessLink) takeLocked(owner, child *header) bool {
 	bl, s := owner.block.Load(), child.Seal()
 	if !bl.OwnsSealed(s) {
 		return false
@@ -63,7 +63,7 @@ func (l *looseLink) takeLocked(owner, child *header) bool {
 }
 
 // unlock unlocks d, and then ends the link, which may drop its target.
-func (l *looseLink) unlock(d *domain) {
+func (l *ownerlessLink) unlock(d *domain) {
 	d.Unlock()
 	if l.to != nil {
 		l.to.End(1, &graph.Call{})
