@@ -148,7 +148,7 @@ func (r *results) writeTimes(b *strings.Builder, title, sizeName string, wanted 
 		}
 		cells := []string{"", size(at.n), duration(own.Center), own.PctRangeString()}
 		if at.name != previous {
-			cells[0], previous = at.name[strings.Index(at.name, "/")+1:], at.name
+			cells[0], previous = caseName(at.name), at.name
 		}
 		for _, peer := range peers {
 			cells = append(cells, number(r.ratio(at, peer)))
@@ -156,6 +156,14 @@ func (r *results) writeTimes(b *strings.Builder, title, sizeName string, wanted 
 		rows = append(rows, cells)
 	}
 	writeTable(b, title, head, 1, rows)
+}
+
+// caseName leaves out the name of a benchmark that only groups its cases.
+func caseName(name string) string {
+	if group, rest, _ := strings.Cut(name, "/"); slices.Contains([]string{"Shape", "Script", "Document", "Sockets", "Pipeline"}, group) {
+		return rest
+	}
+	return name
 }
 
 // writeEdits shows how the cost of each edit grows, in both packages.
