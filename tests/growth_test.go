@@ -135,6 +135,7 @@ func TestMoveAmongLargeSiblingsDoesNotSearchTheirSubtrees(t *testing.T) {
 }
 
 func TestLinkWalksASealedRingInConstantSteps(t *testing.T) {
+	defer graph.TieAsUsual()()
 	if Seal == nil {
 		t.Skip("only package arc has Seal")
 	}
