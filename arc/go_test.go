@@ -14,6 +14,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/cactus-rc/cactus"
+	"github.com/cactus-rc/cactus/internal/asan"
 )
 
 func TestGoKeepsNothingAlive(t *testing.T) {
@@ -148,7 +149,7 @@ func TestGoFromTheDestructorOfAPlainValue(t *testing.T) {
 				require.True(t, s.isCancelled())
 				require.Equal(t, "m", ref.Get().name)
 				s.end()
-				require.Empty(t, m.name)
+				require.Empty(t, asan.Peek(&m.name))
 				p.requireClosed("")
 			})
 		})
