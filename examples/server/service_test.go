@@ -249,6 +249,7 @@ func (hungUpRecorder) Write([]byte) (int, error) { return 0, syscall.EPIPE }
 // For several ranges, ServeContent reads on a goroutine that it does not wait for.
 // If that uses the file's value after its drop, -race reports it.
 func TestClientThatAsksForTwoRangesAndHangsUp(t *testing.T) {
+	t.Setenv("GODEBUG", "httpservecontentmaxranges=0") // or Go 1.27 allows a module of our go line only one
 	const requests = 20
 	f := start(t, time.Minute)
 	synctest.Test(t, func(*testing.T) { // waits for those goroutines
