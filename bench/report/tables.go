@@ -186,14 +186,9 @@ func (r *results) writeEdits(b *strings.Builder, wanted func(name string) bool) 
 func (r *results) writeMoves(b *strings.Builder, wanted func(name string) bool) {
 	var rows [][]string
 	for _, at := range r.rows {
-		if !wanted(at.name) {
-			continue
+		if wanted(at.name) {
+			rows = append(rows, []string{strings.TrimPrefix(at.name, "Move/"), duration(r.time(at, "cactus")), duration(r.time(at, "arc"))})
 		}
-		cells := []string{strings.TrimPrefix(at.name, "Move/"), "", duration(r.time(at, "arc"))}
-		if rc := r.time(at, "cactus"); !math.IsNaN(rc) { // an Rc cannot be sealed
-			cells[1] = duration(rc)
-		}
-		rows = append(rows, cells)
 	}
 	writeTable(b, "Moving the only way into a cycle of 1e5 nodes", []string{"Case", "`Rc`", "`Arc`"}, 1, rows)
 }
@@ -214,8 +209,11 @@ func number(x float64) string {
 	return strconv.FormatFloat(rounded, 'f', -1, 64)
 }
 
+// duration is number for a time.
 func duration(ns float64) string {
 	switch {
+	case math.IsNaN(ns):
+		return ""
 	case ns >= 1e6:
 		return number(ns/1e6) + " ms"
 	case ns >= 1e3:

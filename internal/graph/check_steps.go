@@ -4,6 +4,12 @@ import "math"
 
 // This file lets the tests of other packages count steps, and make lanes and knots in small graphs.
 
+func override[T any](variable *T, value T) (restore func()) {
+	old := *variable
+	*variable = value
+	return func() { *variable = old }
+}
+
 // steps is nil except during CountSteps.
 var steps *int
 
@@ -17,38 +23,27 @@ func countSteps(n int) {
 // link-cut tree, so that tests can guard its growth without a clock. No other
 // goroutine may use a graph meanwhile.
 func CountSteps(f func()) (n int) {
-	steps = &n
-	defer func() { steps = nil }()
+	defer override(&steps, &n)()
 	f()
 	return n
 }
 
 // SetMinLane makes searches record paths of n vertices as lanes, until restore is
 // called. No other goroutine may use a graph during either call.
-func SetMinLane(n int) (restore func()) {
-	old := minLane
-	minLane = n
-	return func() { minLane = old }
-}
+func SetMinLane(n int) (restore func()) { return override(&minLane, n) }
 
 // InLane reports whether v, which may be nil, is in a lane.
 func (v *Vertex) InLane() bool { return v != nil && v.is(inLane) }
 
 // TieAtOnce makes every search pay rent and start a knot, until restore is called, on the
 // terms of SetMinLane. The lower rate is so low that knots also fail to grow.
-func TieAtOnce() (restore func()) { return setRentBudget(0) }
+func TieAtOnce() (restore func()) { return override(&rentBudget, 0) }
 
 // TieAsUsual is like TieAtOnce, and undoes it for a test that counts steps.
-func TieAsUsual() (restore func()) { return setRentBudget(usualRentBudget) }
+func TieAsUsual() (restore func()) { return override(&rentBudget, usualRentBudget) }
 
 // TieNever is like TieAtOnce, and lets no search pay.
-func TieNever() (restore func()) { return setRentBudget(math.MaxInt) }
-
-func setRentBudget(n int) (restore func()) {
-	old := rentBudget
-	rentBudget = n
-	return func() { rentBudget = old }
-}
+func TieNever() (restore func()) { return override(&rentBudget, math.MaxInt) }
 
 // KnotSize returns the number of members of v's knot, or 0. v may be nil.
 func (v *Vertex) KnotSize() int {
@@ -70,8 +65,7 @@ func countKnot() {
 // CountKnots returns the knots that f has started, and the annexes that it has made for rent,
 // on the terms of CountSteps.
 func CountKnots(f func()) (n int) {
-	knots = &n
-	defer func() { knots = nil }()
+	defer override(&knots, &n)()
 	f()
 	return n
 }

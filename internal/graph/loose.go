@@ -44,9 +44,7 @@ func (v *Vertex) endPhantom() {
 
 // isHeld is v.is(held) for a vertex that may be loose.
 func (v *Vertex) isHeld() bool {
-	if v.state&loose != 0 {
-		v.endPhantom()
-	}
+	v.Tighten()
 	return v.state&held != 0
 }
 

@@ -12,10 +12,7 @@ type ViewHeap[H, N comparable] interface {
 // Each is named for its graph and its way in. Most links go one way only.
 func Moves[H, N comparable](h ViewHeap[H, N]) (all []Shape) {
 	type S = scene[H, N]
-	type way struct {
-		name string
-		move func(*S)
-	}
+	type way = named[*S]
 	b := builder[H, N]{h}
 	ways := []way{
 		{"step", func(s *S) { s.move(&s.handle, s.anyChild(s.Ref(s.handle))) }},
@@ -41,7 +38,7 @@ func Moves[H, N comparable](h ViewHeap[H, N]) (all []Shape) {
 		{"express", b.expressRing}, {"random", b.permutations}, {"ring", b.ring},
 	} {
 		for _, w := range ways {
-			all = append(all, b.change(graph.name+"/"+w.name, graph.wire, w.move))
+			all = append(all, b.change(graph.name+"/"+w.name, graph.wire, w.do))
 		}
 	}
 	return all
